@@ -1,0 +1,1 @@
+//! Finds the presets that arguments name.

@@ -1,0 +1,9 @@
+//! `mimus replay`.
+
+/// Play presets on their recordings' own timelines
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("not built yet")
+}

@@ -1,0 +1,9 @@
+//! `mimus report`.
+
+/// Compare presets with their recordings
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("not built yet")
+}

@@ -1,0 +1,9 @@
+//! `mimus schema`.
+
+/// Print the JSON Schema of presets
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("not built yet")
+}

@@ -1,0 +1,5 @@
+//! The `mimus` command.
+
+fn main() -> std::process::ExitCode {
+    mimus::cli::main()
+}

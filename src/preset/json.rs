@@ -1,0 +1,118 @@
+//! Presets as JSON text.
+
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Check, Preset, Syllable, VERSION};
+
+/// Why a text is not a preset.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PresetError {
+    /// It is not JSON of a preset's shape.
+    #[error(
+        "not a valid preset: {0}; correct it there (`mimus schema` prints the format), or fit the recording again"
+    )]
+    Syntax(String),
+    /// A later release wrote it.
+    #[error(
+        "the preset has format version {0}, and this release reads version {VERSION}; upgrade Mimus"
+    )]
+    Version(u64),
+    /// A value lies outside the format's limits.
+    #[error("{0}")]
+    Value(String),
+}
+
+impl Preset {
+    /// Reads and checks a preset.
+    ///
+    /// ```
+    /// let whistle = r#"{"version": 1, "seconds": 1, "syllables": [{"onset_s": 0.2, "tones": [
+    ///     {"pitch_hz": [[0, 3000], [0.3, 4000]], "level": [[0, 0], [0.3, 0, 0.6, 0.6]]}]}]}"#;
+    /// assert_eq!(mimus::preset::Preset::from_json(whistle)?.seconds(), 1.0);
+    /// # Ok::<(), mimus::preset::PresetError>(())
+    /// ```
+    pub fn from_json(text: &str) -> Result<Self, PresetError> {
+        /// Read first, because a later version may hold keys that this one would call mistakes.
+        #[derive(Deserialize)]
+        #[serde(expecting = "a preset")]
+        struct Head {
+            version: u64,
+        }
+        let syntax = |error: serde_json::Error| PresetError::Syntax(error.to_string());
+        let text = text.trim_start_matches('\u{feff}');
+        let Head { version } = serde_json::from_str(text).map_err(syntax)?;
+        if version > u64::from(VERSION) {
+            return Err(PresetError::Version(version));
+        }
+        Check::within("version", version, 1..=u64::from(VERSION)).map_err(PresetError::Value)?;
+        let mut preset: Self = serde_json::from_str(text).map_err(syntax)?;
+        Check::preset(&preset).map_err(PresetError::Value)?;
+        preset.syllables.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+        preset.syllables.iter_mut().for_each(Syllable::sort_notes);
+        Ok(preset)
+    }
+
+    /// The preset as JSON, one curve to a line.
+    pub fn to_json(&self) -> String {
+        let mut bytes = Vec::new();
+        let mut serializer =
+            serde_json::Serializer::with_formatter(&mut bytes, Layout { depth: 0 });
+        self.serialize(&mut serializer)
+            .expect("a preset has only text keys, and memory takes any write");
+        bytes.push(b'\n');
+        String::from_utf8(bytes).expect("JSON is UTF-8")
+    }
+
+    /// The JSON Schema of the format.
+    pub(crate) fn schema() -> String {
+        format!("{:#}\n", schemars::schema_for!(Self).as_value())
+    }
+}
+
+/// Gives each key a line and keeps arrays on theirs, where the usual layout would give each number one.
+struct Layout {
+    depth: usize,
+}
+
+impl Layout {
+    fn new_line<W: ?Sized + Write>(&self, out: &mut W) -> io::Result<()> {
+        write!(out, "\n{}", "\t".repeat(self.depth))
+    }
+}
+
+impl serde_json::ser::Formatter for Layout {
+    fn write_f32<W: ?Sized + Write>(&mut self, out: &mut W, value: f32) -> io::Result<()> {
+        write!(out, "{value}")
+    }
+
+    fn write_f64<W: ?Sized + Write>(&mut self, out: &mut W, value: f64) -> io::Result<()> {
+        write!(out, "{value}")
+    }
+
+    fn begin_array_value<W: ?Sized + Write>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
+        out.write_all(if first { b"" } else { b", " })
+    }
+
+    fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.depth += 1;
+        out.write_all(b"{")
+    }
+
+    fn end_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.depth -= 1;
+        self.new_line(out)?;
+        out.write_all(b"}")
+    }
+
+    fn begin_object_key<W: ?Sized + Write>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
+        out.write_all(if first { b"" } else { b"," })?;
+        self.new_line(out)
+    }
+
+    fn begin_object_value<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        out.write_all(b": ")
+    }
+}

@@ -1,0 +1,118 @@
+//! Coloured noise: each band is its own white noise through two equal band-pass filters.
+
+use std::f32::consts::{PI, TAU};
+
+use multiversion::multiversion;
+
+use super::bank::{Engine, Envelope, Step};
+use super::{BLOCK, Block, Delivery};
+use crate::dsp::{db_to_gain, random};
+use crate::preset::{MOST_BANDS, Noise, Syllable};
+
+/// Bands are filtered this many at a time, one to a vector lane.
+const LANES: usize = 8;
+/// A band whose centre lies above this share of the sample rate stays silent.
+const HIGHEST_CENTRE: f32 = 0.48;
+/// The filters run unheard for this many times the inverse of their width, so that a note starts at
+/// full strength; but for no more than `MOST_WARM_UP` blocks, to bound the cost of a start.
+const WARM_UP: f32 = 0.6;
+const MOST_WARM_UP: usize = 24;
+
+type Lanes = [f32; LANES];
+
+#[derive(Clone, Copy, Default)]
+struct Bands {
+    /// The state of each band's xorshift generator.
+    random: [u32; LANES],
+    /// Scales the white noise, and takes in the filters' own gain.
+    input: Lanes,
+    /// The first feedback coefficient, which sets the centre.
+    a1: Lanes,
+    /// Two states for each of two filters.
+    states: [[Lanes; 2]; 2],
+}
+
+pub(super) struct NoiseEngine {
+    envelope: Envelope,
+    /// The second feedback coefficient, which sets the width.
+    a2: f32,
+    groups: [Bands; MOST_BANDS / LANES],
+    used: usize,
+}
+
+impl Engine for NoiseEngine {
+    type Note = Noise;
+
+    fn notes(syllable: &Syllable) -> &[Noise] {
+        &syllable.noises
+    }
+
+    fn start(noise: &Noise, delivery: Delivery, sample_rate: f32, _: Step) -> Self {
+        let (spectrum, per_hz) = (&noise.spectrum, delivery.pitch / sample_rate);
+        let width = spectrum.width_hz() * per_hz;
+        // Each filter is 4/π bands wide at -3 dB, which makes the pair pass one band's worth of noise.
+        let alpha = (4.0 * width).clamp(1e-4, 0.45 * PI).tan();
+        let b0 = alpha / (1.0 + alpha);
+        let passed_power = alpha * (1.0 + 2.0 * alpha) / (2.0 * (1.0 + alpha).powi(2));
+        let unit_rms = b0 * b0 * (3.0 / passed_power).sqrt() / i32::MAX as f32;
+
+        let mut groups = [Bands::default(); MOST_BANDS / LANES];
+        let mut used = 0;
+        for (band, &db) in spectrum.bands_db.iter().enumerate() {
+            let centre = spectrum.centre_hz(band) * per_hz;
+            if centre < HIGHEST_CENTRE {
+                let (group, lane) = (&mut groups[band / LANES], band % LANES);
+                group.random[lane] = random::split(delivery.seed, band as u64) as u32 | 1;
+                group.input[lane] = unit_rms * db_to_gain(db);
+                group.a1[lane] = -2.0 * (TAU * centre).cos() / (1.0 + alpha);
+                used = band / LANES + 1;
+            }
+        }
+        let mut engine = Self {
+            envelope: Envelope::new(delivery.gain),
+            a2: (1.0 - alpha) / (1.0 + alpha),
+            groups,
+            used,
+        };
+        for _ in 0..((WARM_UP / width) as usize).div_ceil(BLOCK).min(MOST_WARM_UP) {
+            filter(&mut engine.groups[..used], engine.a2);
+        }
+        engine
+    }
+
+    fn render(&mut self, noise: &Noise, step: Step, out: &mut Block) {
+        let sound = filter(&mut self.groups[..self.used], self.a2);
+        let levels = self.envelope.next(&noise.level, noise.am, step);
+        for n in 0..BLOCK {
+            out[n] += levels[n] * sound[n];
+        }
+    }
+}
+
+/// The next block of all the bands, summed.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn filter(groups: &mut [Bands], a2: f32) -> Block {
+    let mut sums = [[0.0; LANES]; BLOCK];
+    for group in groups {
+        let mut bands = *group;
+        for sum in &mut sums {
+            for (lane, sum) in sum.iter_mut().enumerate() {
+                let mut bits = bands.random[lane];
+                bits ^= bits << 13;
+                bits ^= bits >> 17;
+                bits ^= bits << 5;
+                bands.random[lane] = bits;
+                let mut x = bits as i32 as f32 * bands.input[lane];
+                for [first, second] in &mut bands.states {
+                    let y = x + first[lane];
+                    first[lane] = second[lane] - bands.a1[lane] * y;
+                    second[lane] = -x - a2 * y;
+                    x = y;
+                }
+                *sum += x;
+            }
+        }
+        *group = bands;
+    }
+    sums.map(|lanes| lanes.iter().sum())
+}

@@ -1,0 +1,76 @@
+//! One voice, rendered into the caller's buffer.
+
+use super::bank::Bank;
+use super::noise::NoiseEngine;
+use super::syrinx::SyrinxEngine;
+use super::tone::ToneEngine;
+use super::{BLOCK, Block, Score};
+
+/// Plays a [`Score`]. It allocates only when it is made, and buffer sizes do not change its output.
+pub(crate) struct Synth {
+    block_s: f64,
+    /// How many blocks have been made.
+    blocks: u64,
+    /// The latest block, and how much of it has been handed over.
+    block: Block,
+    taken: usize,
+    tones: Bank<ToneEngine>,
+    noises: Bank<NoiseEngine>,
+    syrinxes: Bank<SyrinxEngine>,
+}
+
+impl Synth {
+    pub(crate) fn new(sample_rate: u32) -> Self {
+        let rate = sample_rate as f32;
+        Self {
+            block_s: BLOCK as f64 / f64::from(sample_rate),
+            blocks: 0,
+            block: [0.0; BLOCK],
+            taken: BLOCK,
+            tones: Bank::new(rate),
+            noises: Bank::new(rate),
+            syrinxes: Bank::new(rate),
+        }
+    }
+
+    /// Overwrites `out` with the next samples. Returns false if no note sounded, so all are zero.
+    pub(crate) fn render(&mut self, score: &mut impl Score, out: &mut [f32]) -> bool {
+        let (head, rest) = out.split_at_mut(out.len().min(BLOCK - self.taken));
+        head.copy_from_slice(&self.block[self.taken..][..head.len()]);
+        self.taken += head.len();
+        let mut sounded = head.iter().any(|&sample| sample != 0.0);
+
+        let (blocks, tail) = rest.as_chunks_mut();
+        for block in blocks {
+            sounded |= self.next_block(score, block);
+        }
+        if !tail.is_empty() {
+            let mut block = [0.0; BLOCK];
+            sounded |= self.next_block(score, &mut block);
+            tail.copy_from_slice(&block[..tail.len()]);
+            (self.block, self.taken) = (block, tail.len());
+        }
+        sounded
+    }
+
+    #[inline]
+    fn next_block(&mut self, score: &mut impl Score, out: &mut Block) -> bool {
+        let from_s = self.blocks as f64 * self.block_s;
+        self.blocks += 1;
+        let to_s = self.blocks as f64 * self.block_s;
+        while let Some(cue) = score.next_cue(to_s) {
+            let syllable = score.syllable(cue.syllable);
+            self.tones.cue(cue, syllable);
+            self.noises.cue(cue, syllable);
+            self.syrinxes.cue(cue, syllable);
+        }
+        out.fill(0.0);
+        if self.tones.is_idle() && self.noises.is_idle() && self.syrinxes.is_idle() {
+            return false;
+        }
+        self.tones.render(score, from_s, to_s, out);
+        self.noises.render(score, from_s, to_s, out);
+        self.syrinxes.render(score, from_s, to_s, out);
+        true
+    }
+}

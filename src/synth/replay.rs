@@ -1,0 +1,77 @@
+//! Whole performances, with or without the recording's ambience.
+
+use std::convert::Infallible;
+
+use super::ambience::impulse_response;
+use super::{Cue, Delivery, Score, Synth, Timeline};
+use crate::dsp::convolve::Convolver;
+use crate::preset::{Echo, Preset, Syllable};
+
+/// How to [`replay`] a preset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ReplayOptions {
+    /// Samples a second; 48,000 by default.
+    pub sample_rate: u32,
+    /// Leaves out the ambience of the recording.
+    pub dry: bool,
+    /// Chooses the noise, in the voice and in its echo.
+    pub seed: u64,
+}
+
+impl Default for ReplayOptions {
+    fn default() -> Self {
+        Self { sample_rate: 48_000, dry: false, seed: 0 }
+    }
+}
+
+/// The preset's syllables on the timeline of its recording, as mono samples.
+pub fn replay(preset: &Preset, options: ReplayOptions) -> Vec<f32> {
+    let mut samples = Vec::new();
+    let mut timeline = Timeline::new(&preset.syllables, options.seed);
+    let Ok(()) = perform(&mut timeline, &preset.ambience, preset.seconds, options, |chunk| {
+        samples.extend_from_slice(chunk);
+        Ok::<(), Infallible>(())
+    });
+    samples
+}
+
+/// Plays `score` for `seconds` and hands the sound to `sink` chunk by chunk, in constant memory.
+pub(crate) fn perform<E>(
+    score: &mut impl Score,
+    ambience: &[Echo],
+    seconds: f64,
+    options: ReplayOptions,
+    mut sink: impl FnMut(&[f32]) -> Result<(), E>,
+) -> Result<(), E> {
+    const DRY_CHUNK: usize = 1 << 14;
+    let wet = !options.dry && !ambience.is_empty();
+    let mut room =
+        wet.then(|| Convolver::new(&impulse_response(ambience, options.sample_rate, options.seed)));
+    let mut synth = Synth::new(options.sample_rate);
+    let mut buffer = vec![0.0; room.as_ref().map_or(DRY_CHUNK, Convolver::chunk)];
+    let mut left = (seconds * f64::from(options.sample_rate)).round() as usize;
+    while left > 0 {
+        buffer.truncate(left);
+        synth.render(score, &mut buffer);
+        if let Some(room) = &mut room {
+            room.process(&mut buffer);
+        }
+        sink(&buffer)?;
+        left -= buffer.len();
+    }
+    Ok(())
+}
+
+/// Overwrites `out` with one dry rendition of `syllable`, which starts `onset_s` into it.
+pub(crate) fn render_syllable(
+    syllable: &Syllable,
+    onset_s: f64,
+    delivery: Delivery,
+    sample_rate: u32,
+    out: &mut [f32],
+) {
+    let cue = Cue { onset_s, syllable: 0, delivery };
+    Synth::new(sample_rate)
+        .render(&mut Timeline::with_cues(std::slice::from_ref(syllable), vec![cue]), out);
+}

@@ -1,0 +1,1 @@
+//! The xeno_canto module.
