@@ -1,0 +1,112 @@
+//! The species that are built in.
+//!
+//! Most were measured from recordings whose licences forbid commercial use: see
+//! [`Preset::sources`].
+
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+use crate::preset::{Preset, Source, Species};
+
+/// The stem and text of each file in `fitted/`.
+const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
+
+/// Words that checklists put before an everyday name, and that a user may leave out.
+const QUALIFIERS: [&str; 4] = ["Common ", "Eurasian ", "European ", "Northern "];
+/// A name is suggested if this share of its letters is right.
+const NEAR: f64 = 0.6;
+
+/// One built-in species.
+#[derive(Debug, Deserialize)]
+pub struct Entry {
+    #[serde(skip)]
+    stem: &'static str,
+    #[serde(skip)]
+    json: &'static str,
+    species: Species,
+    sources: Vec<Source>,
+}
+
+impl Entry {
+    /// Its name as a file, such as `parus-major`.
+    pub fn stem(&self) -> &str {
+        self.stem
+    }
+
+    /// Its names.
+    pub fn species(&self) -> &Species {
+        &self.species
+    }
+
+    /// The recordings that it was measured from, with their credits.
+    pub fn sources(&self) -> &[Source] {
+        &self.sources
+    }
+
+    /// Its preset.
+    pub fn preset(&self) -> Preset {
+        Preset::from_json(self.json).expect("a test reads every built-in preset")
+    }
+
+    /// Every name that it answers to, folded.
+    fn keys(&self) -> impl Iterator<Item = String> {
+        let common = self.species.common_name.as_deref();
+        let short = QUALIFIERS.iter().find_map(|word| common?.strip_prefix(word));
+        [common, self.species.scientific_name.as_deref(), short].into_iter().flatten().map(fold)
+    }
+}
+
+/// No built-in species has the name.
+#[derive(Debug, thiserror::Error)]
+#[error("no built-in species is called {name:?}; {}", advice(.suggestions))]
+pub struct UnknownSpecies {
+    name: String,
+    suggestions: Vec<&'static str>,
+}
+
+fn advice(suggestions: &[&str]) -> String {
+    if suggestions.is_empty() {
+        return "`mimus list` shows them all".into();
+    }
+    let quoted: Vec<_> = suggestions.iter().map(|name| format!("{name:?}")).collect();
+    format!("did you mean {}? `mimus list` shows them all", quoted.join(" or "))
+}
+
+/// Every built-in species, in the order of their scientific names.
+pub fn entries() -> &'static [Entry] {
+    static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+        let entry = |&(stem, json): &(&'static str, &'static str)| {
+            let head = serde_json::from_str(json).expect("a test reads every built-in preset");
+            Entry { stem, json, ..head }
+        };
+        FILES.iter().map(entry).collect()
+    });
+    &ENTRIES
+}
+
+/// Finds a species by its common or scientific name. Letter case, spaces and punctuation do not matter.
+pub fn find(name: &str) -> Result<&'static Entry, UnknownSpecies> {
+    let key = fold(name);
+    let found = entries().iter().find(|entry| entry.keys().any(|own| own == key));
+    found.ok_or_else(|| UnknownSpecies { name: name.into(), suggestions: suggestions(&key) })
+}
+
+/// The names that hold `key`, or else the nearest in spelling.
+fn suggestions(key: &str) -> Vec<&'static str> {
+    const MOST: usize = 4;
+    const LEAST_PART: usize = 3;
+    let likeness = |own: String| match key.len() >= LEAST_PART && own.contains(key) {
+        true => 1.0,
+        false => strsim::normalized_damerau_levenshtein(&own, key),
+    };
+    let scores: Vec<f64> =
+        entries().iter().map(|entry| entry.keys().map(likeness).fold(0.0, f64::max)).collect();
+    let best = scores.iter().copied().fold(NEAR, f64::max);
+    let nearest = entries().iter().zip(scores).filter(|&(_, score)| score >= best);
+    nearest.filter_map(|(entry, _)| entry.species.name()).take(MOST).collect()
+}
+
+fn fold(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
