@@ -1,1 +1,25 @@
-//! The audio module.
+//! Reading recordings.
+//!
+//! WAV, FLAC, MP3, Ogg and the rest are recognised by their content, at any rate and channel count.
+//!
+//! ```no_run
+//! let samples = mimus::audio::read_mono("great-tit.mp3", 32_000)?;
+//! let (species, source) = mimus::audio::credit("great-tit.mp3")?;
+//! println!("{:?}, {} s: {}", species.name(), samples.len() / 32_000, source.credit());
+//! # Ok::<(), mimus::audio::FileError>(())
+//! ```
+
+mod compressed;
+mod credit;
+pub(crate) mod manifest;
+mod mono;
+mod reader;
+mod resample;
+mod writer;
+
+pub use crate::files::FileError;
+pub use credit::credit;
+pub use mono::{MonoReader, read_mono};
+pub(crate) use reader::{Reader, looks_like_audio};
+pub(crate) use resample::resample;
+pub(crate) use writer::{WavFormat, WavWriter, wav_bytes, write_wav};

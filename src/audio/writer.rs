@@ -1,0 +1,146 @@
+//! Writing WAV files.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Cursor, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use crate::files::{AtomicFile, FileError};
+
+/// A WAV file counts its bytes in 32 bits, and the header takes a few.
+const MOST_BYTES: u64 = u32::MAX as u64 - 1024;
+/// Where the header of a file with more than two channels assigns them to loudspeakers.
+const SPEAKER_MASK_AT: u64 = 40;
+
+/// How samples are stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum WavFormat {
+    /// 16-bit integers
+    #[value(name = "16")]
+    Pcm16,
+    /// 24-bit integers
+    #[default]
+    #[value(name = "24")]
+    Pcm24,
+    /// 32-bit floating point, which cannot clip
+    #[value(alias = "32")]
+    Float,
+}
+
+impl WavFormat {
+    fn spec(self, sample_rate: u32, channels: usize) -> hound::WavSpec {
+        let (bits_per_sample, sample_format) = match self {
+            Self::Pcm16 => (16, hound::SampleFormat::Int),
+            Self::Pcm24 => (24, hound::SampleFormat::Int),
+            Self::Float => (32, hound::SampleFormat::Float),
+        };
+        hound::WavSpec { channels: channels as u16, sample_rate, bits_per_sample, sample_format }
+    }
+
+    /// Integers are rounded, and clipped at full scale.
+    fn write(
+        self,
+        to: &mut hound::WavWriter<impl Write + Seek>,
+        samples: &[f32],
+    ) -> hound::Result<()> {
+        let whole =
+            |sample: f32, full: f32| (sample * full).round().clamp(-full, full - 1.0) as i32;
+        samples.iter().try_for_each(|&sample| match self {
+            Self::Pcm16 => to.write_sample(whole(sample, 32_768.0)),
+            Self::Pcm24 => to.write_sample(whole(sample, 8_388_608.0)),
+            Self::Float => to.write_sample(sample),
+        })
+    }
+}
+
+/// Streams interleaved samples to a WAV file, which appears at [`finish`](Self::finish).
+pub(crate) struct WavWriter {
+    // Dropped first, so that it is done with the file before that is removed.
+    writer: hound::WavWriter<BufWriter<File>>,
+    file: AtomicFile,
+    path: PathBuf,
+    format: WavFormat,
+}
+
+impl WavWriter {
+    pub(crate) fn create(
+        path: impl AsRef<Path>,
+        sample_rate: u32,
+        channels: usize,
+        format: WavFormat,
+    ) -> Result<Self, FileError> {
+        let path = path.as_ref().to_owned();
+        let file = AtomicFile::create(&path)?;
+        let handle = file.handle().map_err(|error| FileError::io(&path, error))?;
+        let buffered = BufWriter::with_capacity(1 << 16, handle);
+        let writer = hound::WavWriter::new(buffered, format.spec(sample_rate, channels));
+        Ok(Self { writer: writer.map_err(|error| explain(&path, error))?, file, path, format })
+    }
+
+    /// Refuses at once, and not after hours of work, if `frames` more would not fit in the file.
+    pub(crate) fn check_room(&self, frames: u64) -> Result<(), FileError> {
+        let spec = self.writer.spec();
+        let most = MOST_BYTES / (u64::from(spec.channels) * u64::from(spec.bits_per_sample / 8));
+        if frames.saturating_add(self.writer.duration().into()) <= most {
+            return Ok(());
+        }
+        let problem = format!(
+            "a WAV file holds 4 GB, which is {} s of this sound; make it shorter, or use fewer bits",
+            most / u64::from(spec.sample_rate)
+        );
+        Err(FileError::new(&self.path, problem))
+    }
+
+    /// Adds whole frames.
+    pub(crate) fn write(&mut self, samples: &[f32]) -> Result<(), FileError> {
+        self.check_room(samples.len() as u64 / u64::from(self.writer.spec().channels))?;
+        self.format.write(&mut self.writer, samples).map_err(|error| explain(&self.path, error))
+    }
+
+    /// Completes the header, and gives the file its name.
+    pub(crate) fn finish(self) -> Result<(), FileError> {
+        let Self { writer, mut file, path, .. } = self;
+        let channels = writer.spec().channels;
+        writer.finalize().map_err(|error| explain(&path, error))?;
+        if channels > 2 {
+            // Ambisonic and microphone channels are not for loudspeakers, as hound says they are.
+            file.seek(SeekFrom::Start(SPEAKER_MASK_AT))
+                .and_then(|_| file.write_all(&[0; 4]))
+                .map_err(|error| FileError::io(&path, error))?;
+        }
+        file.commit()
+    }
+}
+
+/// Writes interleaved samples as a whole WAV file.
+pub(crate) fn write_wav(
+    path: impl AsRef<Path>,
+    samples: &[f32],
+    sample_rate: u32,
+    channels: usize,
+    format: WavFormat,
+) -> Result<(), FileError> {
+    let mut writer = WavWriter::create(path, sample_rate, channels, format)?;
+    writer.write(samples)?;
+    writer.finish()
+}
+
+/// A short sound of whole frames as the bytes of a WAV file.
+pub(crate) fn wav_bytes(
+    samples: &[f32],
+    sample_rate: u32,
+    channels: usize,
+    format: WavFormat,
+) -> Vec<u8> {
+    let mut bytes = Cursor::new(Vec::new());
+    hound::WavWriter::new(&mut bytes, format.spec(sample_rate, channels))
+        .and_then(|mut writer| format.write(&mut writer, samples).and_then(|()| writer.finalize()))
+        .expect("writing whole frames to memory cannot fail");
+    bytes.into_inner()
+}
+
+fn explain(path: &Path, error: hound::Error) -> FileError {
+    match error {
+        hound::Error::IoError(error) => FileError::io(path, error),
+        other => FileError::io(path, io::Error::other(other)),
+    }
+}

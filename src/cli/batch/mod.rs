@@ -1,0 +1,106 @@
+//! What every command that takes many files shares: finding them, progress, and messages.
+
+mod inputs;
+mod stems;
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::LazyLock;
+
+use anyhow::{Context, anyhow, ensure};
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+use rayon::prelude::*;
+
+pub(super) use inputs::{Input, Recordings, Shard, find, find_recordings};
+pub(super) use stems::unique_stems;
+
+use crate::files;
+use crate::preset::{Preset, Provenance};
+
+/// The progress bars, which messages must not write across.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// Tells the user something on standard error. If nobody listens there, the work goes on.
+pub(super) fn say(message: impl Display) {
+    // Names and tags come from strangers' files, and must not steer the terminal.
+    let message = message.to_string().replace(|c: char| c.is_control() && c != '\n', " ");
+    let _ = BARS.suspend(|| writeln!(std::io::stderr(), "{message}"));
+}
+
+/// Tells of something that is amiss with a file, but does not stop its work.
+pub(super) fn warn(path: &Path, message: impl Display) {
+    say(format_args!("warning: {}: {message}", path.display()));
+}
+
+/// Writes a command's result to standard output. A reader that has left, like `head`, is no error.
+pub(super) fn print(text: impl Display) -> anyhow::Result<()> {
+    let mut out = std::io::stdout().lock();
+    match write!(out, "{text}").and_then(|()| out.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
+/// A bar of `steps` steps, drawn only on a terminal and cleared when it is dropped.
+pub(super) fn progress(doing: &str, steps: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}, {eta} left");
+    let bar = BARS.add(ProgressBar::new(steps).with_finish(ProgressFinish::AndClear));
+    bar.set_style(style.expect("the template is valid"));
+    bar.set_message(doing.to_owned());
+    bar
+}
+
+/// `1 file` or `2 files`.
+pub(super) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// What came of a batch.
+#[must_use = "the exit status must tell of failures"]
+pub(super) struct Outcome<T> {
+    /// The results of the inputs that went well, in the inputs' order.
+    pub done: Vec<T>,
+    pub failed: usize,
+}
+
+impl<T> Outcome<T> {
+    /// An error if any input failed. Return it last, after the summary.
+    pub(super) fn status(&self) -> anyhow::Result<()> {
+        let all = count(self.failed + self.done.len(), "input");
+        ensure!(self.failed == 0, "{} of {all} failed", self.failed);
+        Ok(())
+    }
+}
+
+/// Does `work` on all inputs in parallel, under a bar that says what it is `doing`.
+///
+/// A failure is told at once, with the input's path, and the rest go on.
+pub(super) fn run<I: AsRef<Path> + Sync, T: Send>(
+    doing: &str,
+    inputs: &[I],
+    work: impl Fn(&I) -> anyhow::Result<T> + Sync,
+) -> Outcome<T> {
+    let bar = progress(doing, inputs.len() as u64);
+    let attempt = |input: &I| {
+        // One file that trips a bug must not cost a night's batch.
+        let result = catch_unwind(AssertUnwindSafe(|| work(input)))
+            .unwrap_or_else(|_| Err(anyhow!("a bug in Mimus stopped this file; please report it")));
+        bar.inc(1);
+        result.inspect_err(|error| report(input.as_ref(), error)).ok()
+    };
+    let done: Vec<T> = inputs.par_iter().with_max_len(1).filter_map(attempt).collect();
+    Outcome { failed: inputs.len() - done.len(), done }
+}
+
+fn report(path: &Path, error: &anyhow::Error) {
+    let (name, message) = (format!("{}: ", path.display()), format!("{error:#}"));
+    say(format_args!("error: {name}{}", message.strip_prefix(&name).unwrap_or(&message)));
+}
+
+/// The preset at `path`, if it is whole and was made from the same input, settings and version.
+pub(super) fn already_fitted(path: &Path, provenance: &Provenance) -> Option<Preset> {
+    let preset = Preset::from_json(&files::read_text(path).ok()?).ok()?;
+    (preset.fit.as_ref() == Some(provenance)).then_some(preset)
+}

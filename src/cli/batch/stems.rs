@@ -1,0 +1,66 @@
+//! Names for outputs that never collide.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Component, Path, PathBuf};
+
+/// A different stem for each path, even on a disk that ignores letter case.
+///
+/// A stem that is unique stays as it is. The others gain what tells them apart: their nearest
+/// folders (`north-dawn`, `south-dawn`), their extension (`dawn-wav`, `dawn-mp3`), or a number.
+pub(in crate::cli) fn unique_stems(paths: &[impl AsRef<Path>]) -> Vec<String> {
+    let mut stems: Vec<String> = paths.iter().map(|path| text(path.as_ref().file_stem())).collect();
+    let mut groups: HashMap<String, Vec<usize>> = HashMap::new();
+    for (index, stem) in stems.iter().enumerate() {
+        groups.entry(stem.to_lowercase()).or_default().push(index);
+    }
+    let (alone, mut shared): (Vec<_>, Vec<_>) =
+        groups.into_iter().partition(|(_, group)| group.len() == 1);
+    let mut taken: HashSet<String> = alone.into_iter().map(|(stem, _)| stem).collect();
+    shared.sort();
+    for (_, group) in shared {
+        let whole = |&index: &usize| {
+            let path = paths[index].as_ref();
+            (std::path::absolute(path).unwrap_or_else(|_| path.to_owned()), index)
+        };
+        // In order of their paths, so that the order of the arguments does not matter.
+        let mut group: Vec<(PathBuf, usize)> = group.iter().map(whole).collect();
+        group.sort();
+        for ((_, index), name) in group.iter().zip(tell_apart(&group)) {
+            let mut tries =
+                std::iter::once(name.clone()).chain((2..).map(|n| format!("{name}-{n}")));
+            stems[*index] = tries.find(|stem| taken.insert(stem.to_lowercase())).unwrap_or(name);
+        }
+    }
+    stems
+}
+
+/// The shortest names that tell most of a group apart.
+fn tell_apart(group: &[(PathBuf, usize)]) -> Vec<String> {
+    let deepest = group.iter().map(|(path, _)| path.components().count()).max().unwrap_or(0);
+    let ways =
+        [false, true].into_iter().flat_map(|ext| (0..deepest).map(move |depth| (depth, ext)));
+    let names = ways.map(|(depth, extension)| -> Vec<String> {
+        group.iter().map(|(path, _)| name(path, depth, extension)).collect()
+    });
+    let different = |names: &Vec<String>| {
+        names.iter().map(|name| name.to_lowercase()).collect::<HashSet<_>>().len()
+    };
+    names
+        .min_by_key(|names| std::cmp::Reverse(different(names)))
+        .unwrap_or_else(|| vec![String::new(); group.len()])
+}
+
+fn name(path: &Path, depth: usize, extension: bool) -> String {
+    let folders =
+        path.components().rev().skip(1).filter(|part| matches!(part, Component::Normal(_)));
+    let mut parts: Vec<String> =
+        folders.take(depth).map(|part| text(Some(part.as_os_str()))).collect();
+    parts.reverse();
+    parts.push(text(path.file_stem()));
+    parts.extend(path.extension().filter(|_| extension).map(|part| text(Some(part))));
+    parts.join("-")
+}
+
+fn text(part: Option<&std::ffi::OsStr>) -> String {
+    part.unwrap_or_default().to_string_lossy().into_owned()
+}

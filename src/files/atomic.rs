@@ -1,0 +1,124 @@
+//! Files that appear whole or not at all.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::{FileError, Fnv};
+
+/// The inputs of this process, by their real paths.
+static PROTECTED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+/// Marks a file as an input: from now on no [`AtomicFile`] replaces it, by whatever path.
+pub(crate) fn protect(path: impl AsRef<Path>) {
+    if let Ok(real) = path.as_ref().canonicalize() {
+        PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).insert(real);
+    }
+}
+
+/// Writes a whole file, making its folder if need be.
+pub(crate) fn write_atomic(
+    path: impl AsRef<Path>,
+    bytes: impl AsRef<[u8]>,
+) -> Result<(), FileError> {
+    let path = path.as_ref();
+    let mut file = AtomicFile::create(path)?;
+    file.write_all(bytes.as_ref()).map_err(|error| FileError::io(path, error))?;
+    file.commit()
+}
+
+/// A buffered file that takes its name at [`commit`](Self::commit). Dropped before, it leaves nothing.
+pub(crate) struct AtomicFile {
+    /// As the user wrote it, for messages.
+    path: PathBuf,
+    /// Where links lead.
+    real: PathBuf,
+    /// The hidden file being written. A device or pipe, which a rename would destroy, has none.
+    part: Option<PathBuf>,
+    file: BufWriter<File>,
+}
+
+impl AtomicFile {
+    /// Starts a file, making its folder if need be.
+    pub(crate) fn create(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).contains(&real) {
+            let problem = "this is an input, and the output would replace it; choose another --out";
+            return Err(FileError::new(path, problem));
+        }
+        let (part, file) = start(&real).map_err(|error| FileError::io(path, error))?;
+        Ok(Self { path: path.to_owned(), real, part, file: BufWriter::new(file) })
+    }
+
+    /// A second handle on the unfinished file, for a writer that never gives back what it takes.
+    pub(crate) fn handle(&self) -> io::Result<File> {
+        self.file.get_ref().try_clone()
+    }
+
+    /// Gives the file its name, replacing any that had it.
+    pub(crate) fn commit(mut self) -> Result<(), FileError> {
+        self.finish().map_err(|error| FileError::io(&self.path, error))
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        self.file.flush()?;
+        let file = self.file.get_mut();
+        if let Some(part) = &self.part {
+            // Some file systems report a full disk only now.
+            file.sync_data()?;
+            fs::rename(part, &self.real)?;
+            self.part = None;
+        } else {
+            file.rewind()?;
+            io::copy(file, &mut File::options().write(true).open(&self.real)?)?;
+        }
+        Ok(())
+    }
+}
+
+fn start(real: &Path) -> io::Result<(Option<PathBuf>, File)> {
+    let ends_in_slash = real.to_string_lossy().ends_with(std::path::is_separator);
+    let name = real.file_name().filter(|_| !real.is_dir() && !ends_in_slash);
+    let name = name.ok_or(io::ErrorKind::IsADirectory)?;
+    if real.exists() && !real.is_file() {
+        return Ok((None, tempfile::tempfile()?));
+    }
+    real.parent().map_or(Ok(()), fs::create_dir_all)?;
+    // The name is fixed, so a rerun takes over what a killed run left behind.
+    let hash = Fnv::default().add(name.as_encoded_bytes()).hex();
+    let part = real.with_file_name(format!(".mimus-{hash}.part"));
+    let file = File::options().write(true).create(true).truncate(false).open(&part)?;
+    // Where a cluster's file system has no locks, the work goes on without.
+    if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) || !part.exists() {
+        return Err(io::Error::other("another run is writing this file; let it finish first"));
+    }
+    file.set_len(0)?;
+    Ok((Some(part), file))
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+impl Seek for AtomicFile {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
+    }
+}
+
+impl Drop for AtomicFile {
+    fn drop(&mut self) {
+        if let Some(part) = &self.part {
+            let _ = fs::remove_file(part);
+        }
+    }
+}

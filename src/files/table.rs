@@ -1,0 +1,91 @@
+//! Tables as people and spreadsheets save them.
+
+use super::csv_writer::FORMULA_STARTS;
+
+/// How far down the header may stand, below titles and notes.
+const MOST_TITLE_ROWS: usize = 50;
+
+/// The rows of a table below its header.
+pub(crate) struct Table {
+    pub header: Row,
+    pub rows: Vec<Row>,
+}
+
+/// A row that is not empty.
+pub(crate) struct Row {
+    /// Counted from 1.
+    pub line: u64,
+    /// Trimmed.
+    pub cells: Vec<String>,
+}
+
+impl Table {
+    /// Reads the table whose header has a column with one of these `names`, if there is one.
+    ///
+    /// Tabs, commas, semicolons or bars part the cells. Titles above the header are passed over.
+    pub(crate) fn parse(text: &str, names: &[&str]) -> Option<Self> {
+        let found = b"|;,\t".iter().filter_map(|&delimiter| {
+            let mut rows = Row::all(text, delimiter);
+            let mut first = rows.by_ref().take(MOST_TITLE_ROWS);
+            Some((first.find(|row| row.position(names).is_some())?, rows))
+        });
+        let (header, rows) = found.max_by_key(|(header, _)| header.cells.len())?;
+        // Files joined end to end repeat their header.
+        let rows = rows.filter(|row| row.cells != header.cells).collect();
+        Some(Self { header, rows })
+    }
+
+    /// The column with the first of these `names` that the header has.
+    pub(crate) fn column(&self, names: &[&str]) -> Option<usize> {
+        self.header.position(names)
+    }
+}
+
+impl Row {
+    /// The rows of `text`, without the empty ones.
+    pub(crate) fn all(text: &str, delimiter: u8) -> impl Iterator<Item = Self> {
+        let mut builder = csv::ReaderBuilder::new();
+        builder.has_headers(false).flexible(true).delimiter(delimiter);
+        // Raven and Audacity write quotation marks as they were typed, so one may stand alone.
+        builder.quoting(delimiter != b'\t' || text.lines().all(has_paired_quotes));
+        // Reading valid text from memory, in rows of any length, cannot fail.
+        let records = builder.from_reader(text.as_bytes()).into_records().flatten();
+        let rows = records.map(|record| {
+            let (line, byte) = record.position().map_or((1, 0), |at| (at.line(), at.byte()));
+            // A record's position is that of the blank lines before it.
+            let blank = text.bytes().skip(byte as usize).take_while(|&byte| byte == b'\n').count();
+            Self { line: line + blank as u64, cells: record.iter().map(clean).collect() }
+        });
+        rows.filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
+    }
+
+    /// The cell in a column, unless it is missing or empty.
+    pub(crate) fn get(&self, column: impl Into<Option<usize>>) -> Option<&str> {
+        self.cells.get(column.into()?).map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+
+    /// Letter case, spaces and punctuation do not count: `Begin Time (s)` is `begin_time_s`.
+    fn position(&self, names: &[&str]) -> Option<usize> {
+        fn key(name: &str) -> impl Iterator<Item = char> {
+            name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
+        }
+        names.iter().find_map(|name| self.cells.iter().position(|cell| key(cell).eq(key(name))))
+    }
+}
+
+fn has_paired_quotes(line: &str) -> bool {
+    line.matches('"').count().is_multiple_of(2)
+}
+
+fn clean(cell: &str) -> String {
+    let cell =
+        cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+    // After `, ` the CSV reader takes quotation marks for text.
+    let cell = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell);
+    cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).unwrap_or(cell).into()
+}
+
+/// A finite number with a decimal point or a decimal comma.
+pub(crate) fn parse_number(cell: &str) -> Option<f64> {
+    cell.replacen(',', ".", 1).parse().ok().filter(|number: &f64| number.is_finite())
+}

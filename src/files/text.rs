@@ -1,0 +1,77 @@
+//! The one decoder of text files.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::FileError;
+
+/// The preset of a whole day's dense song is smaller than this.
+const MOST_MEGABYTES: u64 = 256;
+
+/// Reads a text file in any of the encodings of [`decode_text`].
+pub(crate) fn read_text(path: impl AsRef<Path>) -> Result<String, FileError> {
+    let path = path.as_ref();
+    let (file, most) = (super::open(path)?, MOST_MEGABYTES << 20);
+    let too_big =
+        || FileError::new(path, format!("text files may hold at most {MOST_MEGABYTES} MB"));
+    if file.metadata().is_ok_and(|about| about.len() > most) {
+        return Err(too_big());
+    }
+    let mut bytes = Vec::new();
+    // A pipe does not tell its length.
+    file.take(most + 1).read_to_end(&mut bytes).map_err(|error| FileError::io(path, error))?;
+    if bytes.len() as u64 > most {
+        return Err(too_big());
+    }
+    let text = decode_text(&bytes);
+    if text.contains('\0') || bytes.starts_with(b"PK\x03\x04") {
+        return Err(FileError::new(
+            path,
+            "this is not a text file; save it as plain text in UTF-8",
+        ));
+    }
+    Ok(text)
+}
+
+/// Decodes UTF-8, UTF-16 or else Windows-1252, drops byte-order marks, and ends lines with `\n`.
+pub(crate) fn decode_text(bytes: &[u8]) -> String {
+    let encoding = Encoding::for_bom(bytes).map_or_else(|| guess(bytes), |(marked, _)| marked);
+    let (text, _) = encoding.decode_without_bom_handling(bytes);
+    // Control-Z ends the files of some old Windows programs.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    // Our files are mostly ASCII, which in UTF-16 has a zero in every other byte.
+    let pairs = bytes.as_chunks::<2>().0;
+    let mostly_zero = |side: usize| {
+        let zeros = pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count();
+        2 * zeros > pairs.len()
+    };
+    if mostly_zero(1) {
+        UTF_16LE
+    } else if mostly_zero(0) {
+        UTF_16BE
+    } else if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
+
+/// Undoes a reading of UTF-8 as Latin-1 or Windows-1252, such as `Â©` for `©`.
+///
+/// True Latin-1 text is almost never valid UTF-8 as well, so it comes back unchanged.
+pub(crate) fn repair_text(text: &str) -> String {
+    let byte = |c: char| {
+        u8::try_from(c).ok().or_else(|| match WINDOWS_1252.encode(c.encode_utf8(&mut [0; 4])) {
+            (bytes, _, false) => Some(bytes[0]),
+            _ => None,
+        })
+    };
+    let bytes: Option<Vec<u8>> = text.chars().map(byte).collect();
+    bytes.and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or_else(|| text.to_owned())
+}
