@@ -16,6 +16,17 @@ pub(super) struct Step {
     pub from_s: f32,
     /// The start of the next block.
     pub to_s: f32,
+    /// Multiplies every frequency, because the bird or the listener moves. The times allow for it.
+    pub doppler: f32,
+}
+
+/// The stretch of the score's time that one block covers.
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    pub from_s: f64,
+    pub to_s: f64,
+    /// The score's seconds to one second of sound.
+    pub doppler: f32,
 }
 
 /// Plays one note of one kind.
@@ -59,12 +70,12 @@ impl<E: Engine> Bank<E> {
         }
     }
 
-    /// Adds the block from `from_s` to `to_s` on the synthesizer's clock to `out`.
+    /// Adds a block to `out`.
     #[inline]
-    pub(super) fn render(&mut self, score: &impl Score, from_s: f64, to_s: f64, out: &mut Block) {
+    pub(super) fn render(&mut self, score: &impl Score, span: Span, out: &mut Block) {
         let step_of = |cue: &Cue| {
             let own = |time_s: f64| (time_s - cue.onset_s) as f32 / cue.delivery.stretch;
-            Step { from_s: own(from_s), to_s: own(to_s) }
+            Step { from_s: own(span.from_s), to_s: own(span.to_s), doppler: span.doppler }
         };
         self.waiting.retain_mut(|(cue, next)| {
             let (syllable, step) = (score.syllable(cue.syllable), step_of(cue));

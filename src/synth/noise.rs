@@ -17,6 +17,8 @@ const HIGHEST_CENTRE: f32 = 0.48;
 /// full strength; but for no more than `MOST_WARM_UP` blocks, to bound the cost of a start.
 const WARM_UP: f32 = 0.6;
 const MOST_WARM_UP: usize = 24;
+/// The bands follow the Doppler effect in steps of this ratio: 2 cents, which no noise can show.
+const RETUNE: f32 = 0.001;
 
 type Lanes = [f32; LANES];
 
@@ -26,6 +28,8 @@ struct Bands {
     random: [u32; LANES],
     /// Scales the white noise, and takes in the filters' own gain.
     input: Lanes,
+    /// In cycles a sample.
+    centre: Lanes,
     /// The first feedback coefficient, which sets the centre.
     a1: Lanes,
     /// Two states for each of two filters.
@@ -36,6 +40,8 @@ pub(super) struct NoiseEngine {
     envelope: Envelope,
     /// The second feedback coefficient, which sets the width.
     a2: f32,
+    /// The Doppler factor that the bands are tuned to.
+    doppler: f32,
     groups: [Bands; MOST_BANDS / LANES],
     used: usize,
 }
@@ -64,6 +70,7 @@ impl Engine for NoiseEngine {
                 let (group, lane) = (&mut groups[band / LANES], band % LANES);
                 group.random[lane] = random::split(delivery.seed, band as u64) as u32 | 1;
                 group.input[lane] = unit_rms * db_to_gain(db);
+                group.centre[lane] = centre;
                 group.a1[lane] = -2.0 * (TAU * centre).cos() / (1.0 + alpha);
                 used = band / LANES + 1;
             }
@@ -71,6 +78,7 @@ impl Engine for NoiseEngine {
         let mut engine = Self {
             envelope: Envelope::new(delivery.gain),
             a2: (1.0 - alpha) / (1.0 + alpha),
+            doppler: 1.0,
             groups,
             used,
         };
@@ -81,10 +89,23 @@ impl Engine for NoiseEngine {
     }
 
     fn render(&mut self, noise: &Noise, step: Step, out: &mut Block) {
+        if (step.doppler - self.doppler).abs() > RETUNE {
+            self.retune(step.doppler);
+        }
         let sound = filter(&mut self.groups[..self.used], self.a2);
         let levels = self.envelope.next(&noise.level, noise.am, step);
         for n in 0..BLOCK {
             out[n] += levels[n] * sound[n];
+        }
+    }
+}
+
+impl NoiseEngine {
+    fn retune(&mut self, doppler: f32) {
+        self.doppler = doppler;
+        for group in &mut self.groups[..self.used] {
+            let angles = group.centre.map(|centre| TAU * (centre * doppler).min(HIGHEST_CENTRE));
+            group.a1 = angles.map(|angle| -(1.0 + self.a2) * angle.cos());
         }
     }
 }

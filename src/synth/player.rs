@@ -1,6 +1,6 @@
 //! One voice, rendered into the caller's buffer.
 
-use super::bank::Bank;
+use super::bank::{Bank, Span};
 use super::noise::NoiseEngine;
 use super::syrinx::SyrinxEngine;
 use super::tone::ToneEngine;
@@ -53,12 +53,36 @@ impl Synth {
         sounded
     }
 
-    #[inline]
+    /// Overwrites `out` with the score from `from_s` to `to_s`, as a moving listener hears it.
+    ///
+    /// Bending the score's time gives the Doppler effect exactly, where a delay line would have to
+    /// interpolate. Each call should start where the last one ended. Returns as [`Self::render`].
+    pub(crate) fn render_between(
+        &mut self,
+        score: &mut impl Score,
+        [from_s, to_s]: [f64; 2],
+        out: &mut [Block],
+    ) -> bool {
+        let block_s = (to_s - from_s) / out.len() as f64;
+        let mut span = Span { from_s, to_s: from_s, doppler: (block_s / self.block_s) as f32 };
+        let mut sounded = false;
+        for block in out {
+            (span.from_s, span.to_s) = (span.to_s, span.to_s + block_s);
+            sounded |= self.play(score, span, block);
+        }
+        sounded
+    }
+
     fn next_block(&mut self, score: &mut impl Score, out: &mut Block) -> bool {
         let from_s = self.blocks as f64 * self.block_s;
         self.blocks += 1;
         let to_s = self.blocks as f64 * self.block_s;
-        while let Some(cue) = score.next_cue(to_s) {
+        self.play(score, Span { from_s, to_s, doppler: 1.0 }, out)
+    }
+
+    #[inline]
+    fn play(&mut self, score: &mut impl Score, span: Span, out: &mut Block) -> bool {
+        while let Some(cue) = score.next_cue(span.to_s) {
             let syllable = score.syllable(cue.syllable);
             self.tones.cue(cue, syllable);
             self.noises.cue(cue, syllable);
@@ -68,9 +92,9 @@ impl Synth {
         if self.tones.is_idle() && self.noises.is_idle() && self.syrinxes.is_idle() {
             return false;
         }
-        self.tones.render(score, from_s, to_s, out);
-        self.noises.render(score, from_s, to_s, out);
-        self.syrinxes.render(score, from_s, to_s, out);
+        self.tones.render(score, span, out);
+        self.noises.render(score, span, out);
+        self.syrinxes.render(score, span, out);
         true
     }
 }

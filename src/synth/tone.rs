@@ -56,14 +56,14 @@ impl Engine for ToneEngine {
             envelope: Envelope::new(delivery.gain),
             next_point: 0,
             per_hz,
-            frequency: f0_hz * per_hz,
+            frequency: f0_hz * per_hz * step.doppler,
             phase: 0,
             partials: table.iter().rposition(|&gain| gain > INAUDIBLE).map_or(0, |last| last + 1),
             table,
             gains: [0.0; MOST_PARTIALS],
             sounding: 0,
         };
-        let (partials, gain) = engine.spectrum(tone, f0_hz);
+        let (partials, gain) = engine.spectrum(tone, f0_hz, step);
         let gains =
             std::array::from_fn(
                 |index| {
@@ -86,8 +86,10 @@ impl ToneEngine {
         &self,
         tone: &Tone,
         f0_hz: f32,
+        step: Step,
     ) -> (usize, impl Fn(&[f32; MOST_PARTIALS], usize) -> f32 + use<>) {
-        let highest = f0_hz * self.per_hz * (1.0 + tone.fm.map_or(0.0, |fm| fm.depth));
+        let highest =
+            f0_hz * self.per_hz * step.doppler * (1.0 + tone.fm.map_or(0.0, |fm| fm.depth));
         let (partials, places) = match &tone.timbre {
             Some(Timbre::Envelope(spectrum)) => {
                 let width_hz = spectrum.width_hz();
@@ -117,7 +119,7 @@ impl ToneEngine {
 #[multiversion(targets("x86_64+avx2+fma"))]
 fn render(engine: &mut ToneEngine, tone: &Tone, step: Step, out: &mut Block) {
     let f0_hz = tone.pitch_hz.advance(&mut engine.next_point, step.to_s).max(0.0);
-    let frequency = f0_hz * engine.per_hz;
+    let frequency = f0_hz * engine.per_hz * step.doppler;
     // Half a sample late, which makes the running sum below the exact integral of the line.
     let lag = 0.5 * (frequency - engine.frequency) / BLOCK as f32;
     let mut frequencies =
@@ -132,7 +134,7 @@ fn render(engine: &mut ToneEngine, tone: &Tone, step: Step, out: &mut Block) {
     });
     engine.phase = phase;
 
-    let (partials, gain) = engine.spectrum(tone, f0_hz);
+    let (partials, gain) = engine.spectrum(tone, f0_hz, step);
     let count = partials.max(std::mem::replace(&mut engine.sounding, partials));
     // One sine and one cosine give every overtone: sin((k+1)x) = 2 cos(x) sin(kx) - sin((k-1)x).
     let twice_cosine = if count > 1 {
