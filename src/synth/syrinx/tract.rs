@@ -1,0 +1,131 @@
+//! Bronchi, trachea and beak, as waveguides.
+//!
+//! Each tube is one line that holds its whole round trip. That only moves the moment at which a wave
+//! is seen at the far end, and halves the work.
+
+use super::butterworth::{Butterworth, Cutoff};
+use crate::preset::syrinx::{SOUND_M_S, Syrinx, Tube, beak_cutoff_hz};
+
+pub(super) const AIR_KG_M3: f64 = 1.14;
+/// What a wave keeps of itself on a round trip of a bronchus. Without a loss, one that passes from
+/// bronchus to bronchus between two closed valves would ring for ever.
+const BRONCHUS_KEEPS: f64 = 0.95;
+
+/// The characteristic impedance of a tube.
+pub(super) fn impedance(radius_m: f64) -> f64 {
+    AIR_KG_M3 * f64::from(SOUND_M_S) / (std::f64::consts::PI * radius_m * radius_m)
+}
+
+/// A fractional delay, by cubic Lagrange interpolation. `N` is a power of two.
+#[derive(Clone, Copy)]
+struct Line<const N: usize> {
+    samples: [f32; N],
+    next: usize,
+    /// How far back the newest of the four taps lies, and their weights.
+    back: usize,
+    weights: [f64; 4],
+}
+
+impl<const N: usize> Line<N> {
+    const EMPTY: Self = Self { samples: [0.0; N], next: 0, back: 1, weights: [0.0; 4] };
+
+    /// The delay stays between the two middle taps, where no frequency is amplified.
+    fn tune(&mut self, steps: f64, gain: f64) {
+        let steps = steps.clamp(2.0, (N - 3) as f64);
+        let d = steps.fract();
+        self.back = steps as usize - 1;
+        self.weights = [
+            -d * (d - 1.0) * (d - 2.0) / 6.0,
+            (d + 1.0) * (d - 1.0) * (d - 2.0) / 2.0,
+            -(d + 1.0) * d * (d - 2.0) / 2.0,
+            (d + 1.0) * d * (d - 1.0) / 6.0,
+        ]
+        .map(|weight| gain * weight);
+    }
+
+    #[inline(always)]
+    fn read(&self) -> f64 {
+        let tap = |index: usize| {
+            self.weights[index]
+                * f64::from(self.samples[self.next.wrapping_sub(self.back + index) % N])
+        };
+        (tap(3) + tap(2)) + (tap(1) + tap(0))
+    }
+
+    #[inline(always)]
+    fn write(&mut self, sample: f64) {
+        self.samples[self.next % N] = sample as f32;
+        self.next = self.next.wrapping_add(1);
+    }
+}
+
+pub(super) struct Tract {
+    rate_hz: f64,
+    /// The lines hold the longest tubes of the format at up to 350,000 steps a second.
+    trachea: Line<512>,
+    bronchi: [Line<128>; 2],
+    /// How many of the bronchi there are. With none, the valve sits on the trachea.
+    branches: usize,
+    /// What the wave from each bronchus, and from the trachea, adds to the junction's pressure.
+    shares: [f64; 3],
+    beak: Butterworth,
+    cutoff: Cutoff,
+}
+
+impl Tract {
+    pub(super) fn new(note: &Syrinx, rate_hz: f64) -> Self {
+        let (mut bronchi, mut branches) = ([Line::EMPTY; 2], 0);
+        let mut areas = [0.0, 0.0, note.trachea.radius_m().powi(2)];
+        for tube in note.sides.iter().filter_map(|side| side.bronchus) {
+            bronchi[branches].tune(round_trip(tube, rate_hz), BRONCHUS_KEEPS);
+            areas[branches] = tube.radius_m().powi(2);
+            branches += 1;
+        }
+        Self {
+            rate_hz,
+            trachea: Line::EMPTY,
+            bronchi,
+            branches,
+            shares: areas.map(|area| 2.0 * area / areas.iter().sum::<f64>()),
+            beak: Butterworth::default(),
+            cutoff: Cutoff::default(),
+        }
+    }
+
+    pub(super) fn set_gape(&mut self, note: &Syrinx, gape_mm: f32) {
+        self.cutoff = Cutoff::new(f64::from(beak_cutoff_hz(note.beak_mm, gape_mm)) / self.rate_hz);
+        // The beak's filter is part of the round trip; on top of it, it would flatten every resonance.
+        let steps = round_trip(note.trachea, self.rate_hz) - self.cutoff.delay();
+        // The open end turns the wave over.
+        self.trachea.tune(steps, f64::from(note.loss) - 1.0);
+    }
+
+    /// Takes one step, and returns the pressure that leaves the beak. `flow` is given a side and the
+    /// wave that returns to it, and answers with the wave that its flow adds.
+    #[inline(always)]
+    pub(super) fn step(&mut self, mut flow: impl FnMut(usize, f64) -> f64) -> f64 {
+        let falling = self.trachea.read();
+        let rising = if self.branches == 0 {
+            falling + flow(0, falling)
+        } else {
+            let (mut waves, mut junction) = ([0.0; 2], self.shares[2] * falling);
+            for (side, wave) in waves.iter_mut().enumerate().take(self.branches) {
+                let returning = self.bronchi[side].read();
+                *wave = returning + flow(side, returning);
+                junction += self.shares[side] * *wave;
+            }
+            for (bronchus, wave) in self.bronchi.iter_mut().zip(waves).take(self.branches) {
+                bronchus.write(junction - wave);
+            }
+            junction - falling
+        };
+        let (reflected, radiated) = self.beak.split(&self.cutoff, rising);
+        self.trachea.write(reflected);
+        radiated
+    }
+}
+
+/// The steps that sound takes along a tube and back.
+fn round_trip(tube: Tube, rate_hz: f64) -> f64 {
+    2e-3 * f64::from(tube.length_mm / SOUND_M_S) * rate_hz
+}
