@@ -1,1 +1,4 @@
-//! The report module.
+//! Plots and pages.
+
+pub(crate) mod plot;
+pub(crate) mod scene_figures;
