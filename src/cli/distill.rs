@@ -1,9 +1,106 @@
 //! `mimus distill`.
 
-/// Make one compact preset a species from many
-#[derive(clap::Args)]
-pub(super) struct Args {}
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
-pub(super) fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("not built yet")
+use anyhow::{Context, ensure};
+
+use super::batch::{self, Input};
+use super::presets;
+use crate::files;
+use crate::preset::{Preset, Species};
+use crate::sing::distill;
+
+/// Boil the presets of several recordings down to one compact preset a species
+///
+/// Writes <genus-species>.json, with every source's credit. It keeps typical, well-fitted songs,
+/// drops strays, and evens out the recordings' loudness. A preset that names no species is
+/// distilled alone, under its own stem.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mimus distill presets --out species
+  mimus distill garden/*.json --species \"Turdus merula\" --max-kb 200 --out species")]
+pub(super) struct Args {
+    #[command(flatten)]
+    presets: presets::Presets,
+    /// The folder to write to
+    #[arg(long, short, value_name = "DIR")]
+    out: PathBuf,
+    /// The most that each preset may take, in kilobytes; more holds more songs
+    #[arg(long, value_name = "KB", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    max_kb: u32,
+    /// Take all the presets for the species of this scientific name, whatever they say
+    #[arg(long, value_name = "NAME")]
+    species: Option<String>,
+}
+
+/// The presets of one species, and the file that they become.
+struct Group {
+    path: PathBuf,
+    presets: Vec<Preset>,
+}
+
+impl AsRef<Path> for Group {
+    fn as_ref(&self) -> &Path {
+        &self.path
+    }
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    let mut inputs = args.presets.find()?;
+    // The result must not depend on the order of the arguments.
+    inputs.sort_by(|a, b| a.stem.cmp(&b.stem));
+    let read = batch::run("reading", &inputs, |input| read(input, args.species.as_deref()));
+    let all_read = read.status();
+    let mut by_stem: BTreeMap<String, Vec<Preset>> = BTreeMap::new();
+    for (stem, preset) in read.done {
+        by_stem.entry(stem).or_default().push(preset);
+    }
+    let group = |(stem, presets)| Group { path: args.out.join(format!("{stem}.json")), presets };
+    let groups: Vec<Group> = by_stem.into_iter().map(group).collect();
+
+    let written = batch::run("distilling", &groups, |Group { path, presets }| {
+        let name = |of: fn(&Species) -> &Option<String>| {
+            presets.iter().find_map(|preset| of(&preset.species).clone())
+        };
+        let species = Species {
+            scientific_name: name(|species| &species.scientific_name),
+            common_name: name(|species| &species.common_name),
+        };
+        let preset = distill(species, presets.clone(), 1000 * args.max_kb as usize)
+            .context("not one syllable fits into so small a preset; raise --max-kb")?;
+        files::write_atomic(path, preset.to_json())?;
+        Ok(presets.len())
+    });
+    if !written.done.is_empty() {
+        batch::say(format_args!(
+            "distilled {} into {} species in {}",
+            batch::count(written.done.iter().sum(), "preset"),
+            written.done.len(),
+            args.out.display()
+        ));
+    }
+    all_read.and(written.status())
+}
+
+/// A preset, and the stem of the file that it goes into.
+fn read(input: &Input, species: Option<&str>) -> anyhow::Result<(String, Preset)> {
+    let mut preset = presets::read(input)?;
+    ensure!(
+        preset.syllables.iter().any(|syllable| syllable.seconds() > 0.0),
+        "the preset has no syllables to keep; fit a recording in which the bird is heard"
+    );
+    if species.is_some() && species != preset.species.scientific_name.as_deref() {
+        preset.species = Species { scientific_name: species.map(Into::into), common_name: None };
+    }
+    // A subspecies belongs to its species.
+    let binomial = |name: &String| name.split_whitespace().take(2).collect::<Vec<_>>().join(" ");
+    preset.species.scientific_name = preset.species.scientific_name.as_ref().map(binomial);
+    let names = [&preset.species.scientific_name, &preset.species.common_name];
+    let slug = names.into_iter().flatten().map(|name| presets::slug(name)).find(|s| !s.is_empty());
+    let stem = slug.unwrap_or_else(|| {
+        batch::warn(&input.path, "it names no species, so it is distilled alone; see --species");
+        input.stem.to_lowercase()
+    });
+    Ok((stem, preset))
 }

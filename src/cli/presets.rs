@@ -1,18 +1,78 @@
 //! The PRESET argument: a file, a folder of them, or the name of a built-in species.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
+use super::batch::{self, Input};
+use crate::files;
 use crate::preset::Preset;
 use crate::sing::library;
 
+// The arguments of a command that works on presets, to be flattened into its own.
+#[derive(clap::Args)]
+pub(super) struct Presets {
+    /// Preset files, folders of them, or names of built-in species (see `mimus list`)
+    #[arg(required = true, value_name = "PRESET")]
+    pub presets: Vec<PathBuf>,
+}
+
+impl Presets {
+    /// The batch, for [`read`]. A built-in species' stem is its scientific name, as `parus-major`.
+    pub(super) fn find(&self) -> anyhow::Result<Vec<Input>> {
+        find(&self.presets)
+    }
+}
+
+/// The presets that `names` stand for, each once. One that does not exist fails when it is read.
+pub(super) fn find(names: &[PathBuf]) -> anyhow::Result<Vec<Input>> {
+    let is_json = |path: &Path| path.extension().is_some_and(|e| e.eq_ignore_ascii_case("json"));
+    let mut inputs = batch::find(names, "presets", is_json)?;
+    let mut places = Vec::new();
+    inputs.retain(|input| {
+        let entry = species_name(&input.path, Path::new("")).and_then(|n| library::find(n).ok());
+        let place = entry.map_or_else(|| input.path.clone(), |entry| entry.stem().into());
+        let repeated = entry.is_some() && places.contains(&place);
+        places.extend((!repeated).then_some(place));
+        !repeated
+    });
+    for (input, stem) in inputs.iter_mut().zip(batch::unique_stems(&places)) {
+        input.stem = stem;
+    }
+    Ok(inputs)
+}
+
+/// The preset of one input of a batch.
+pub(super) fn read(input: &Input) -> anyhow::Result<Preset> {
+    load(&input.path, Path::new(""))
+}
+
 /// The preset in the file `name`, relative to `base`; or else the built-in species of that name.
 pub(super) fn load(name: &Path, base: &Path) -> anyhow::Result<Preset> {
-    let path = base.join(name);
-    if !path.exists() && name.extension().is_none() && name.components().count() == 1 {
-        return Ok(library::find(&name.to_string_lossy())?.preset());
+    if let Some(name) = species_name(name, base) {
+        return Ok(library::find(name)?.preset());
     }
-    let read = || anyhow::Ok(Preset::from_json(&std::fs::read_to_string(&path)?)?);
-    read().with_context(|| path.display().to_string())
+    let path = base.join(name);
+    anyhow::ensure!(
+        !crate::audio::looks_like_audio(&path),
+        "{}: this is a recording; make a preset of it with `mimus fit`",
+        path.display()
+    );
+    files::protect(&path);
+    Preset::from_json(&files::read_text(&path)?).with_context(|| path.display().to_string())
+}
+
+/// `name`, unless it is a file or looks like one.
+fn species_name<'a>(name: &'a Path, base: &Path) -> Option<&'a str> {
+    let bare = name.extension().is_none() && name.components().count() == 1;
+    name.to_str().filter(|_| bare && !base.join(name).is_file())
+}
+
+/// A name as a file's stem: its words in lower case, joined by hyphens.
+pub(super) fn slug(name: &str) -> String {
+    /// File names hold 255 bytes, and a letter may take four.
+    const MOST_LETTERS: usize = 50;
+    let name: String = name.chars().take(MOST_LETTERS).collect();
+    let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-").to_lowercase()
 }

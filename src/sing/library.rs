@@ -92,6 +92,12 @@ pub fn find(name: &str) -> Result<&'static Entry, UnknownSpecies> {
     found.ok_or_else(|| UnknownSpecies { name: name.into(), suggestions: suggestions(&key) })
 }
 
+/// The species whose names hold `text`.
+pub(crate) fn search(text: &str) -> impl Iterator<Item = &'static Entry> {
+    let key = fold(text);
+    entries().iter().filter(move |entry| entry.keys().any(|own| own.contains(&key)))
+}
+
 /// The names that hold `key`, or else the nearest in spelling.
 fn suggestions(key: &str) -> Vec<&'static str> {
     const MOST: usize = 4;

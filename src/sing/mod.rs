@@ -22,13 +22,18 @@
 
 mod compose;
 mod controls;
+mod distill;
 pub mod library;
 mod repertoire;
 mod singer;
 mod sketch;
 mod types;
 
+#[cfg(test)]
+mod tests;
+
 pub use controls::{Controls, Sound};
+pub(crate) use distill::distill;
 pub use repertoire::Repertoire;
 pub(crate) use singer::Singer;
 pub use singer::Voice;

@@ -125,16 +125,19 @@ impl Repertoire {
         &self.0.songs
     }
 
+    /// The songs of each source.
+    pub(crate) fn recordings(&self) -> impl Iterator<Item = &[Song]> {
+        self.songs().chunk_by(|a, b| a.source == b.source)
+    }
+
     pub(super) fn sketch(&self, syllable: usize) -> &Sketch {
         &self.0.sketches[syllable]
     }
 }
 
-/// The level that a fifth of the sung time lies above.
+/// The level of the loud ones among these syllables.
 pub(super) fn loud_db<'a>(sketches: impl Iterator<Item = &'a Sketch>) -> f32 {
-    // Weighing by amplitude too keeps a long, faint background from setting the level.
-    let weight = |sketch: &Sketch| sketch.seconds * db_to_gain(sketch.level_db);
-    weighted_quantile(sketches.map(|sketch| (sketch.level_db, weight(sketch))), 0.6)
+    weighted_quantile(sketches.map(|sketch| (sketch.level_db, sketch.weight())), 0.6)
 }
 
 /// Cuts each source's timeline at its silences, and leaves out the songs of distant birds.

@@ -119,6 +119,11 @@ impl Sketch {
         }
     }
 
+    /// Its say in an average. Loudness counts, so that a long, faint background does not prevail.
+    pub(super) fn weight(&self) -> f32 {
+        self.seconds * db_to_gain(self.level_db)
+    }
+
     /// How unlike two syllables sound, loudness apart. Under 1 they are of one type.
     pub(super) fn distance(&self, other: &Self) -> f32 {
         let slices = self.slices.iter().zip(&other.slices).map(|(a, b)| {
