@@ -1,43 +1,223 @@
-//! Everything that symphonia unpacks.
+//! Everything that symphonia unpacks, kept on the timeline that other programs give it.
 
-use std::fs::File;
+use std::io::{self, ErrorKind, Seek};
 
-use symphonia::core::codecs::audio::AudioDecoder;
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_AAC, CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_OPUS,
+};
+use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder};
 use symphonia::core::errors::Error;
-use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::formats::{FormatReader, Track, TrackType};
+use symphonia::core::io::{MediaSource, MediaSourceStream};
+use symphonia::core::packet::Packet;
+use symphonia::core::units::Duration;
+
+use super::mp4;
+use super::opus::Opus;
+use super::reader::Block;
+use super::tags::{Kind, Tags};
+
+/// After so many damaged packets in a row, about half a minute, no more sound is expected.
+const MOST_DAMAGED_IN_A_ROW: usize = 1000;
+/// A longer jump in a FLAC file's frame numbers is itself damage, and not a hole to fill.
+const MOST_GAP_FRAMES: i64 = 1 << 20;
+
+const UNKNOWN: &str = "this is not a sound file that Mimus can read, or its header is damaged; \
+    it reads WAV, FLAC, MP3, Ogg, Opus, M4A, AIFF, CAF and WebM";
 
 pub(super) struct Compressed {
     format: Box<dyn FormatReader>,
-    decoder: Box<dyn AudioDecoder>,
-    track: u32,
-    pub frames: Option<u64>,
+    stream: Stream,
+    /// The next packet, while the hole before it is filled.
+    held: Option<Packet>,
+    next_frame: Option<i64>,
+    last_length: usize,
+    pub tags: Tags,
+    /// How many packets were lost, and replaced by silence.
+    pub damaged: usize,
+}
+
+/// A track and its decoder.
+struct Stream {
+    track: Track,
+    id: AudioCodecId,
+    codec: Codec,
+    /// What is left to drop of the encoder's lead-in.
+    lead_in_s: f64,
+}
+
+enum Codec {
+    Symphonia(Box<dyn AudioDecoder>),
+    Opus(Box<Opus>),
 }
 
 impl Compressed {
-    pub(super) fn open(file: File) -> Result<Self, Error> {
-        let stream = MediaSourceStream::new(Box::new(file), Default::default());
-        let probe = symphonia::default::get_probe();
-        let format =
-            probe.probe(&Default::default(), stream, Default::default(), Default::default())?;
-        let none = || Error::Unsupported("no audio track");
-        let track = format.default_track(TrackType::Audio).ok_or_else(none)?;
-        let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or_else(none)?;
-        let decoder =
-            symphonia::default::get_codecs().make_audio_decoder(codec, &Default::default())?;
-        Ok(Self { decoder, track: track.id, frames: track.num_frames, format })
+    pub(super) fn open(mut file: Box<dyn MediaSource>) -> io::Result<Self> {
+        let edited_s = mp4::lead_in_s(&mut file);
+        file.rewind()?;
+        let source = MediaSourceStream::new(file, Default::default());
+        let mut format = symphonia::default::get_probe()
+            .probe(&Default::default(), source, Default::default(), Default::default())
+            .map_err(|error| disk_error(error).unwrap_or_else(|| io::Error::other(UNKNOWN)))?;
+        let (mut tags, mut metadata) = (Tags::default(), format.metadata());
+        while let Some(revision) = metadata.pop() {
+            tags.add_revision(&revision);
+        }
+        metadata.current().into_iter().for_each(|revision| tags.add_revision(revision));
+        let mut stream = Stream::new(&*format)?;
+        if stream.id == CODEC_ID_AAC {
+            stream.lead_in_s = itunes_lead_in_s(&tags, &stream.track).or(edited_s).unwrap_or(0.0);
+        }
+        Ok(Self { format, stream, held: None, next_frame: None, last_length: 0, tags, damaged: 0 })
     }
 
-    /// Replaces `block` with the next samples, and gives their rate and channel count.
-    pub(super) fn next(&mut self, block: &mut Vec<f32>) -> Option<(u32, usize)> {
-        loop {
-            let packet = self.format.next_packet().ok()??;
-            if packet.track_id == self.track
-                && let Ok(sound) = self.decoder.decode(&packet)
+    /// The length that the header gives, unless that is only a guess from the bit rate.
+    pub(super) fn promised_frames(&self) -> Option<u64> {
+        let Stream { track, id, .. } = &self.stream;
+        let is_guess =
+            *id == CODEC_ID_MP3 && track.delay.is_none() || *id == CODEC_ID_AAC && !self.is_mp4();
+        track.num_frames.filter(|_| !is_guess)
+    }
+
+    /// The length that the header gives, or a guess.
+    pub(super) fn frames(&self) -> Option<u64> {
+        self.stream.track.num_frames
+    }
+
+    fn is_mp4(&self) -> bool {
+        self.format.format_info().short_name == "isomp4"
+    }
+
+    /// Fills the empty `block`, which keeps its rate and channels if it is silence. False at the end.
+    pub(super) fn next(&mut self, block: &mut Block) -> io::Result<bool> {
+        let mut in_a_row = 0;
+        while in_a_row < MOST_DAMAGED_IN_A_ROW {
+            let packet = match self
+                .held
+                .take()
+                .map_or_else(|| self.format.next_packet(), |held| Ok(Some(held)))
             {
-                sound.copy_to_vec_interleaved(block);
-                return Some((sound.spec().rate(), sound.spec().channels().count()));
+                Ok(Some(packet)) if packet.track_id == self.stream.track.id => packet,
+                Ok(Some(_)) => continue,
+                Ok(None) => break,
+                // Ogg files may be chained, one after another.
+                Err(Error::ResetRequired) => match Stream::new(&*self.format) {
+                    Ok(stream) => {
+                        (self.stream, self.next_frame) = (stream, None);
+                        in_a_row += 1;
+                        continue;
+                    }
+                    Err(_) => break,
+                },
+                Err(Error::DecodeError(_)) => {
+                    in_a_row += 1;
+                    continue;
+                }
+                Err(error) => return disk_error(error).map_or(Ok(false), Err),
+            };
+            let gap = self.gap_before(&packet);
+            let silence = if gap > 0 {
+                self.held = Some(packet);
+                gap * block.channels
+            } else if self.stream.decode(packet, block) {
+                self.last_length = block.samples.len();
+                return Ok(true);
+            } else {
+                self.last_length
+            };
+            // What follows a lost packet must stay in its place.
+            block.samples.clear();
+            block.samples.resize(silence, 0.0);
+            if silence > 0 {
+                self.damaged += 1;
+                return Ok(true);
             }
+            in_a_row += 1;
         }
+        Ok(false)
+    }
+
+    /// The frames lost before a packet. The FLAC reader drops damaged ones without a word.
+    fn gap_before(&mut self, packet: &Packet) -> usize {
+        if self.stream.id != CODEC_ID_FLAC || self.format.format_info().short_name != "flac" {
+            return 0;
+        }
+        let start = packet.pts.get();
+        let gap = self.next_frame.take().map_or(0, |expected| start.saturating_sub(expected));
+        if (1..MOST_GAP_FRAMES).contains(&gap) {
+            return gap as usize;
+        }
+        self.next_frame = start.checked_add_unsigned(packet.dur.get());
+        0
+    }
+}
+
+impl Stream {
+    fn new(format: &dyn FormatReader) -> io::Result<Self> {
+        let track = format.default_track(TrackType::Audio);
+        let found = track.and_then(|track| Some((track, track.codec_params.as_ref()?.audio()?)));
+        let (track, parameters) = found.ok_or_else(|| io::Error::other("it has no sound track"))?;
+        let (codec, lead_in_s) = if parameters.codec == CODEC_ID_OPUS {
+            let opus = parameters.extra_data.as_deref().and_then(Opus::new);
+            opus.map(|opus| (opus.lead_in_s, Box::new(opus)))
+                .map(|(s, opus)| (Codec::Opus(opus), s))
+        } else {
+            let codecs = symphonia::default::get_codecs();
+            let decoder = codecs.make_audio_decoder(parameters, &Default::default());
+            decoder.ok().map(|decoder| (Codec::Symphonia(decoder), 0.0))
+        }
+        .ok_or_else(|| {
+            io::Error::other("Mimus has no decoder for its sound; convert it to WAV or FLAC")
+        })?;
+        Ok(Self { track: track.clone(), id: parameters.codec, codec, lead_in_s })
+    }
+
+    /// False if the packet is damaged.
+    fn decode(&mut self, mut packet: Packet, block: &mut Block) -> bool {
+        if self.id == CODEC_ID_MP3 && !self.is_padded(&packet) {
+            packet.trim_end = Duration::ZERO;
+        }
+        let is_sound = match &mut self.codec {
+            Codec::Opus(opus) => opus.decode(&packet.data, packet.trim_end.get() as usize, block),
+            Codec::Symphonia(decoder) => decoder.decode(&packet).is_ok_and(|sound| {
+                sound.copy_to_vec_interleaved(&mut block.samples);
+                block.sample_rate = sound.spec().rate();
+                block.channels = sound.spec().channels().count();
+                true
+            }),
+        };
+        if is_sound && self.lead_in_s > 0.0 {
+            let (rate, frames) = (f64::from(block.sample_rate), block.frames());
+            let dropped = frames.min((self.lead_in_s * rate).round() as usize);
+            block.samples.drain(..dropped * block.channels);
+            self.lead_in_s -= dropped as f64 / rate;
+        }
+        is_sound
+    }
+
+    /// Whether an MP3 packet is within the length that the encoder wrote. Symphonia would also cut
+    /// what lies past a mere guess at the length, and the second of two files that were joined.
+    fn is_padded(&self, packet: &Packet) -> bool {
+        let end = self.track.num_frames.zip(self.track.padding);
+        end.is_some_and(|(frames, padding)| packet.pts.get() < frames as i64 + i64::from(padding))
+    }
+}
+
+/// The second hexadecimal word of the tag counts the frames.
+fn itunes_lead_in_s(tags: &Tags, track: &Track) -> Option<f64> {
+    let word = tags.all(Kind::Gapless).next()?.split_whitespace().nth(1)?;
+    let rate = track.codec_params.as_ref()?.audio()?.sample_rate?;
+    Some(f64::from(u32::from_str_radix(word, 16).ok()?) / f64::from(rate))
+}
+
+/// The error, if it is the disk's and not the file's.
+fn disk_error(error: Error) -> Option<io::Error> {
+    match error {
+        Error::IoError(error)
+            if error.raw_os_error().is_some() && error.kind() != ErrorKind::InvalidInput =>
+        {
+            Some(error)
+        }
+        _ => None,
     }
 }

@@ -1,12 +1,15 @@
 //! `manifest.csv`: the species and credits of the recordings beside it.
 
-use crate::files::Table;
+use std::path::{Path, PathBuf};
+
+use super::licence;
+use crate::files::{CsvWriter, FileError, Row, Table, repair_text};
 use crate::preset::{Source, Species};
 
 pub(crate) const FILE_NAME: &str = "manifest.csv";
 
 /// The columns, each with the name that we write and then others that we read.
-pub(crate) const COLUMNS: [&[&str]; 7] = [
+const COLUMNS: [&[&str]; 7] = [
     &["file", "file_name", "path"],
     &["scientific_name", "latin_name"],
     &["common_name", "english_name"],
@@ -19,19 +22,107 @@ pub(crate) const COLUMNS: [&[&str]; 7] = [
 /// What is known of a recording.
 pub(crate) type Credit = (Species, Source);
 
+/// The manifest in a recording's folder, if there is one.
+pub(super) fn beside(recording: &Path) -> Option<PathBuf> {
+    let spellings = [FILE_NAME, "Manifest.csv", "manifest.CSV", "MANIFEST.CSV"];
+    spellings.iter().map(|name| recording.with_file_name(name)).find(|path| path.is_file())
+}
+
+/// The row for a recording: by its name, its name but for case and extension, or its number.
+pub(super) fn find<'a>(rows: &'a [Credit], name: &str, xc_id: Option<u64>) -> Option<&'a Credit> {
+    let stem = |name: &str| {
+        let name = name.rsplit(['/', '\\']).next().unwrap_or(name);
+        name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_lowercase()
+    };
+    let row = |fits: &dyn Fn(&Source) -> bool| rows.iter().find(|(_, source)| fits(source));
+    row(&|source| source.file.as_deref() == Some(name))
+        .or_else(|| row(&|source| source.file.as_deref().map(stem) == Some(stem(name))))
+        .or_else(|| row(&|source| xc_id.is_some() && source.xc_id == xc_id))
+}
+
 /// The rows of a manifest, or what is wrong with it.
 pub(crate) fn parse(text: &str) -> Result<Vec<Credit>, String> {
-    let table = Table::parse(text, &[COLUMNS[0], COLUMNS[3]].concat())
-        .ok_or("it has no header with a `file` or an `xc_id` column")?;
+    rows(&table(text)?)
+}
+
+fn table(text: &str) -> Result<Table, &'static str> {
+    Table::parse(text, &[COLUMNS[0], COLUMNS[3]].concat()).ok_or(
+        "a manifest needs a header with a `file` or an `xc_id` column; add one, or rename the file",
+    )
+}
+
+fn rows(table: &Table) -> Result<Vec<Credit>, String> {
     let columns = COLUMNS.map(|names| table.column(names));
-    let rows = table.rows.iter().map(|row| {
-        let [file, scientific_name, common_name, xc_id, recordist, licence, sound_type] =
-            columns.map(|column| row.get(column).map(str::to_owned));
-        let xc_id = xc_id.and_then(|id| id.parse().ok());
-        Ok((
-            Species { scientific_name, common_name },
-            Source { file, xc_id, recordist, licence, sound_type },
-        ))
+    let credit = |row: &Row| {
+        table.check(row)?;
+        // These are what R, pandas and spreadsheets write in an empty cell.
+        let is_known = |cell: &&str| {
+            !matches!(
+                *cell,
+                "NA" | "N/A" | "n/a" | "#N/A" | "NaN" | "nan" | "NULL" | "null" | "None" | "-"
+            )
+        };
+        let [file, scientific_name, common_name, id, recordist, licence, sound_type] =
+            columns.map(|column| row.get(column).filter(is_known).map(repair_text));
+        let not_number = |id| format!("`{id}` is not a xeno-canto number, such as 254462");
+        let xc_id = id.map(|id| parse_xc_id(&id).ok_or_else(|| not_number(id))).transpose()?;
+        let licence = licence.map(|text| licence::find(&text).unwrap_or(text));
+        let source = Source { file, xc_id, recordist, licence, sound_type };
+        Ok((Species { scientific_name, common_name }, source))
+    };
+    let located =
+        |row| credit(row).map_err(|problem: String| format!("line {}: {problem}", row.line));
+    table.rows.iter().map(located).collect()
+}
+
+/// `254462`, `XC254462`, its page's address, or a spreadsheet's `254,462` or `254462.0`.
+pub(crate) fn parse_xc_id(text: &str) -> Option<u64> {
+    let text = text.trim().to_ascii_lowercase();
+    let text = text.split_once("xeno-canto.org/").map_or(&*text, |(_, page)| page);
+    let text = text.trim_start_matches("xc").trim_end_matches("/download").trim_end_matches('/');
+    let mut groups: Vec<&str> =
+        text.trim().split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']).collect();
+    if let [_, .., "0" | "00"] = groups[..] {
+        groups.pop();
+    }
+    let is_grouped = groups[1..].iter().all(|group| group.len() == 3);
+    groups.concat().parse().ok().filter(|&id| is_grouped && id > 0)
+}
+
+/// Writes the manifest `old` to `path`, with rows for the `new` files and all else as it was.
+pub(crate) fn extend(path: &Path, old: Option<&str>, new: &[Credit]) -> Result<(), FileError> {
+    let old = old.map(table).transpose().map_err(|problem| FileError::new(path, problem))?;
+    let mut header = old.as_ref().map_or(Vec::new(), |old| old.header.cells.clone());
+    let columns = COLUMNS.map(|names| {
+        old.as_ref().and_then(|old| old.column(names)).unwrap_or_else(|| {
+            header.push(names[0].into());
+            header.len() - 1
+        })
     });
-    rows.collect()
+    let mut rows: Vec<Vec<String>> =
+        old.into_iter().flat_map(|old| old.rows).map(|row| row.cells).collect();
+    rows.iter_mut().for_each(|row| row.resize(header.len(), String::new()));
+    for (species, source) in new {
+        let (Species { scientific_name, common_name }, id) =
+            (species, source.xc_id.map(|id| id.to_string()));
+        let Source { file, recordist, licence, sound_type, .. } = source;
+        let is_it = |row: &Vec<String>| {
+            source.xc_id.is_some() && parse_xc_id(&row[columns[3]]) == source.xc_id
+        };
+        let index = rows.iter().position(is_it).unwrap_or_else(|| {
+            rows.push(vec![String::new(); header.len()]);
+            rows.len() - 1
+        });
+        let cells = [file, scientific_name, common_name, &id, recordist, licence, sound_type];
+        for (&column, cell) in columns.iter().zip(cells) {
+            // What the user wrote stays, unless it names a file that is not there.
+            let old = &mut rows[index][column];
+            if old.is_empty() || column == columns[0] && !path.with_file_name(&old).is_file() {
+                *old = cell.clone().unwrap_or_default();
+            }
+        }
+    }
+    let mut writer = CsvWriter::create(path, header)?;
+    rows.iter().try_for_each(|row| writer.row(row))?;
+    writer.finish()
 }

@@ -11,15 +11,20 @@
 
 mod compressed;
 mod credit;
+pub(crate) mod licence;
 pub(crate) mod manifest;
 mod mono;
+mod mp4;
+mod opus;
 mod reader;
 mod resample;
+mod tags;
+mod wav;
 mod writer;
 
 pub use crate::files::FileError;
 pub use credit::credit;
 pub use mono::{MonoReader, read_mono};
-pub(crate) use reader::{Reader, looks_like_audio};
+pub(crate) use reader::{Reader, looks_like_audio, usual_extension};
 pub(crate) use resample::resample;
 pub(crate) use writer::{WavFormat, WavWriter, wav_bytes, write_wav};

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use super::Reader;
+use super::reader::{Reader, check_rate};
 use super::resample::Resampler;
 use crate::files::FileError;
 
-/// How many samples, of all channels together, decide how they are mixed: 44 s of 48 kHz stereo.
-const SURVEY_SAMPLES: usize = 1 << 22;
+/// How much of a recording decides how its channels are mixed, and a bound on the memory for that.
+const SURVEY_S: usize = 30;
+const MOST_SURVEY_SAMPLES: usize = 1 << 22;
 const BLOCK_FRAMES: usize = 1 << 13;
 /// A channel with this share of the strongest one's energy, 60 dB below it, is not connected.
 const SILENT_SHARE: f64 = 1e-6;
@@ -16,10 +17,22 @@ const INVERTED_CORRELATION: f64 = -0.8;
 /// A larger offset would make a click where the recording starts and ends.
 const MOST_OFFSET: f64 = 1e-3;
 
-/// A whole recording as one channel at `rate_hz`. For long ones use a [`MonoReader`].
+/// A gigabyte, or 140 minutes at 32 kHz.
+const MOST_WHOLE_SAMPLES: usize = 1 << 28;
+
+/// A whole recording as one channel at `rate_hz`.
+///
+/// More than a gigabyte of samples is refused; a [`MonoReader`] has no such limit.
 pub fn read_mono(path: impl AsRef<Path>, rate_hz: u32) -> Result<Vec<f32>, FileError> {
-    let mut samples = Vec::new();
-    MonoReader::open(path, rate_hz)?.read(usize::MAX, &mut samples)?;
+    let path = path.as_ref();
+    let (mut reader, mut samples) = (MonoReader::open(path, rate_hz)?, Vec::new());
+    let most_s = MOST_WHOLE_SAMPLES as f64 / f64::from(rate_hz);
+    if reader.seconds().is_some_and(|seconds| seconds > most_s)
+        || reader.read(MOST_WHOLE_SAMPLES + 1, &mut samples)? > MOST_WHOLE_SAMPLES
+    {
+        let problem = format!("only {:.0} minutes can be held in memory; split it", most_s / 60.0);
+        return Err(FileError::new(path, problem));
+    }
     Ok(samples)
 }
 
@@ -42,6 +55,7 @@ pub struct MonoReader {
     reader: Reader,
     /// Unknown while there has been only digital silence.
     mix: Option<Mix>,
+    survey_frames: usize,
     /// None once the recording has ended.
     resampler: Option<Resampler>,
     ready: Vec<f32>,
@@ -52,9 +66,16 @@ pub struct MonoReader {
 impl MonoReader {
     /// Opens a recording, to be read at `rate_hz`.
     pub fn open(path: impl AsRef<Path>, rate_hz: u32) -> Result<Self, FileError> {
-        let reader = Reader::open(path)?;
+        let path = path.as_ref();
+        check_rate(rate_hz).map_err(|problem| FileError::new(path, problem))?;
+        Ok(Self::new(Reader::open(path)?, rate_hz))
+    }
+
+    pub(crate) fn new(reader: Reader, rate_hz: u32) -> Self {
         let resampler = Some(Resampler::new(reader.sample_rate(), rate_hz));
-        Ok(Self { reader, mix: None, resampler, ready: Vec::new(), used: 0 })
+        let survey_frames =
+            (SURVEY_S * reader.sample_rate() as usize).min(MOST_SURVEY_SAMPLES / reader.channels());
+        Self { reader, mix: None, survey_frames, resampler, ready: Vec::new(), used: 0 }
     }
 
     /// The rate of the file itself. It holds no sound above half of this.
@@ -62,7 +83,7 @@ impl MonoReader {
         self.reader.sample_rate()
     }
 
-    /// The length that the file's header promises, if it does. The sound may turn out shorter.
+    /// The length by the file's header, if it tells. The sound may turn out shorter or longer.
     pub fn seconds(&self) -> Option<f64> {
         self.reader.seconds()
     }
@@ -90,7 +111,7 @@ impl MonoReader {
     fn refill(&mut self) -> Result<bool, FileError> {
         let Some(resampler) = &mut self.resampler else { return Ok(false) };
         let channels = self.reader.channels();
-        let frames = if self.mix.is_some() { BLOCK_FRAMES } else { SURVEY_SAMPLES / channels };
+        let frames = if self.mix.is_some() { BLOCK_FRAMES } else { self.survey_frames };
         let mut block = Vec::new();
         let count = self.reader.read(frames, &mut block)?;
         if self.mix.is_none() && block.iter().any(|&sample| sample != 0.0) {

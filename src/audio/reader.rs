@@ -1,29 +1,136 @@
 //! A recording's samples as they are stored, a block at a time.
 
-use std::path::Path;
+use std::io::{self, Read};
+use std::ops::RangeInclusive;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use symphonia::core::io::MediaSource;
 
 use super::compressed::Compressed;
+use super::tags::Tags;
+use super::wav::{Header, Pcm};
 use crate::files::{self, FileError};
+use crate::preset::MOST_SECONDS;
 
-/// Streams a recording's channels, interleaved, at its own rate.
+/// From below a telephone's rate to twice a bat detector's.
+const RATES_HZ: RangeInclusive<u32> = 1000..=768_000;
+const MOST_CHANNELS: usize = 256;
+/// Floats may be scaled like 24-bit integers. A larger one is damage, and would overflow a spectrum.
+const LARGEST_SAMPLE: f32 = 1e7;
+/// Samples this large are at full scale in 8 bits, and so in any number.
+const FULL_SCALE: RangeInclusive<f32> = 0.992..=1.0;
+/// A recording that is merely normalised touches full scale far less often.
+const CLIPPED_SHARE: f64 = 0.002;
+/// Encoders' padding explains a difference from the header's length up to this.
+const LENGTH_TOLERANCE_S: f64 = 0.1;
+
+/// Interleaved samples.
+#[derive(Default)]
+pub(super) struct Block {
+    pub samples: Vec<f32>,
+    pub sample_rate: u32,
+    pub channels: usize,
+}
+
+impl Block {
+    pub(super) fn frames(&self) -> usize {
+        self.samples.len() / self.channels.max(1)
+    }
+}
+
+enum Decoder {
+    Pcm(Pcm<Box<dyn MediaSource>>),
+    Compressed(Box<Compressed>),
+}
+
+impl Decoder {
+    fn open(mut file: Box<dyn MediaSource>) -> io::Result<(Self, Tags)> {
+        if file.byte_len() == Some(0) {
+            return Err(io::Error::other("the file is empty"));
+        }
+        let header = Header::read(&mut file)?;
+        if let Some(header @ Header { coding: Some(coding), .. }) = &header {
+            return Ok((Self::Pcm(Pcm::new(file, header, *coding)?), header.tags.clone()));
+        }
+        let compressed = Box::new(Compressed::open(file)?);
+        let tags = header.map_or_else(|| compressed.tags.clone(), |header| header.tags);
+        Ok((Self::Compressed(compressed), tags))
+    }
+
+    /// Replaces the samples of `block`. False at the end.
+    fn next(&mut self, block: &mut Block) -> io::Result<bool> {
+        block.samples.clear();
+        match self {
+            Self::Pcm(pcm) => pcm.next(block),
+            Self::Compressed(compressed) => guarded(|| compressed.next(block)),
+        }
+    }
+}
+
+/// The decoders are not ours, and a damaged file can trip them.
+fn guarded<T>(decode: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    let tripped = |_| Err(io::Error::other("it is too damaged to decode; get a new copy"));
+    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(tripped)
+}
+
+/// Streams a recording's channels, interleaved, at its own rate. All samples are finite.
 pub(crate) struct Reader {
-    decoder: Compressed,
+    path: PathBuf,
+    decoder: Decoder,
+    pub(super) tags: Tags,
     sample_rate: u32,
     channels: usize,
-    block: Vec<f32>,
+    block: Block,
     /// How much of the block has been handed out.
     used: usize,
+    ended: bool,
+    /// Counts of what has been decoded.
+    frames: u64,
+    invalid: u64,
+    clipped: u64,
 }
 
 impl Reader {
     pub(crate) fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
-        let mut decoder =
-            Compressed::open(files::open(path)?).map_err(|error| FileError::new(path, error))?;
-        let mut block = Vec::new();
-        let (sample_rate, channels) =
-            decoder.next(&mut block).ok_or_else(|| FileError::new(path, "it holds no sound"))?;
-        Ok(Self { decoder, sample_rate, channels, block, used: 0 })
+        Self::new(path, Box::new(files::open_regular(path)?))
+    }
+
+    /// Reads `file`, and calls it `path` in messages.
+    pub(crate) fn new(path: &Path, file: Box<dyn MediaSource>) -> Result<Self, FileError> {
+        let failed = |error| FileError::io(path, error);
+        let (mut decoder, tags) = guarded(|| Decoder::open(file)).map_err(failed)?;
+        let mut block = Block::default();
+        // Only sound tells the true rate and channels, and the first packets may hold none.
+        while block.samples.is_empty() {
+            if !decoder.next(&mut block).map_err(failed)? {
+                return Err(FileError::new(path, "it holds no sound; it may have been cut short"));
+            }
+        }
+        let Block { sample_rate, channels, .. } = block;
+        check_rate(sample_rate).map_err(|problem| FileError::new(path, problem))?;
+        if channels > MOST_CHANNELS {
+            let problem =
+                format!("it has {channels} channels, and at most {MOST_CHANNELS} are read");
+            return Err(FileError::new(path, problem));
+        }
+        let mut reader = Self {
+            path: path.to_owned(),
+            decoder,
+            tags,
+            sample_rate,
+            channels,
+            block,
+            used: 0,
+            ended: false,
+            frames: 0,
+            invalid: 0,
+            clipped: 0,
+        };
+        reader.check_length(reader.seconds().unwrap_or(0.0))?;
+        reader.inspect();
+        Ok(reader)
     }
 
     pub(crate) fn sample_rate(&self) -> u32 {
@@ -34,36 +141,148 @@ impl Reader {
         self.channels
     }
 
-    /// The length that the header promises, if it does. The sound may turn out shorter.
+    /// The length by the header, if it tells. The sound may turn out shorter or longer.
     pub(crate) fn seconds(&self) -> Option<f64> {
-        self.decoder.frames.map(|frames| frames as f64 / f64::from(self.sample_rate))
+        let frames = match &self.decoder {
+            Decoder::Pcm(pcm) => Some(pcm.frames),
+            Decoder::Compressed(compressed) => compressed.frames(),
+        };
+        frames.map(|frames| self.duration_s(frames))
     }
 
     /// Appends the next `frames` frames to `out`, fewer only at the end, and says how many.
     pub(crate) fn read(&mut self, frames: usize, out: &mut Vec<f32>) -> Result<usize, FileError> {
-        let (start, wanted) = (out.len(), frames.saturating_mul(self.channels));
-        while out.len() - start < wanted {
-            if self.used == self.block.len() {
-                if self.decoder.next(&mut self.block).is_none() {
-                    break;
-                }
-                self.used = 0;
-            }
-            let count = (self.block.len() - self.used).min(wanted - (out.len() - start));
-            out.extend_from_slice(&self.block[self.used..][..count]);
+        let wanted = frames.saturating_mul(self.channels);
+        let mut missing = wanted;
+        while missing > 0 && !self.ended {
+            let ready = &self.block.samples[self.used..];
+            let count = ready.len().min(missing);
+            out.extend_from_slice(&ready[..count]);
             self.used += count;
+            missing -= count;
+            if missing > 0 {
+                self.refill()?;
+            }
         }
-        Ok((out.len() - start) / self.channels)
+        Ok((wanted - missing) / self.channels)
     }
 
     /// What was wrong with the part read so far, and what was done about it.
     pub(crate) fn warnings(&self) -> Vec<String> {
-        Vec::new()
+        let (promised, damaged) = match &self.decoder {
+            Decoder::Pcm(pcm) => (pcm.promised_frames, 0),
+            Decoder::Compressed(compressed) => (compressed.promised_frames(), compressed.damaged),
+        };
+        let (read_s, promised_s) =
+            (self.duration_s(self.frames), self.duration_s(promised.unwrap_or(0)));
+        let clipped = self.clipped as f64 / (self.frames * self.channels as u64) as f64;
+        let mut warnings = Vec::new();
+        if self.has_changed() {
+            warnings.push(format!(
+                "its rate or channels change at {read_s:.2} s; the rest is left out"
+            ));
+        } else if self.ended && read_s < promised_s - LENGTH_TOLERANCE_S.min(promised_s / 4.0) {
+            warnings
+                .push(format!("it is truncated: {read_s:.2} s of {promised_s:.2} s could be read"));
+        }
+        if damaged > 0 {
+            warnings.push(format!("damaged stretches were replaced by silence: {damaged}"));
+        }
+        if self.invalid > 0 {
+            warnings.push(format!(
+                "NaN or infinite samples were replaced by silence: {}",
+                self.invalid
+            ));
+        }
+        if clipped > CLIPPED_SHARE {
+            let percent = 100.0 * clipped;
+            warnings.push(format!(
+                "{percent:.1}% of it is clipped, which adds overtones that were not sung"
+            ));
+        }
+        warnings
+    }
+
+    fn refill(&mut self) -> Result<(), FileError> {
+        self.used = 0;
+        // An error ends the stream too.
+        self.ended = true;
+        let more =
+            self.decoder.next(&mut self.block).map_err(|error| FileError::io(&self.path, error))?;
+        if more && !self.has_changed() {
+            self.inspect();
+            self.check_length(self.duration_s(self.frames))?;
+            self.ended = false;
+        }
+        Ok(())
+    }
+
+    fn has_changed(&self) -> bool {
+        (self.block.sample_rate, self.block.channels) != (self.sample_rate, self.channels)
+    }
+
+    fn inspect(&mut self) {
+        let (mut invalid, mut clipped) = (0u32, 0u32);
+        for sample in &mut self.block.samples {
+            let is_valid = sample.abs() <= LARGEST_SAMPLE;
+            invalid += u32::from(!is_valid);
+            clipped += u32::from(FULL_SCALE.contains(&sample.abs()));
+            *sample = if is_valid { *sample } else { 0.0 };
+        }
+        self.invalid += u64::from(invalid);
+        self.clipped += u64::from(clipped);
+        self.frames += self.block.frames() as u64;
+    }
+
+    fn duration_s(&self, frames: u64) -> f64 {
+        frames as f64 / f64::from(self.sample_rate)
+    }
+
+    fn check_length(&self, seconds: f64) -> Result<(), FileError> {
+        if seconds <= MOST_SECONDS {
+            return Ok(());
+        }
+        let problem =
+            format!("it is longer than the limit of {} hours; split it", MOST_SECONDS / 3600.0);
+        Err(FileError::new(&self.path, problem))
     }
 }
 
-/// Whether a file that was found in a folder is meant as a recording.
+pub(super) fn check_rate(rate_hz: u32) -> Result<(), String> {
+    if RATES_HZ.contains(&rate_hz) {
+        return Ok(());
+    }
+    let (lowest, highest) = RATES_HZ.into_inner();
+    Err(format!("a sample rate of {rate_hz} Hz is outside the limits of {lowest} to {highest} Hz"))
+}
+
+/// Whether a file that was found in a folder is meant as a recording, by its name or first bytes.
 pub(crate) fn looks_like_audio(path: &Path) -> bool {
+    const EXTENSIONS: &str =
+        "wav wave bwf rf64 w64 flac mp3 mp2 ogg oga opus m4a aac aif aiff aifc caf mka webm mp4";
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    "wav flac mp3 ogg opus m4a aif aiff".split(' ').any(|known| known == extension)
+    let by_content = || {
+        let mut start = [0; 12];
+        let is_read =
+            files::open_regular(path).is_ok_and(|mut file| file.read_exact(&mut start).is_ok());
+        is_read && usual_extension(&start).is_some()
+    };
+    // A browser's unfinished download will soon have another name.
+    let is_unfinished = matches!(&*extension, "part" | "crdownload");
+    EXTENSIONS.split(' ').any(|known| known == extension) || !is_unfinished && by_content()
+}
+
+/// The usual extension of a sound file that starts with these bytes.
+pub(crate) fn usual_extension(start: &[u8]) -> Option<&'static str> {
+    Some(match (start.get(..4)?, start.get(8..12)?) {
+        (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => "wav",
+        (b"FORM", b"AIFF" | b"AIFC") => "aiff",
+        (b"fLaC", _) => "flac",
+        (b"OggS", _) => "ogg",
+        (_, b"M4A ") => "m4a",
+        ([b'I', b'D', b'3', 2..=4] | [0xff, 0xe2 | 0xe3 | 0xf2 | 0xf3 | 0xfa | 0xfb, ..], _) => {
+            "mp3"
+        }
+        _ => return None,
+    })
 }

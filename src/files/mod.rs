@@ -50,17 +50,25 @@ impl FileError {
 }
 
 /// Opens a file to read it.
-pub(crate) fn open(path: &Path) -> Result<File, FileError> {
+fn open(path: &Path) -> Result<File, FileError> {
     if path.is_dir() {
         return Err(FileError::io(path, io::ErrorKind::IsADirectory.into()));
     }
     File::open(path).map_err(|error| FileError::io(path, error))
 }
 
+/// Opens a file that will be read more than once, or not in order, which a pipe cannot be.
+pub(crate) fn open_regular(path: &Path) -> Result<File, FileError> {
+    if path.exists() && !path.is_file() && !path.is_dir() {
+        return Err(FileError::new(path, "this is a pipe or a device; save it to a file first"));
+    }
+    open(path)
+}
+
 /// Sixteen hexadecimal digits that change when the file's bytes do, whatever its name or date.
 pub(crate) fn fingerprint(path: impl AsRef<Path>) -> Result<String, FileError> {
     let path = path.as_ref();
-    let mut file = open(path)?;
+    let mut file = open_regular(path)?;
     let (mut hash, mut block) = (Fnv::default(), vec![0; 1 << 16]);
     loop {
         match file.read(&mut block).map_err(|error| FileError::io(path, error))? {

@@ -17,6 +17,8 @@ pub(crate) struct Row {
     pub line: u64,
     /// Trimmed.
     pub cells: Vec<String>,
+    /// Whether its last cell opens a quotation that swallows the rest of the text.
+    is_unclosed: bool,
 }
 
 impl Table {
@@ -39,6 +41,17 @@ impl Table {
     pub(crate) fn column(&self, names: &[&str]) -> Option<usize> {
         self.header.position(names)
     }
+
+    /// Refuses a row whose cells have slipped out of their columns.
+    pub(crate) fn check(&self, row: &Row) -> Result<(), &'static str> {
+        if row.cells.iter().skip(self.header.cells.len()).any(|cell| !cell.is_empty()) {
+            return Err("it has more cells than the header; put any cell with a comma in quotes");
+        }
+        if row.is_unclosed {
+            return Err("a quotation mark is never closed");
+        }
+        Ok(())
+    }
 }
 
 impl Row {
@@ -54,7 +67,15 @@ impl Row {
             let (line, byte) = record.position().map_or((1, 0), |at| (at.line(), at.byte()));
             // A record's position is that of the blank lines before it.
             let blank = text.bytes().skip(byte as usize).take_while(|&byte| byte == b'\n').count();
-            Self { line: line + blank as u64, cells: record.iter().map(clean).collect() }
+            let is_unclosed = record
+                .iter()
+                .next_back()
+                .is_some_and(|cell| cell.trim_end().contains('\n') && text.ends_with(cell));
+            Self {
+                line: line + blank as u64,
+                cells: record.iter().map(clean).collect(),
+                is_unclosed,
+            }
         });
         rows.filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
     }

@@ -64,14 +64,27 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 
 /// Undoes a reading of UTF-8 as Latin-1 or Windows-1252, such as `Â©` for `©`.
 ///
-/// True Latin-1 text is almost never valid UTF-8 as well, so it comes back unchanged.
+/// It goes letter by letter, since one tag may be part right and part wrong. True Latin-1 text is
+/// almost never valid UTF-8 as well, so it comes back unchanged.
 pub(crate) fn repair_text(text: &str) -> String {
-    let byte = |c: char| {
+    let byte = |&c: &char| {
         u8::try_from(c).ok().or_else(|| match WINDOWS_1252.encode(c.encode_utf8(&mut [0; 4])) {
             (bytes, _, false) => Some(bytes[0]),
             _ => None,
         })
     };
-    let bytes: Option<Vec<u8>> = text.chars().map(byte).collect();
-    bytes.and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or_else(|| text.to_owned())
+    let letters: Vec<char> = text.chars().collect();
+    let (mut repaired, mut rest) = (String::new(), &letters[..]);
+    while let [first, ..] = *rest {
+        // The first byte of a UTF-8 sequence tells its length.
+        let length = byte(&first).map_or(0, |lead| lead.leading_ones() as usize);
+        let bytes = rest
+            .get(..length)
+            .filter(|_| length > 1)
+            .and_then(|run| run.iter().map(byte).collect());
+        let meant = bytes.and_then(|bytes| String::from_utf8(bytes).ok()?.chars().next());
+        repaired.push(meant.unwrap_or(first));
+        rest = &rest[if meant.is_some() { length } else { 1 }..];
+    }
+    repaired
 }

@@ -44,9 +44,7 @@ fn from_table(table: &Table) -> Result<Vec<Label>, LabelError> {
     }
     let (mut labels, mut seen) = (Vec::new(), HashSet::new());
     for row in &table.rows {
-        if row.cells.iter().skip(table.header.cells.len()).any(|cell| !cell.is_empty()) {
-            return Err(error(row, "more cells than the header has; quote any decimal commas"));
-        }
+        table.check(row).map_err(|problem| error(row, problem))?;
         let mut label = span(row, onset, offset, text)?;
         label.band_hz = band(row, low, high)?;
         // Raven lists a selection once for each view.
