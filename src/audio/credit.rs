@@ -105,7 +105,7 @@ fn species(scientific_name: Option<String>, common: &str) -> Species {
 }
 
 /// The number in the first word like `XC123`.
-fn xc_id(text: &str) -> Option<u64> {
+pub(crate) fn xc_id(text: &str) -> Option<u64> {
     let mut words = text.split(|c: char| !c.is_alphanumeric());
     words.find_map(|word| word.to_ascii_uppercase().strip_prefix("XC")?.parse().ok())
 }

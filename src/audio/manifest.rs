@@ -89,8 +89,12 @@ pub(crate) fn parse_xc_id(text: &str) -> Option<u64> {
     groups.concat().parse().ok().filter(|&id| is_grouped && id > 0)
 }
 
-/// Writes the manifest `old` to `path`, with rows for the `new` files and all else as it was.
-pub(crate) fn extend(path: &Path, old: Option<&str>, new: &[Credit]) -> Result<(), FileError> {
+/// Writes the manifest `old` to `path`, with a recording's credit added and every other cell kept.
+pub(crate) fn extend(
+    path: &Path,
+    old: Option<&str>,
+    (species, source): &Credit,
+) -> Result<(), FileError> {
     let old = old.map(table).transpose().map_err(|problem| FileError::new(path, problem))?;
     let mut header = old.as_ref().map_or(Vec::new(), |old| old.header.cells.clone());
     let columns = COLUMNS.map(|names| {
@@ -101,25 +105,18 @@ pub(crate) fn extend(path: &Path, old: Option<&str>, new: &[Credit]) -> Result<(
     });
     let mut rows: Vec<Vec<String>> =
         old.into_iter().flat_map(|old| old.rows).map(|row| row.cells).collect();
+    let is_it =
+        |row: &Vec<String>| row.get(columns[3]).and_then(|id| parse_xc_id(id)) == source.xc_id;
+    let index = rows.iter().position(is_it).unwrap_or(rows.len());
+    rows.resize(rows.len().max(index + 1), Vec::new());
     rows.iter_mut().for_each(|row| row.resize(header.len(), String::new()));
-    for (species, source) in new {
-        let (Species { scientific_name, common_name }, id) =
-            (species, source.xc_id.map(|id| id.to_string()));
-        let Source { file, recordist, licence, sound_type, .. } = source;
-        let is_it = |row: &Vec<String>| {
-            source.xc_id.is_some() && parse_xc_id(&row[columns[3]]) == source.xc_id
-        };
-        let index = rows.iter().position(is_it).unwrap_or_else(|| {
-            rows.push(vec![String::new(); header.len()]);
-            rows.len() - 1
-        });
-        let cells = [file, scientific_name, common_name, &id, recordist, licence, sound_type];
-        for (&column, cell) in columns.iter().zip(cells) {
-            // What the user wrote stays, unless it names a file that is not there.
-            let old = &mut rows[index][column];
-            if old.is_empty() || column == columns[0] && !path.with_file_name(&old).is_file() {
-                *old = cell.clone().unwrap_or_default();
-            }
+    let Source { file, recordist, licence, sound_type, xc_id } = source;
+    let id = xc_id.map(|id| id.to_string());
+    let cells =
+        [file, &species.scientific_name, &species.common_name, &id, recordist, licence, sound_type];
+    for (column, cell) in columns.into_iter().zip(cells) {
+        if rows[index][column].is_empty() {
+            rows[index][column] = cell.clone().unwrap_or_default();
         }
     }
     let mut writer = CsvWriter::create(path, header)?;

@@ -24,6 +24,7 @@ mod writer;
 
 pub use crate::files::FileError;
 pub use credit::credit;
+pub(crate) use credit::xc_id;
 pub use mono::{MonoReader, read_mono};
 pub(crate) use reader::{Reader, looks_like_audio, usual_extension};
 pub(crate) use resample::resample;

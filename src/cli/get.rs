@@ -1,9 +1,0 @@
-//! `mimus get`.
-
-/// Download recordings from xeno-canto
-#[derive(clap::Args)]
-pub(super) struct Args {}
-
-pub(super) fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("not built yet")
-}
