@@ -1,6 +1,6 @@
 //! Everything that symphonia unpacks, kept on the timeline that other programs give it.
 
-use std::io::{self, ErrorKind, Seek};
+use std::io::{self, ErrorKind, SeekFrom};
 
 use symphonia::core::codecs::audio::well_known::{
     CODEC_ID_AAC, CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_OPUS,
@@ -8,7 +8,7 @@ use symphonia::core::codecs::audio::well_known::{
 use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, Track, TrackType};
-use symphonia::core::io::{MediaSource, MediaSourceStream};
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Duration;
 
@@ -22,7 +22,7 @@ const MOST_DAMAGED_IN_A_ROW: usize = 1000;
 /// A longer jump in a FLAC file's frame numbers is itself damage, and not a hole to fill.
 const MOST_GAP_FRAMES: i64 = 1 << 20;
 
-const UNKNOWN: &str = "this is not a sound file that Mimus can read, or its header is damaged; \
+const UNKNOWN: &str = "this is not a sound file that Mimus can read, or its header is damaged or missing; \
     it reads WAV, FLAC, MP3, Ogg, Opus, M4A, AIFF, CAF and WebM";
 
 pub(super) struct Compressed {
@@ -35,6 +35,8 @@ pub(super) struct Compressed {
     pub tags: Tags,
     /// How many packets were lost, and replaced by silence.
     pub damaged: usize,
+    /// Whether the file ended before its stream did.
+    pub broke_off: bool,
 }
 
 /// A track and its decoder.
@@ -52,14 +54,35 @@ enum Codec {
 }
 
 impl Compressed {
-    pub(super) fn open(mut file: Box<dyn MediaSource>) -> io::Result<Self> {
+    pub(super) fn open<F: MediaSource + 'static>(
+        open: impl Fn() -> io::Result<F>,
+    ) -> io::Result<Self> {
+        let (mut file, mut tags) = (open()?, Tags::default());
         let edited_s = mp4::lead_in_s(&mut file);
+        let id3_bytes = tags.add_leading_id3(&mut file)?;
+        let probe = |file: Box<dyn MediaSource>| {
+            let source = MediaSourceStream::new(file, Default::default());
+            symphonia::default::get_probe().probe(
+                &Default::default(),
+                source,
+                Default::default(),
+                Default::default(),
+            )
+        };
         file.rewind()?;
-        let source = MediaSourceStream::new(file, Default::default());
-        let mut format = symphonia::default::get_probe()
-            .probe(&Default::default(), source, Default::default(), Default::default())
-            .map_err(|error| disk_error(error).unwrap_or_else(|| io::Error::other(UNKNOWN)))?;
-        let (mut tags, mut metadata) = (Tags::default(), format.metadata());
+        let mut format = match probe(Box::new(file)) {
+            Ok(format) => format,
+            // A stream is read only as far as it goes, so this opens a truncated file. It starts
+            // after the tag, in case that was the trouble.
+            Err(_) => {
+                let mut file = open()?;
+                file.seek(SeekFrom::Start(id3_bytes))?;
+                probe(Box::new(ReadOnlySource::new(file))).map_err(|error| {
+                    disk_error(error).unwrap_or_else(|| io::Error::other(UNKNOWN))
+                })?
+            }
+        };
+        let mut metadata = format.metadata();
         while let Some(revision) = metadata.pop() {
             tags.add_revision(&revision);
         }
@@ -68,7 +91,16 @@ impl Compressed {
         if stream.id == CODEC_ID_AAC {
             stream.lead_in_s = itunes_lead_in_s(&tags, &stream.track).or(edited_s).unwrap_or(0.0);
         }
-        Ok(Self { format, stream, held: None, next_frame: None, last_length: 0, tags, damaged: 0 })
+        Ok(Self {
+            format,
+            stream,
+            held: None,
+            next_frame: None,
+            last_length: 0,
+            tags,
+            damaged: 0,
+            broke_off: false,
+        })
     }
 
     /// The length that the header gives, unless that is only a guess from the bit rate.
@@ -113,7 +145,10 @@ impl Compressed {
                     in_a_row += 1;
                     continue;
                 }
-                Err(error) => return disk_error(error).map_or(Ok(false), Err),
+                Err(error) => {
+                    self.broke_off = true;
+                    return disk_error(error).map_or(Ok(false), Err);
+                }
             };
             let gap = self.gap_before(&packet);
             let silence = if gap > 0 {

@@ -1,6 +1,6 @@
 //! Opus packets, which symphonia finds but cannot decode.
 
-use opus_decoder::OpusMultistreamDecoder;
+use opus_rs::multistream::{ChannelMappingTable, MultistreamDecoder};
 
 use super::reader::Block;
 use crate::dsp::db_to_gain;
@@ -11,7 +11,7 @@ const RATE_HZ: u32 = 48_000;
 const MOST_FRAMES: usize = 5760;
 
 pub(super) struct Opus {
-    decoder: OpusMultistreamDecoder,
+    decoder: MultistreamDecoder,
     channels: usize,
     gain: f32,
     /// The encoder's lead-in, which is not part of the recording.
@@ -24,20 +24,15 @@ impl Opus {
         let (fixed, table) = head.strip_prefix(b"OpusHead")?.split_first_chunk::<11>()?;
         let [version, channels, skip_a, skip_b, .., gain_a, gain_b, family] = *fixed;
         let word = if version == 0 { u16::from_be_bytes } else { u16::from_le_bytes };
-        let channels = usize::from(channels);
-        let (streams, coupled, mapping) = match (family, channels, table) {
-            (_, 0, _) => return None,
-            (0, 1 | 2, _) => (1, channels - 1, &[0, 1][..]),
-            (1.., _, [streams, coupled, mapping @ ..]) => {
-                ((*streams).into(), (*coupled).into(), mapping)
-            }
-            _ => return None,
+        let table = match (family, channels) {
+            (_, 0) | (0, 3..) => return None,
+            // One stream, which is a coupled pair if there are two channels.
+            (0, _) => ChannelMappingTable::parse(1, channels, &[1, channels - 1, 0, 1])?,
+            _ => ChannelMappingTable::parse(family, channels, table)?,
         };
-        let mapping = mapping.get(..channels)?;
         Some(Self {
-            decoder: OpusMultistreamDecoder::new(RATE_HZ, channels, streams, coupled, mapping)
-                .ok()?,
-            channels,
+            decoder: MultistreamDecoder::new(RATE_HZ as i32, table).ok()?,
+            channels: channels.into(),
             gain: db_to_gain(f32::from(word([gain_a, gain_b]) as i16) / 256.0),
             lead_in_s: f64::from(word([skip_a, skip_b])) / f64::from(RATE_HZ),
         })
@@ -46,7 +41,7 @@ impl Opus {
     /// Fills `block` with a packet's sound, less `padding` frames at its end. False if it is damaged.
     pub(super) fn decode(&mut self, packet: &[u8], padding: usize, block: &mut Block) -> bool {
         block.samples.resize(MOST_FRAMES * self.channels, 0.0);
-        let Ok(frames) = self.decoder.decode_float(packet, &mut block.samples, false) else {
+        let Ok(frames) = self.decoder.decode(packet, MOST_FRAMES, &mut block.samples) else {
             return false;
         };
         block.samples.truncate(frames.saturating_sub(padding) * self.channels);

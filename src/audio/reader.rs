@@ -1,5 +1,6 @@
 //! A recording's samples as they are stored, a block at a time.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -45,7 +46,10 @@ enum Decoder {
 }
 
 impl Decoder {
-    fn open(mut file: Box<dyn MediaSource>) -> io::Result<(Self, Tags)> {
+    fn open<F: MediaSource + 'static>(
+        open: impl Fn() -> io::Result<F>,
+    ) -> io::Result<(Self, Tags)> {
+        let mut file: Box<dyn MediaSource> = Box::new(open()?);
         if file.byte_len() == Some(0) {
             return Err(io::Error::other("the file is empty"));
         }
@@ -53,7 +57,7 @@ impl Decoder {
         if let Some(header @ Header { coding: Some(coding), .. }) = &header {
             return Ok((Self::Pcm(Pcm::new(file, header, *coding)?), header.tags.clone()));
         }
-        let compressed = Box::new(Compressed::open(file)?);
+        let compressed = Box::new(Compressed::open(open)?);
         let tags = header.map_or_else(|| compressed.tags.clone(), |header| header.tags);
         Ok((Self::Compressed(compressed), tags))
     }
@@ -94,13 +98,17 @@ pub(crate) struct Reader {
 impl Reader {
     pub(crate) fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
-        Self::new(path, Box::new(files::open_regular(path)?))
+        files::open_regular(path)?;
+        Self::new(path, || File::open(path))
     }
 
-    /// Reads `file`, and calls it `path` in messages.
-    pub(crate) fn new(path: &Path, file: Box<dyn MediaSource>) -> Result<Self, FileError> {
+    /// Reads the file that `open` gives, perhaps more than once, and calls it `path` in messages.
+    pub(crate) fn new<F: MediaSource + 'static>(
+        path: &Path,
+        open: impl Fn() -> io::Result<F>,
+    ) -> Result<Self, FileError> {
         let failed = |error| FileError::io(path, error);
-        let (mut decoder, tags) = guarded(|| Decoder::open(file)).map_err(failed)?;
+        let (mut decoder, tags) = guarded(|| Decoder::open(open)).map_err(failed)?;
         let mut block = Block::default();
         // Only sound tells the true rate and channels, and the first packets may hold none.
         while block.samples.is_empty() {
@@ -169,9 +177,11 @@ impl Reader {
 
     /// What was wrong with the part read so far, and what was done about it.
     pub(crate) fn warnings(&self) -> Vec<String> {
-        let (promised, damaged) = match &self.decoder {
-            Decoder::Pcm(pcm) => (pcm.promised_frames, 0),
-            Decoder::Compressed(compressed) => (compressed.promised_frames(), compressed.damaged),
+        let (promised, damaged, broke_off) = match &self.decoder {
+            Decoder::Pcm(pcm) => (pcm.promised_frames, 0, false),
+            Decoder::Compressed(compressed) => {
+                (compressed.promised_frames(), compressed.damaged, compressed.broke_off)
+            }
         };
         let (read_s, promised_s) =
             (self.duration_s(self.frames), self.duration_s(promised.unwrap_or(0)));
@@ -184,6 +194,8 @@ impl Reader {
         } else if self.ended && read_s < promised_s - LENGTH_TOLERANCE_S.min(promised_s / 4.0) {
             warnings
                 .push(format!("it is truncated: {read_s:.2} s of {promised_s:.2} s could be read"));
+        } else if broke_off {
+            warnings.push(format!("it is truncated: {read_s:.2} s could be read"));
         }
         if damaged > 0 {
             warnings.push(format!("damaged stretches were replaced by silence: {damaged}"));

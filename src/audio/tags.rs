@@ -1,16 +1,18 @@
 //! The tags that bear on a recording's credit, from ID3, Vorbis comments, MP4, INFO and GUANO.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read, Seek};
 
-use symphonia::core::io::MediaSourceStream;
-use symphonia::core::meta::{MetadataReader, MetadataRevision, RawValue, StandardTag};
-use symphonia::default::meta::Id3v2Reader;
+use id3::Content;
+use symphonia::core::meta::{MetadataRevision, RawValue, StandardTag};
 
-use super::wav::number;
+use super::wav::{number, read_at};
 use crate::files::{decode_text, repair_text};
 
 /// No credit is this long, and a preset should not carry a novel.
 const MOST_CHARACTERS: usize = 1000;
+
+/// Enough for an ID3 tag with a picture in it.
+pub(super) const MOST_TAG_BYTES: u64 = 1 << 24;
 
 /// What a tag tells.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,17 +27,27 @@ pub(super) enum Kind {
     Gapless,
 }
 
+impl Kind {
+    /// The kind of a tag that programs name freely.
+    fn named(name: &str) -> Option<Self> {
+        let name = name.to_lowercase();
+        let words = [
+            ("copyright", Self::Rights),
+            ("licen", Self::Rights),
+            ("species", Self::Species),
+            ("itunsmpb", Self::Gapless),
+        ];
+        words.into_iter().find(|(word, _)| name.contains(word)).map(|(_, kind)| kind)
+    }
+}
+
 /// A file's tags, as clean text.
 #[derive(Clone, Default)]
 pub(super) struct Tags(Vec<(Kind, String)>);
 
 impl Tags {
-    /// The tags of a kind, the fullest first: an old ID3v1 tag is the new one cut to 30 letters.
     pub(super) fn all(&self, kind: Kind) -> impl Iterator<Item = &str> {
-        let of_kind = self.0.iter().filter(|tag| tag.0 == kind);
-        let mut texts: Vec<&str> = of_kind.map(|tag| tag.1.as_str()).collect();
-        texts.sort_by_key(|text| std::cmp::Reverse(text.chars().count()));
-        texts.into_iter()
+        self.0.iter().filter(move |tag| tag.0 == kind).map(|tag| tag.1.as_str())
     }
 
     pub(super) fn add(&mut self, kind: Kind, text: &str) {
@@ -51,12 +63,9 @@ impl Tags {
         let of_tracks = revision.per_track.iter().flat_map(|track| &track.metadata.tags);
         for tag in revision.media.tags.iter().chain(of_tracks) {
             let details = tag.raw.sub_fields.iter().flatten().map(|field| field.value.to_string());
-            let name = details.fold(tag.raw.key.clone(), |name, more| name + &more).to_lowercase();
-            let named = |words: &[&str]| words.iter().any(|word| name.contains(word));
+            let name = details.fold(tag.raw.key.clone(), |name, more| name + &more);
             let kind = match tag.std {
-                _ if named(&["itunsmpb"]) => Kind::Gapless,
-                _ if named(&["copyright", "licen", "wcop"]) => Kind::Rights,
-                _ if named(&["species"]) => Kind::Species,
+                _ if let Some(kind) = Kind::named(&name) => kind,
                 Some(StandardTag::TrackTitle(_)) => Kind::Title,
                 Some(StandardTag::Artist(_)) => Kind::Artist,
                 Some(StandardTag::Comment(_) | StandardTag::Description(_)) => Kind::Comment,
@@ -71,12 +80,41 @@ impl Tags {
         }
     }
 
-    /// The body of a WAV file's `id3 ` chunk.
-    pub(super) fn add_id3(&mut self, body: Vec<u8>) {
-        let stream = MediaSourceStream::new(Box::new(Cursor::new(body)), Default::default());
-        let reader = Id3v2Reader::try_new(stream, Default::default());
-        if let Ok(read) = reader.and_then(|mut reader| reader.read_all()) {
-            self.add_revision(&read.revision);
+    /// Reads the ID3v2 tag that a file starts with, and gives its length, or 0 if it has none.
+    pub(super) fn add_leading_id3(
+        &mut self,
+        file: &mut (impl Read + Seek),
+    ) -> std::io::Result<u64> {
+        let [b'I', b'D', b'3', _, _, _, a, b, c, d] = read_at(file, 0, 10)?[..] else {
+            return Ok(0);
+        };
+        let length =
+            10 + [a, b, c, d].iter().fold(0, |length, byte| length << 7 | u64::from(byte & 0x7f));
+        self.add_id3(read_at(file, 0, length.min(MOST_TAG_BYTES))?);
+        Ok(length)
+    }
+
+    /// An ID3v2 tag. Symphonia would drop some bytes of UTF-8 that poses as Latin-1, as in `Ø`.
+    pub(super) fn add_id3(&mut self, tag: Vec<u8>) {
+        let tag = id3::partial_tag_ok(id3::Tag::read_from2(Cursor::new(tag))).unwrap_or_default();
+        for frame in tag.frames() {
+            let (name, text) = match frame.content() {
+                Content::Text(text) | Content::Link(text) => ("", text),
+                Content::ExtendedText(text) => (&*text.description, &text.value),
+                Content::ExtendedLink(link) => (&*link.description, &link.link),
+                Content::Comment(comment) => (&*comment.description, &comment.text),
+                _ => continue,
+            };
+            let kind = match frame.id() {
+                _ if let Some(kind) = Kind::named(name) => kind,
+                "TIT2" => Kind::Title,
+                "TPE1" => Kind::Artist,
+                "COMM" => Kind::Comment,
+                "TCOP" | "WCOP" => Kind::Rights,
+                _ if name.eq_ignore_ascii_case("comment") => Kind::Comment,
+                _ => continue,
+            };
+            self.add(kind, text);
         }
     }
 

@@ -6,13 +6,11 @@
 use std::io::{self, Read, Seek, SeekFrom};
 
 use super::reader::Block;
-use super::tags::Tags;
+use super::tags::{MOST_TAG_BYTES, Tags};
 
 const BLOCK_BYTES: usize = 1 << 17;
 /// Real files have a dozen. This ends the search in a file of zeros.
 const MOST_CHUNKS: usize = 1000;
-/// Enough for an ID3 tag with a picture in it.
-const MOST_TAG_BYTES: u64 = 1 << 24;
 
 /// What a WAV file's chunks say.
 #[derive(Default)]

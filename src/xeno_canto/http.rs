@@ -16,9 +16,8 @@ const LEAST_PAUSE: Duration = Duration::from_secs(1);
 const TRIES: u32 = 5;
 /// A server that asks for a longer wait is better tried another time.
 const LONGEST_WAIT: Duration = Duration::from_secs(300);
+/// A slow line may take hours over a file, but is never silent this long.
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(60);
-/// Enough for a 100 MB file at half a megabit a second.
-const BODY_TIMEOUT: Duration = Duration::from_secs(1800);
 
 /// How one try went wrong.
 pub(super) struct Trouble {
@@ -51,6 +50,7 @@ pub(super) struct Http {
 impl Http {
     pub(super) fn new(api: &str, key: &str, pause: Duration) -> Self {
         let is_local = is_loopback(api);
+        #[allow(deprecated, reason = "it lacks post-quantum keys, but builds without CMake")]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let config = ureq::Agent::config_builder()
             .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
@@ -60,8 +60,7 @@ impl Http {
             .http_status_as_error(false)
             .user_agent(concat!("mimus/", env!("CARGO_PKG_VERSION")))
             .timeout_connect(Some(ANSWER_TIMEOUT))
-            .timeout_recv_response(Some(BODY_TIMEOUT))
-            .timeout_recv_body(Some(BODY_TIMEOUT));
+            .timeout_per_read(Some(ANSWER_TIMEOUT));
         let pause = if is_local { pause } else { pause.max(LEAST_PAUSE) };
         Self { agent: config.build().into(), key: key.into(), pause, next_request: Instant::now() }
     }
