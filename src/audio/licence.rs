@@ -6,9 +6,10 @@ pub(crate) fn find(text: &str) -> Option<String> {
     let words = text.split(|c: char| !c.is_alphanumeric() && c != '.');
     let words: Vec<&str> =
         words.map(|word| word.trim_matches('.')).filter(|word| !word.is_empty()).collect();
-    let start = words.iter().position(|word| {
-        matches!(*word, "cc" | "cc0" | "commons") || word.ends_with("creativecommons.org")
-    })?;
+    let is_start = |word: &&str| {
+        matches!(*word, "cc" | "cc0" | "creative") || word.ends_with("creativecommons.org")
+    };
+    let start = words.iter().position(is_start)?;
     let (mut terms, mut version) = (Vec::new(), "");
     for &word in &words[start..] {
         match word {
@@ -21,7 +22,8 @@ pub(crate) fn find(text: &str) -> Option<String> {
                 version = word;
                 break;
             }
-            "non" | "no" | "share" | "licenses" | "license" | "licence" | "publicdomain" => {}
+            "commons" | "non" | "no" | "share" | "licenses" | "license" | "licence"
+            | "publicdomain" => {}
             _ if word == words[start] => {}
             _ => break,
         }

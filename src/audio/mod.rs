@@ -19,6 +19,8 @@ mod opus;
 mod reader;
 mod resample;
 mod tags;
+#[cfg(test)]
+mod tests;
 mod wav;
 mod writer;
 

@@ -42,8 +42,11 @@ impl WavFormat {
         to: &mut hound::WavWriter<impl Write + Seek>,
         samples: &[f32],
     ) -> hound::Result<()> {
-        let whole =
-            |sample: f32, full: f32| (sample * full).round().clamp(-full, full - 1.0) as i32;
+        let whole = |sample: f32, full: f32| {
+            // Adding a half rounds without the library call that `round` is on x86.
+            let scaled = f64::from(sample * full);
+            (scaled + 0.5f64.copysign(scaled)).clamp((-full).into(), (full - 1.0).into()) as i32
+        };
         samples.iter().try_for_each(|&sample| match self {
             Self::Pcm16 => to.write_sample(whole(sample, 32_768.0)),
             Self::Pcm24 => to.write_sample(whole(sample, 8_388_608.0)),

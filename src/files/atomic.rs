@@ -44,6 +44,9 @@ impl AtomicFile {
     /// Starts a file, making its folder if need be.
     pub(crate) fn create(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
+        // First, because a path through a folder that is not there yet may lead back to an input.
+        let folder = path.parent().unwrap_or(path);
+        fs::create_dir_all(folder).map_err(|error| FileError::io(folder, error))?;
         let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).contains(&real) {
             let problem = "this is an input, and the output would replace it; choose another --out";
@@ -86,7 +89,6 @@ fn start(real: &Path) -> io::Result<(Option<PathBuf>, File)> {
     if real.exists() && !real.is_file() {
         return Ok((None, tempfile::tempfile()?));
     }
-    real.parent().map_or(Ok(()), fs::create_dir_all)?;
     // The name is fixed, so a rerun takes over what a killed run left behind.
     let hash = Fnv::default().add(name.as_encoded_bytes()).hex();
     let part = real.with_file_name(format!(".mimus-{hash}.part"));

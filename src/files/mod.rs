@@ -3,6 +3,8 @@
 mod atomic;
 mod csv_writer;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::fmt::Display;

@@ -1,5 +1,8 @@
 //! Tables as people and spreadsheets save them.
 
+use std::io::Cursor;
+use std::rc::Rc;
+
 use super::csv_writer::FORMULA_STARTS;
 
 /// How far down the header may stand, below titles and notes.
@@ -56,14 +59,20 @@ impl Table {
 
 impl Row {
     /// The rows of `text`, without the empty ones.
-    pub(crate) fn all(text: &str, delimiter: u8) -> impl Iterator<Item = Self> {
+    pub(crate) fn all(text: &str, delimiter: u8) -> impl Iterator<Item = Self> + use<> {
+        // After a space the CSV reader would take an opening quotation mark for text.
+        let mark = char::from(delimiter);
+        let text: Rc<str> = text.replace(&format!("{mark} \""), &format!("{mark}\"")).into();
         let mut builder = csv::ReaderBuilder::new();
         builder.has_headers(false).flexible(true).delimiter(delimiter);
-        // Raven and Audacity write quotation marks as they were typed, so one may stand alone.
-        builder.quoting(delimiter != b'\t' || text.lines().all(has_paired_quotes));
+        // Raven and Audacity write quotation marks as they were typed; spreadsheets, around cells.
+        builder.quoting(delimiter != b'\t' || text.split(['\t', '\n']).all(is_well_quoted));
         // Reading valid text from memory, in rows of any length, cannot fail.
-        let records = builder.from_reader(text.as_bytes()).into_records().flatten();
-        let rows = records.map(|record| {
+        let records = builder
+            .from_reader(Cursor::new(Rc::<[u8]>::from(text.clone())))
+            .into_records()
+            .flatten();
+        let rows = records.map(move |record| {
             let (line, byte) = record.position().map_or((1, 0), |at| (at.line(), at.byte()));
             // A record's position is that of the blank lines before it.
             let blank = text.bytes().skip(byte as usize).take_while(|&byte| byte == b'\n').count();
@@ -94,15 +103,14 @@ impl Row {
     }
 }
 
-fn has_paired_quotes(line: &str) -> bool {
-    line.matches('"').count().is_multiple_of(2)
+fn is_well_quoted(cell: &str) -> bool {
+    let inside = cell.strip_prefix('"').map_or(Some(""), |rest| rest.strip_suffix('"'));
+    inside.is_some_and(|inside| !inside.replace("\"\"", "").contains('"'))
 }
 
 fn clean(cell: &str) -> String {
     let cell =
         cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
-    // After `, ` the CSV reader takes quotation marks for text.
-    let cell = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell);
     cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).unwrap_or(cell).into()
 }
 

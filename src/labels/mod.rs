@@ -1,8 +1,8 @@
 //! Raven selection tables and Audacity label files.
 
 mod read;
-
-use std::fmt::Write;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use read::parse;
 
@@ -16,37 +16,43 @@ pub(crate) struct Label {
     pub text: String,
 }
 
-impl Label {
-    /// Neither format can hold a tab or a line break in a label.
-    fn one_line(&self) -> String {
-        self.text.replace(char::is_control, " ")
-    }
+/// A Raven selection table, with each label's text as its `Annotation`.
+pub(crate) fn to_raven(labels: &[Label]) -> String {
+    let rows = labels.iter().zip(1..).map(|(label, selection)| raven_row(selection, label, &[]));
+    std::iter::once(raven_header(&[])).chain(rows).collect()
 }
 
-/// A Raven selection table. A label with no band gets one of no height at 0 Hz.
-pub(crate) fn to_raven(labels: &[Label]) -> String {
-    let mut table = String::from(
-        "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)\tAnnotation\n",
+/// The first line of a Raven table that has `extra` columns after `Annotation`.
+pub(crate) fn raven_header(extra: &[&str]) -> String {
+    let fixed =
+        "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)";
+    line(fixed.into(), ["Annotation"].iter().chain(extra))
+}
+
+/// A line of a Raven table. Selections count from 1. A label with no band lies flat at 0 Hz.
+pub(crate) fn raven_row(selection: u64, label: &Label, extra: &[String]) -> String {
+    let Label { onset_s, offset_s, band_hz, text } = label;
+    let (low_hz, high_hz) = band_hz.unwrap_or_default();
+    let fixed = format!(
+        "{selection}\tSpectrogram 1\t1\t{onset_s:.6}\t{offset_s:.6}\t{low_hz:.1}\t{high_hz:.1}"
     );
-    for (label, selection) in labels.iter().zip(1..) {
-        let (Label { onset_s, offset_s, .. }, text) = (label, label.one_line());
-        let (low_hz, high_hz) = label.band_hz.unwrap_or_default();
-        let _ = writeln!(
-            table,
-            "{selection}\tSpectrogram 1\t1\t{onset_s:.6}\t{offset_s:.6}\t{low_hz:.1}\t{high_hz:.1}\t{text}"
-        );
-    }
-    table
+    line(fixed, std::iter::once(text).chain(extra))
 }
 
 /// An Audacity label file.
 pub(crate) fn to_audacity(labels: &[Label]) -> String {
-    let mut file = String::new();
-    for label in labels {
-        let _ = writeln!(file, "{:.6}\t{:.6}\t{}", label.onset_s, label.offset_s, label.one_line());
-        if let Some((low_hz, high_hz)) = label.band_hz {
-            let _ = writeln!(file, "\\\t{low_hz:.1}\t{high_hz:.1}");
-        }
+    let lines = labels.iter().map(|Label { onset_s, offset_s, band_hz, text }| {
+        let band = band_hz.map(|(low_hz, high_hz)| format!("\\\t{low_hz:.1}\t{high_hz:.1}\n"));
+        line(format!("{onset_s:.6}\t{offset_s:.6}"), [text]) + &band.unwrap_or_default()
+    });
+    lines.collect()
+}
+
+/// Adds cells and a line end to `start`. Neither format can hold a tab or a line break in a cell.
+fn line(mut start: String, cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    for cell in cells {
+        start.push('\t');
+        start.extend(cell.as_ref().chars().map(|c| if c.is_control() { ' ' } else { c }));
     }
-    file
+    start + "\n"
 }

@@ -69,6 +69,12 @@ fn from_audacity(text: &str) -> Result<Vec<Label>, LabelError> {
     let is_title = |row: &Row| (0..2).all(|i| row.get(i).and_then(parse_number).is_none());
     let mut labels: Vec<Label> = Vec::new();
     for row in Row::all(text, delimiter).skip_while(is_title) {
+        if delimiter == b',' && row.get(3).and_then(parse_number).is_some() {
+            return Err(error(
+                &row,
+                "it has commas both in and between numbers; part them by tabs",
+            ));
+        }
         match labels.last_mut() {
             Some(label) if row.get(0) == Some("\\") => {
                 label.band_hz = band(&row, Some(1), Some(2))?;

@@ -64,3 +64,50 @@ fn name(path: &Path, depth: usize, extension: bool) -> String {
 fn text(part: Option<&std::ffi::OsStr>) -> String {
     part.unwrap_or_default().to_string_lossy().into_owned()
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::seq::{IndexedRandom, SliceRandom};
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn shared_stems_gain_only_what_tells_them_apart() {
+        let stems = |paths: &str| unique_stems(&paths.split(' ').collect::<Vec<_>>()).join(" ");
+        assert_eq!(stems("a/wren.1.wav a/tit.wav"), "wren.1 tit");
+        assert_eq!(
+            stems("x/north/dawn.wav x/south/dawn.wav x/owl.wav"),
+            "north-dawn south-dawn owl"
+        );
+        assert_eq!(stems("dawn.wav dawn.mp3"), "dawn-wav dawn-mp3");
+        assert_eq!(stems("a/1/x.wav b/1/x.wav"), "a-1-x b-1-x");
+        assert_eq!(stems("x.wav X.wav"), "x-2 X");
+        assert_eq!(stems("a/x.wav b/x.wav a-x.wav"), "a-x-2 b-x a-x");
+    }
+
+    #[test]
+    fn stems_never_collide_nor_depend_on_the_order() {
+        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        for _ in 0..300 {
+            let mut paths: Vec<String> = (0..rng.random_range(1..9))
+                .map(|_| {
+                    let mut pick = |from: &[&'static str]| *from.choose(&mut rng).unwrap();
+                    [
+                        pick(&["", "a/", "A/", "b/a/", "b-a/"]),
+                        pick(&["x", "X", "a-x", "x-2", "x-wav"]),
+                        pick(&["", ".wav", ".WAV"]),
+                    ]
+                    .concat()
+                })
+                .collect();
+            paths.sort();
+            paths.dedup();
+            let stems: HashMap<_, _> = paths.iter().cloned().zip(unique_stems(&paths)).collect();
+            let different: HashSet<_> = stems.values().map(|stem| stem.to_lowercase()).collect();
+            assert_eq!(different.len(), paths.len(), "{stems:?}");
+            paths.shuffle(&mut rng);
+            assert_eq!(stems, paths.iter().cloned().zip(unique_stems(&paths)).collect());
+        }
+    }
+}
