@@ -18,9 +18,18 @@ impl Point {
         Self::new(ahead * level, left * level, up) * distance_m
     }
 
+    pub(crate) fn dot(self, other: Self) -> f64 {
+        self.0[0] * other.0[0] + self.0[1] * other.0[1] + self.0[2] * other.0[2]
+    }
+
     pub(crate) fn length(self) -> f64 {
-        let [x, y, z] = self.0;
-        (x * x + y * y + z * z).sqrt()
+        self.dot(self).sqrt()
+    }
+
+    /// The same direction at 1 m. A point at the origin counts as straight ahead.
+    pub(crate) fn direction(self) -> Self {
+        let length = self.length();
+        if length > 1e-9 { self * (1.0 / length) } else { Self::new(1.0, 0.0, 0.0) }
     }
 
     /// From -180 to 180.
@@ -60,5 +69,31 @@ impl Mul<f64> for Point {
 
     fn mul(self, factor: f64) -> Self {
         Self(self.0.map(|metres| metres * factor))
+    }
+}
+
+/// Where the listener is, and which way it faces.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Viewpoint {
+    pub position: Point,
+    /// Its own ahead, left and up.
+    axes: [Point; 3],
+}
+
+impl Viewpoint {
+    /// Yaw turns it to the left, then pitch raises its nose, then roll lowers its right ear.
+    pub(crate) fn new(position: Point, [yaw_deg, pitch_deg, roll_deg]: [f64; 3]) -> Self {
+        let left = Point::polar(yaw_deg + 90.0, 0.0, 1.0);
+        let up = Point::polar(yaw_deg, pitch_deg + 90.0, 1.0);
+        let (sin, cos) = roll_deg.to_radians().sin_cos();
+        let ahead = Point::polar(yaw_deg, pitch_deg, 1.0);
+        Self { position, axes: [ahead, left * cos + up * sin, up * cos - left * sin] }
+    }
+
+    /// Where `place` lies from here, along the listener's own axes.
+    #[inline(always)]
+    pub(crate) fn sees(&self, place: Point) -> Point {
+        let offset = place - self.position;
+        Point(self.axes.map(|axis| axis.dot(offset)))
     }
 }

@@ -4,6 +4,7 @@
 
 mod ambience;
 mod bank;
+mod leaf;
 mod noise;
 mod player;
 mod replay;
@@ -14,6 +15,7 @@ mod tone;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use leaf::Leaf;
 pub(crate) use player::Synth;
 pub use replay::{ReplayOptions, replay};
 pub(crate) use replay::{perform, render_syllable};

@@ -1,9 +1,0 @@
-//! `mimus render`.
-
-/// Render a soundscape
-#[derive(clap::Args)]
-pub(super) struct Args {}
-
-pub(super) fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("not built yet")
-}

@@ -1,0 +1,135 @@
+//! The files that go beside a mix: what is in it, and whom to thank.
+
+use std::collections::BTreeSet;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::cli::batch;
+use crate::files::{AtomicFile, CsvWriter, FileError, write_atomic};
+use crate::labels::{self, Label};
+use crate::scene::{Flock, Heard, Scene, World};
+
+const COLUMNS: &str = "onset_s offset_s low_hz high_hz species individual azimuth_deg elevation_deg \
+    distance_m x_m y_m z_m scientific_name syllable_type";
+/// The same as the CSV's from `species` on.
+const RAVEN_COLUMNS: [&str; 5] =
+    ["Species", "Individual", "Azimuth (deg)", "Elevation (deg)", "Distance (m)"];
+
+/// Streams labels to three files, which appear at [`finish`](Self::finish).
+pub(super) struct Truth {
+    csv: CsvWriter,
+    raven: Text,
+    audacity: Text,
+    count: usize,
+}
+
+struct Text {
+    path: PathBuf,
+    file: AtomicFile,
+}
+
+impl Text {
+    fn create(path: PathBuf) -> Result<Self, FileError> {
+        Ok(Self { file: AtomicFile::create(&path)?, path })
+    }
+
+    fn add(&mut self, text: &str) -> Result<(), FileError> {
+        self.file.write_all(text.as_bytes()).map_err(|error| FileError::io(&self.path, error))
+    }
+}
+
+impl Truth {
+    pub(super) fn create(mix: &Path) -> Result<Self, FileError> {
+        let mut raven = Text::create(mix.with_extension("raven.txt"))?;
+        raven.add(&raven_header(&RAVEN_COLUMNS))?;
+        Ok(Self {
+            csv: CsvWriter::create(mix.with_extension("labels.csv"), COLUMNS.split_whitespace())?,
+            raven,
+            audacity: Text::create(mix.with_extension("audacity.txt"))?,
+            count: 0,
+        })
+    }
+
+    pub(super) fn add(&mut self, world: &World, heard: &[Heard]) -> anyhow::Result<()> {
+        for &Heard { bird, syllable, onset_s, offset_s, band_hz, place, seen } in heard {
+            self.count += 1;
+            let (member, repertoire) = (&world.members[bird], world.flock(bird).repertoire());
+            let who = [
+                world.species(bird).to_owned(),
+                member.individual.to_string(),
+                format!("{:.1}", seen.azimuth_deg()),
+                format!("{:.1}", seen.elevation_deg()),
+                format!("{:.2}", seen.length()),
+            ];
+            let when = [onset_s, offset_s].map(|time_s| format!("{time_s:.6}"));
+            let band = band_hz.map(|hz| format!("{hz:.1}"));
+            let place = place.0.map(|metres| format!("{metres:.2}"));
+            let kind = [
+                repertoire.and_then(|songs| songs.preset().species().scientific_name.clone()),
+                repertoire.map(|songs| (songs.type_of(syllable) + 1).to_string()),
+            ]
+            .map(Option::unwrap_or_default);
+            self.csv.row([&when[..], &band, &who, &place, &kind].into_iter().flatten())?;
+
+            let label = Label {
+                onset_s,
+                offset_s,
+                band_hz: Some(band_hz.into()),
+                text: member.name.clone(),
+            };
+            self.raven.add(&raven_row(self.count as u64, &label, &who))?;
+            let [_, _, azimuth, elevation, distance] = who;
+            let text = format!("{} (az {azimuth}, el {elevation}, {distance} m)", label.text);
+            self.audacity.add(&labels::to_audacity(&[Label { text, ..label }]))?;
+        }
+        Ok(())
+    }
+
+    /// Returns the number of labels.
+    pub(super) fn finish(self) -> Result<usize, FileError> {
+        self.csv.finish()?;
+        self.raven.file.commit()?;
+        self.audacity.file.commit()?;
+        Ok(self.count)
+    }
+}
+
+/// Writes the credits of the recordings that the birds were measured from, if there are any.
+pub(super) fn credit(scene: &Scene, mix: &Path) -> Result<(), FileError> {
+    let (mut lines, mut non_commercial) = (BTreeSet::new(), false);
+    let singing = scene.flocks.iter().filter(|flock| flock.count > 0);
+    for preset in singing.filter_map(Flock::repertoire).map(|songs| songs.preset()) {
+        for source in preset.sources() {
+            let species = preset.species().name().unwrap_or("Unknown species");
+            let line = format!("{species}: {}", source.credit());
+            lines.insert(line.replace(char::is_control, " "));
+            non_commercial |= source.is_non_commercial();
+        }
+    }
+    if lines.is_empty() {
+        return Ok(());
+    }
+    let mut text =
+        String::from("Synthesized by Mimus, from voices measured in these recordings:\n\n");
+    text.extend(lines.into_iter().map(|line| line + "\n"));
+    let path = mix.with_extension("credits.txt");
+    if non_commercial {
+        text += "\nLicences marked NC forbid commercial use of the recording.\n";
+        batch::say(format_args!(
+            "note: some voices come from non-commercial recordings; see {}",
+            path.display()
+        ));
+    }
+    write_atomic(path, text)
+}
+
+fn raven_header(extra: &[&str]) -> String {
+    format!("{}\t{}\n", labels::to_raven(&[]).trim_end(), extra.join("\t"))
+}
+
+fn raven_row(selection: u64, label: &Label, extra: &[String]) -> String {
+    let table = labels::to_raven(std::slice::from_ref(label));
+    let cells = table.trim_end().split_once("\n1").map_or("", |(_, cells)| cells);
+    let extra: Vec<_> = extra.iter().map(|cell| cell.replace(char::is_control, " ")).collect();
+    format!("{selection}{cells}\t{}\n", extra.join("\t"))
+}

@@ -1,0 +1,95 @@
+//! A whole scene or one of its stems, rendered to its end on all cores.
+
+use std::io::{self, Read, Seek, Write};
+use std::sync::Arc;
+
+use super::log::Log;
+use super::renderer::Setup;
+use super::{Heard, Renderer, Tape, World};
+
+/// Enough work between two meetings of the threads that they seldom wait.
+const BATCH_HOPS: usize = 64;
+/// A scene that does not loop fades out over this time, so that it cannot end in a click.
+const FADE_S: f64 = 0.01;
+/// After its last song or drop, a source rings no longer than this, besides the filters' latency.
+const RING_S: f64 = 0.2;
+
+/// Records the mix, or the stem `solo`, in `store`. It is not yet normalised.
+///
+/// After each batch `report` gets the seconds done and, if `labels` are wanted, further syllables in
+/// order of their onsets. In a loop, what crosses the seam is added to the start, and its labels come last.
+pub(crate) fn bounce<S: Read + Write + Seek, E: From<io::Error>>(
+    world: &Arc<World>,
+    solo: Option<usize>,
+    labels: bool,
+    store: S,
+    mut report: impl FnMut(f64, &[Heard]) -> Result<(), E>,
+) -> Result<Tape<S>, E> {
+    let scene = &world.scene;
+    let (frames, channels, rate) = (scene.frames(), scene.channels(), f64::from(scene.sample_rate));
+    let seconds = frames as f64 / rate;
+    let setup = Setup { solo, loop_s: scene.looped.then_some(seconds), hops: BATCH_HOPS };
+    let mut renderer = Renderer::with(Arc::clone(world), setup);
+    for (index, bird) in renderer.birds.sources.iter_mut().enumerate() {
+        bird.part.log = labels.then(|| Log::new(solo.unwrap_or(index)));
+    }
+    let (mut tape, mut done, mut waiting) = (Tape::new(store, frames, channels), 0, Vec::new());
+    loop {
+        let mut batch = renderer.advance().to_vec();
+        if !scene.looped {
+            end(&mut batch, frames - done, channels, FADE_S * rate);
+        }
+        tape.record(&batch)?;
+        done += (batch.len() / channels) as u64;
+        let done_s = done as f64 / rate;
+        let quiet_s = || renderer.director.end_s().max(seconds) + 2.0 * world.hop_s(0) + RING_S;
+        let finished = done >= frames && (!scene.looped || done_s > quiet_s() && renderer.is_dry());
+
+        let mut ready = settled(&mut renderer, &mut waiting, finished);
+        ready = ready.into_iter().flat_map(|heard| pieces(heard, seconds, scene.looped)).collect();
+        ready
+            .iter_mut()
+            .for_each(|heard| heard.band_hz = heard.band_hz.map(|hz| hz.min(0.5 * rate as f32)));
+        report(done_s.min(seconds), &ready)?;
+        if finished {
+            return Ok(tape);
+        }
+    }
+}
+
+/// Cuts and fades a batch that starts `left` frames before the end.
+fn end(batch: &mut Vec<f32>, left: u64, channels: usize, fade_frames: f64) {
+    batch.truncate(left.min(batch.len() as u64) as usize * channels);
+    let fading = left.saturating_sub(fade_frames as u64);
+    for (frame, index) in batch.chunks_mut(channels).zip(0..).skip(fading as usize) {
+        let gain = ((left - 1 - index) as f64 / fade_frames) as f32;
+        frame.iter_mut().for_each(|sample| *sample *= gain);
+    }
+}
+
+/// The syllables that have ended, and that no syllable still sounding started before.
+fn settled(renderer: &mut Renderer, waiting: &mut Vec<Heard>, finished: bool) -> Vec<Heard> {
+    let mut open_s = f64::INFINITY;
+    for log in renderer.birds.sources.iter_mut().filter_map(|bird| bird.part.log.as_mut()) {
+        waiting.extend(log.take());
+        if finished {
+            waiting.extend(log.sounding());
+        } else {
+            open_s = log.sounding().map(|heard| heard.onset_s).fold(open_s, f64::min);
+        }
+    }
+    waiting.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+    waiting.drain(..waiting.partition_point(|heard| heard.onset_s < open_s)).collect()
+}
+
+/// The parts of a syllable that lie in a file of `seconds`, each time round if it loops.
+fn pieces(heard: Heard, seconds: f64, looped: bool) -> impl Iterator<Item = Heard> {
+    let last = if looped { (heard.offset_s / seconds) as u64 } else { 0 };
+    let piece = move |lap: u64| {
+        let within = |time_s: f64| (time_s - lap as f64 * seconds).clamp(0.0, seconds);
+        Heard { onset_s: within(heard.onset_s), offset_s: within(heard.offset_s), ..heard }
+    };
+    ((heard.onset_s / seconds) as u64..=last)
+        .map(piece)
+        .filter(|piece| piece.offset_s > piece.onset_s)
+}

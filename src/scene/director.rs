@@ -1,0 +1,181 @@
+//! Who sings when. It decides song by song, in the order in which the listener hears them start.
+//!
+//! Its times are the listener's, so that turns and limits hold in the recording itself.
+
+use std::ops::Range;
+
+use rand::Rng;
+
+use super::World;
+use super::chirp::SHORTEST_S;
+use super::description::Manner;
+use super::throat::{Song, Throat};
+use super::world::Seed;
+use crate::dsp::random::{self, Random};
+
+/// Every bird has its first chance to sing within this time, and the first bird almost at once.
+const FIRST_SONG_S: f64 = 3.0;
+const OPENING_S: f64 = 0.3;
+/// How long a bird takes to start, once the song that it waited for has ended.
+const REACTION_S: Range<f64> = 0.08..0.45;
+const ANSWER_CHANCE: f64 = 0.8;
+/// How many of its nearest neighbours a bird keeps clear of, and how many rivals it answers.
+const NEIGHBOURS: usize = 3;
+const RIVALS: usize = 2;
+/// A lively bird shortens its pauses, but no further than this, or its songs would run together.
+const BREATH_S: f64 = 0.3;
+/// A bird that lets its turn go waits as long as the song would have taken, but at least this long.
+const LEAST_REST_S: f64 = 0.05;
+
+pub(super) struct Director {
+    plans: Vec<Plan>,
+    /// The bird whose turn comes next.
+    next: Option<usize>,
+    /// Multiplies the scene's activity.
+    pub activity: f64,
+    /// In a loop, when it comes round. No song starts later.
+    loop_s: Option<f64>,
+}
+
+struct Plan {
+    throat: Throat,
+    random: Random,
+    song: Option<Song>,
+    /// When it means to start that song; and whether as an answer, which gets none in turn.
+    due_s: f64,
+    answering: bool,
+    /// When its first song started, and when its latest ends.
+    first_s: Option<f64>,
+    end_s: f64,
+    /// The birds that it does not sing over.
+    heeds: Vec<usize>,
+}
+
+impl Director {
+    pub(super) fn new(world: &World, loop_s: Option<f64>) -> Self {
+        let plan = |bird: usize| {
+            let mut random = random::seeded(random::split(world.seed(Seed::Director), bird as u64));
+            let mut throat = world.throat(bird);
+            let song = throat.plan();
+            let due_s = song.map_or(f64::INFINITY, |song| {
+                let latest_s = song.pause_s.min(if bird == 0 { OPENING_S } else { FIRST_SONG_S });
+                world.heard_s(bird, latest_s * random.random::<f64>()).max(world.hop_s(0))
+            });
+            let heeds = heeded(world, bird);
+            Plan { throat, random, song, due_s, answering: false, first_s: None, end_s: 0.0, heeds }
+        };
+        let plans: Vec<Plan> = (0..world.members.len()).map(plan).collect();
+        Self { next: soonest(&plans), plans, activity: 1.0, loop_s }
+    }
+
+    /// Calls `start` with each bird that starts a song before `until_s`, and the time.
+    pub(super) fn direct(
+        &mut self,
+        world: &World,
+        until_s: f64,
+        mut start: impl FnMut(usize, f64),
+    ) {
+        while let Some(bird) = self.next.filter(|&bird| self.plans[bird].due_s < until_s) {
+            let now_s = self.plans[bird].due_s;
+            if self.take_turn(world, bird, now_s) {
+                start(bird, now_s);
+            }
+            self.next = soonest(&self.plans);
+        }
+    }
+
+    /// Whether a bird is in the midst of a song.
+    pub(super) fn is_singing(&self, bird: usize, time_s: f64) -> bool {
+        self.plans[bird].end_s > time_s
+    }
+
+    /// When the last song that it has started ends.
+    pub(super) fn end_s(&self) -> f64 {
+        self.plans.iter().map(|plan| plan.end_s).fold(0.0, f64::max)
+    }
+
+    /// Gives the bird a later turn, and returns whether it sings in this one.
+    fn take_turn(&mut self, world: &World, bird: usize, now_s: f64) -> bool {
+        let busy_until_s = self.busy_until_s(world, bird, now_s);
+        let activity = self.activity
+            * world.scene.activity.at(now_s)[0]
+            * world.flock(bird).activity.at(now_s)[0];
+        let plan = &mut self.plans[bird];
+        let Some(song) = plan.song.filter(|_| self.loop_s.is_none_or(|loop_s| now_s < loop_s))
+        else {
+            plan.due_s = f64::INFINITY;
+            return false;
+        };
+        if busy_until_s > now_s {
+            plan.due_s = busy_until_s + plan.random.random_range(REACTION_S);
+            return false;
+        }
+        let answering = std::mem::take(&mut plan.answering);
+        let sung_s = world.sung_s(bird, now_s) + song.seconds.max(SHORTEST_S);
+        let end_s = world.heard_s(bird, sung_s);
+        // A song may run over a loop's seam, but not into the bird's first, nor past a limit unseen.
+        let limited = world.scene.most_at_once < world.members.len();
+        let fits = self.loop_s.is_none_or(|loop_s| match limited {
+            true => end_s <= loop_s,
+            false => plan.first_s.is_none_or(|first_s| end_s <= loop_s + first_s),
+        });
+        if plan.random.random::<f64>() >= activity || !fits {
+            let rest_s = (song.seconds + song.pause_s).max(LEAST_REST_S);
+            plan.due_s = now_s + rest_s * plan.random.random_range(0.5..1.5);
+            return false;
+        }
+        let pause_s = (song.pause_s / activity.max(1.0)).max(song.pause_s.min(BREATH_S));
+        (plan.end_s, plan.due_s) = (end_s, world.heard_s(bird, sung_s + pause_s).max(end_s));
+        plan.first_s.get_or_insert(now_s);
+        plan.song = plan.throat.plan();
+        if !answering {
+            self.provoke(world, bird, now_s, end_s);
+        }
+        true
+    }
+
+    /// Until when its neighbours, or the limit on overlap, keep a bird quiet.
+    fn busy_until_s(&self, world: &World, bird: usize, now_s: f64) -> f64 {
+        let heeded = self.plans[bird].heeds.iter().map(|&other| self.plans[other].end_s);
+        let neighbours_s = heeded.fold(0.0, f64::max);
+        let singing = || self.plans.iter().map(|plan| plan.end_s).filter(|&end_s| end_s > now_s);
+        let most = world.scene.most_at_once;
+        if most < self.plans.len() && singing().count() >= most {
+            return singing().fold(f64::INFINITY, f64::min).max(neighbours_s);
+        }
+        neighbours_s
+    }
+
+    /// Moves the turns of the birds that answer `singer` to the end of its song.
+    fn provoke(&mut self, world: &World, singer: usize, now_s: f64, end_s: f64) {
+        for (bird, plan) in self.plans.iter_mut().enumerate() {
+            if plan.heeds.contains(&singer)
+                && world.flock(bird).manner == Manner::Answer
+                && plan.end_s <= now_s
+                && plan.random.random_bool(ANSWER_CHANCE)
+            {
+                (plan.due_s, plan.answering) = (end_s + plan.random.random_range(REACTION_S), true);
+            }
+        }
+    }
+}
+
+fn soonest(plans: &[Plan]) -> Option<usize> {
+    (0..plans.len()).min_by(|&a, &b| plans[a].due_s.total_cmp(&plans[b].due_s))
+}
+
+/// The nearest birds of any species to one that avoids, or of its own to one that answers.
+fn heeded(world: &World, bird: usize) -> Vec<usize> {
+    let others = (0..world.members.len()).filter(|&other| other != bird);
+    let (mut others, most): (Vec<usize>, _) = match world.flock(bird).manner {
+        Manner::Ignore => return Vec::new(),
+        Manner::Avoid => (others.collect(), NEIGHBOURS),
+        Manner::Answer => {
+            (others.filter(|&other| world.species(other) == world.species(bird)).collect(), RIVALS)
+        }
+    };
+    let home = world.place(bird, 0.0);
+    // The bits of numbers that are not negative sort as the numbers do.
+    others.sort_by_cached_key(|&other| (world.place(other, 0.0) - home).length().to_bits());
+    others[..most.min(others.len())].to_vec()
+}

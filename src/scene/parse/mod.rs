@@ -1,0 +1,198 @@
+//! Scenes as TOML text.
+
+mod acoustics;
+mod birds;
+mod value;
+
+use std::fmt;
+use std::io;
+use std::ops::RangeInclusive;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::motion::FASTEST_M_PER_S;
+use super::rain::Rain;
+use super::renderer::MOST_ACTIVITY;
+use super::track::Track;
+use super::{MOST_BIRDS, Scene};
+use crate::audio::WavFormat;
+use crate::spatial::Point;
+use value::{Result, Table, Value, line_of};
+
+/// The latest version of the format. A scene that states none has version 1.
+const VERSION: u64 = 1;
+const KEYS: &str = "version seconds seed sample_rate layout space sofa panning attenuation air \
+    doppler gain_db normalize peak_db bits loop activity most_at_once listener birds rain";
+const MOST_RAINS: usize = 16;
+/// Air leaves little of a bird that is further away.
+const METRES: RangeInclusive<f64> = -2000.0..=2000.0;
+const GAIN_DB: RangeInclusive<f32> = -120.0..=60.0;
+
+/// Gives the bytes of a file that a scene names.
+type Files<'a> = dyn FnMut(&str) -> io::Result<Vec<u8>> + 'a;
+
+/// What is wrong with a scene. Its message names the line and the key, and says what would be right.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SceneError {
+    line: Option<usize>,
+    key: Option<String>,
+    problem: String,
+}
+
+impl SceneError {
+    pub(super) fn new(problem: String) -> Self {
+        Self { line: None, key: None, problem }
+    }
+
+    /// The line at fault, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// The key at fault, such as `birds.chirp.freq_hz`.
+    pub fn key(&self) -> Option<&str> {
+        self.key.as_deref()
+    }
+}
+
+impl fmt::Display for SceneError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.line.map_or(Ok(()), |line| write!(f, "line {line}: "))?;
+        self.key().map_or(Ok(()), |key| write!(f, "{key}: "))?;
+        f.write_str(&self.problem)
+    }
+}
+
+impl std::error::Error for SceneError {}
+
+impl Scene {
+    /// Reads and checks a scene whose birds are built-in species or chirps.
+    ///
+    /// ```
+    /// let error = mimus::scene::Scene::from_toml("seed = 1\nlayout = 'sterio'").unwrap_err();
+    /// assert_eq!(error.to_string(), r#"line 2: layout: "sterio" is not known; did you mean `stereo`?"#);
+    /// ```
+    pub fn from_toml(text: &str) -> Result<Self> {
+        Self::from_toml_with(text, |_| Err(io::Error::other("`Scene::from_toml_with` reads files")))
+    }
+
+    /// Reads and checks a scene that may name presets and a SOFA file. `read` gives their bytes.
+    ///
+    /// A preset that `read` cannot give is looked for among the built-in species.
+    ///
+    /// ```no_run
+    /// let folder = std::path::Path::new("assets");
+    /// let text = std::fs::read_to_string(folder.join("wood.toml"))?;
+    /// let scene = mimus::scene::Scene::from_toml_with(&text, |name| std::fs::read(folder.join(name)))?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_toml_with(
+        text: &str,
+        mut read: impl FnMut(&str) -> io::Result<Vec<u8>>,
+    ) -> Result<Self> {
+        let text = text.trim_start_matches('\u{feff}');
+        let root = DeTable::parse(text).map_err(|error| syntax(text, &error))?;
+        let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));
+        let root = Value::root(text, &root);
+        // Read first, because a later version may hold keys that this one would call mistakes.
+        root.any_table()?.read("version", |value| match value.whole(1..=u64::MAX) {
+            Ok(VERSION) => Ok(()),
+            Ok(_) => {
+                Err(value
+                    .error(format_args!("this release reads version {VERSION}; upgrade Mimus")))
+            }
+            Err(_) => Err(value.expected(VERSION)),
+        })?;
+        scene(&root.table(KEYS)?, &mut read)
+    }
+}
+
+/// The key is whatever stands before the equals sign on the faulty line.
+fn syntax(text: &str, error: &toml::de::Error) -> SceneError {
+    let line = error.span().map(|span| line_of(text, span.start));
+    let key = line.and_then(|line| text.lines().nth(line - 1)?.split_once('='));
+    let key = key.map(|(key, _)| key.trim().to_owned()).filter(|key| (1..40).contains(&key.len()));
+    SceneError { line, key, problem: format!("this is not valid TOML: {}", error.message().trim()) }
+}
+
+fn scene(table: &Table, files: &mut Files) -> Result<Scene> {
+    let mut scene = Scene::empty();
+    table.set("seconds", &mut scene.seconds, |v| v.number(Scene::SECONDS))?;
+    table.set("seed", &mut scene.seed, |v| v.whole(0..=u64::MAX))?;
+    table.set("sample_rate", &mut scene.sample_rate, |v| v.whole(Scene::SAMPLE_RATE))?;
+    table.set("doppler", &mut scene.doppler, |v| v.flag())?;
+    table.set("gain_db", &mut scene.gain_db, |v| v.single(GAIN_DB))?;
+    table.set("peak_db", &mut scene.peak_db, |v| v.single(-120.0..=0.0).map(Some))?;
+    if table.read("normalize", |v| v.flag())? == Some(false) {
+        table.forbid("peak_db", "a scene that is not normalised has no set peak")?;
+        scene.peak_db = None;
+    }
+    table.set("bits", &mut scene.format, format)?;
+    table.set("loop", &mut scene.looped, |v| v.flag())?;
+    table.set("activity", &mut scene.activity, |v| v.curve(0.0..=MOST_ACTIVITY))?;
+    table.set("most_at_once", &mut scene.most_at_once, |v| v.whole(1..=MOST_BIRDS))?;
+    acoustics::read(table, &mut scene.acoustics, files)?;
+    if let Some(listener) = table.read("listener", |v| v.table("position path yaw_deg"))? {
+        listener.set("position", &mut scene.listener_path, |v| Ok(Track::steady(point(&v)?.0)))?;
+        listener.set("path", &mut scene.listener_path, |v| {
+            listener.forbid("position", "the path says where the listener is")?;
+            path(&v)
+        })?;
+        listener.set("yaw_deg", &mut scene.listener_yaw_deg, |v| v.curve(-1e7..=1e7))?;
+    }
+    table.set("birds", &mut scene.flocks, |v| birds::read(&v, files))?;
+    table.set("rain", &mut scene.rains, |v| {
+        let keys = "intensity position size_m gain_db leaf_hz reflection growth";
+        v.tables(keys, MOST_RAINS)?.iter().map(rain).collect()
+    })?;
+    if scene.flocks.is_empty() && scene.rains.is_empty() {
+        let problem =
+            "the scene is empty; add a [[birds]] table with a `preset`, or a [[rain]] table";
+        return Err(SceneError::new(problem.into()));
+    }
+    Ok(scene)
+}
+
+fn format(value: Value) -> Result<WavFormat> {
+    use WavFormat::{Float, Pcm16, Pcm24};
+    match value.whole(16..=24) {
+        Ok(16) => Ok(Pcm16),
+        Ok(24) => Ok(Pcm24),
+        _ => value.choice(&[("16", Pcm16), ("24", Pcm24), ("float", Float)]),
+    }
+}
+
+fn rain(table: &Table) -> Result<Rain> {
+    let mut rain = Rain::default();
+    table.set("intensity", &mut rain.intensity, |v| match v.is_text() {
+        true => Ok(Track::steady([v.choice(&Rain::INTENSITIES)?])),
+        false => v.curve(0.0..=1.0),
+    })?;
+    table.set("position", &mut rain.position, |v| point(&v))?;
+    table.set("size_m", &mut rain.size_m, |v| v.numbers(0.0..=200.0, "[width, height]"))?;
+    table.set("gain_db", &mut rain.gain_db, |v| v.single(GAIN_DB))?;
+    table.set("leaf_hz", &mut rain.leaf_hz, |v| v.span(200.0..=24_000.0))?;
+    table.set("reflection", &mut rain.reflection, |v| v.single(-0.99..=0.0))?;
+    // Below this range the map dies out, and at 4 it can land on zero.
+    table.set("growth", &mut rain.growth, |v| v.number(2.0..=3.999))?;
+    Ok(rain)
+}
+
+fn point(value: &Value) -> Result<Point> {
+    value.numbers(METRES, "[x, y, z] in metres").map(Point)
+}
+
+fn path(value: &Value) -> Result<Track<3>> {
+    let points = value.points(METRES, "[time_s, x, y, z]")?;
+    for &[(from_s, from), (to_s, to)] in points.array_windows() {
+        let speed = (Point(to) - Point(from)).length() / (to_s - from_s);
+        if speed > FASTEST_M_PER_S {
+            return Err(value.error(format_args!(
+                "from {from_s} s to {to_s} s it moves at {speed:.0} m/s; \
+                 allow more time, for at most {FASTEST_M_PER_S} m/s"
+            )));
+        }
+    }
+    Ok(Track::through(&points))
+}

@@ -1,0 +1,158 @@
+//! A scene with everything that its seed decides about who lives where.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use rand::Rng;
+
+use super::description::{Flock, Scene};
+use super::motion::{Motion, Route};
+use super::throat::Throat;
+use crate::dsp::random::{self, Random};
+use crate::preset::Syllable;
+use crate::spatial::{HOP, Point, Space, Stage, Viewpoint};
+use crate::synth::{Delivery, Score};
+
+/// Each bird that is placed freely sits this much further round than the last, so any number are even.
+const GOLDEN_ANGLE_DEG: f64 = 137.507_764;
+const PERCH_ELEVATION_DEG: Range<f64> = 0.0..30.0;
+/// No tree is higher.
+const HIGHEST_PERCH_M: f64 = 25.0;
+
+/// The parts of the scene's seed.
+#[derive(Clone, Copy)]
+pub(super) enum Seed {
+    Birds,
+    Director,
+    Rain,
+}
+
+/// What every rendering of a scene shares, and none changes.
+pub(crate) struct World {
+    pub(crate) scene: Scene,
+    pub(crate) members: Vec<Member>,
+    pub(super) stage: Stage,
+    /// The inverse of the speed of sound; or 0, if it takes no time.
+    pub(super) s_per_m: f64,
+}
+
+/// One bird of the scene.
+pub(crate) struct Member {
+    pub(crate) flock: usize,
+    /// Its species and its number among them, such as `Great Tit 2`.
+    pub(crate) name: String,
+    pub(crate) individual: usize,
+    pub(super) route: Route,
+    seed: u64,
+}
+
+impl World {
+    pub(crate) fn new(scene: &Scene) -> Self {
+        let stage = Stage::new(&scene.acoustics, scene.sample_rate);
+        let s_per_m = if scene.doppler { 1.0 / stage.speed_of_sound() } else { 0.0 };
+        let mut world = Self { scene: scene.clone(), members: Vec::new(), stage, s_per_m };
+        let (birds_seed, mut numbers) = (world.seed(Seed::Birds), HashMap::new());
+        let first_deg = random::seeded(birds_seed).random_range(0.0..360.0);
+        for (index, flock) in scene.flocks.iter().enumerate() {
+            for bird in 0..flock.count {
+                // A bird's seed depends on its place in the file, so adding birds changes no others.
+                let mut random = random::seeded(random::split(
+                    random::split(birds_seed, index as u64),
+                    bird as u64,
+                ));
+                let seed = random.random();
+                let azimuth_deg = first_deg + GOLDEN_ANGLE_DEG * world.members.len() as f64;
+                let home = home(flock, azimuth_deg, &mut random);
+                let individual =
+                    *numbers.entry(&flock.species).and_modify(|n| *n += 1).or_insert(1);
+                world.members.push(Member {
+                    flock: index,
+                    name: format!("{} {individual}", flock.species),
+                    individual,
+                    route: Route::new(&flock.motion, home, &mut random),
+                    seed,
+                });
+            }
+        }
+        world
+    }
+
+    pub(super) fn seed(&self, part: Seed) -> u64 {
+        random::split(self.scene.seed, part as u64)
+    }
+
+    pub(crate) fn flock(&self, bird: usize) -> &Flock {
+        &self.scene.flocks[self.members[bird].flock]
+    }
+
+    pub(crate) fn species(&self, bird: usize) -> &str {
+        &self.flock(bird).species
+    }
+
+    pub(super) fn throat(&self, bird: usize) -> Throat {
+        Throat::new(&self.flock(bird).voice, self.members[bird].seed)
+    }
+
+    /// The first syllable that a bird sings, and how.
+    pub(crate) fn first_syllable(&self, bird: usize) -> Option<(Syllable, Delivery)> {
+        let mut throat = self.throat(bird);
+        let cue = throat.next_cue(f64::MAX)?;
+        Some((throat.syllable(cue.syllable).clone(), cue.delivery))
+    }
+
+    /// The name of each stem: the birds, and then the walls of leaves.
+    pub(crate) fn stems(&self) -> impl Iterator<Item = String> {
+        let rains = (1..=self.scene.rains.len()).map(|number| format!("Rain {number}"));
+        self.members.iter().map(|member| member.name.clone()).chain(rains)
+    }
+
+    /// Where a bird is.
+    pub(crate) fn place(&self, bird: usize, time_s: f64) -> Point {
+        self.members[bird].route.at(time_s)
+    }
+
+    /// Where the scene puts the listener.
+    pub(crate) fn listener(&self, time_s: f64) -> Viewpoint {
+        let [yaw_deg] = self.scene.listener_yaw_deg.at(time_s);
+        Viewpoint::new(Point(self.scene.listener_path.at(time_s)), [yaw_deg, 0.0, 0.0])
+    }
+
+    /// When the listener hears the start of what the sources make in a hop. They run a little early.
+    pub(super) fn hop_s(&self, hop: u64) -> f64 {
+        (hop * HOP as u64 + self.stage.latency() as u64) as f64 / f64::from(self.scene.sample_rate)
+    }
+
+    /// When a bird made the sound that the listener hears at `heard_s`.
+    pub(super) fn sung_s(&self, bird: usize, heard_s: f64) -> f64 {
+        let listener = Point(self.scene.listener_path.at(heard_s));
+        settle(heard_s, |sung_s| {
+            heard_s - self.s_per_m * (self.place(bird, sung_s) - listener).length()
+        })
+    }
+
+    /// When the listener hears the sound that a bird makes at `sung_s`.
+    pub(super) fn heard_s(&self, bird: usize, sung_s: f64) -> f64 {
+        let (place, path) = (self.place(bird, sung_s), &self.scene.listener_path);
+        settle(sung_s, |heard_s| sung_s + self.s_per_m * (place - Point(path.at(heard_s))).length())
+    }
+}
+
+/// Each round cuts the error by the ratio of the mover's speed to that of sound.
+fn settle(guess_s: f64, improve: impl Fn(f64) -> f64) -> f64 {
+    (0..8).fold(guess_s, |time_s, _| improve(time_s))
+}
+
+fn home(flock: &Flock, azimuth_deg: f64, random: &mut Random) -> Point {
+    let on_path = matches!(flock.motion, Motion::Path(_)).then_some(Point::default());
+    if let Some(position) = flock.position.or(on_path) {
+        return position
+            + Point::polar(azimuth_deg, 0.0, flock.spread_m * random.random::<f64>().sqrt());
+    }
+    let [near_m, far_m] = flock.distance_m;
+    let distance_m = near_m + (far_m - near_m) * random.random::<f64>();
+    let steepest_deg =
+        ((HIGHEST_PERCH_M + Space::GROUND_Z_M) / distance_m).min(1.0).asin().to_degrees();
+    let elevation_deg = random.random_range(PERCH_ELEVATION_DEG);
+    let elevation_deg = elevation_deg * (steepest_deg / PERCH_ELEVATION_DEG.end).min(1.0);
+    Point::polar(azimuth_deg + random.random_range(-15.0..15.0), elevation_deg, distance_m)
+}
