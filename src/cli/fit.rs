@@ -1,9 +1,142 @@
 //! `mimus fit`.
 
-/// Fit a preset to each recording
-#[derive(clap::Args)]
-pub(super) struct Args {}
+use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-pub(super) fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("not built yet")
+use clap::ValueEnum;
+
+use super::batch::{self, Input};
+use super::focus::{Focus, listen};
+use crate::fit::{FitOptions, Method, Quality, fit_stream};
+use crate::preset::{Preset, Provenance};
+use crate::{audio, files};
+
+/// Fit a preset to each recording
+///
+/// Writes <stem>.json. A preset that is there already, from the same recording, settings and release, is kept.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mimus fit downloads --out presets
+  mimus fit dawn.wav --time 12:40 --band 2000:8000 --quality best --out presets
+  mimus fit dawn.wav --labels dawn.selections.txt --label NOCA --out presets")]
+pub(super) struct Args {
+    #[command(flatten)]
+    recordings: batch::Recordings,
+    /// The folder to write to
+    #[arg(long, short, value_name = "DIR")]
+    out: PathBuf,
+    /// The model to fit
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
+    /// Trades time and size against error
+    #[arg(long, value_enum, default_value_t)]
+    quality: Quality,
+    /// Seeds the swarms
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Fit again even what is done already
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    focus: Focus,
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    let inputs = args.recordings.find()?;
+    args.focus.check(&inputs)?;
+    let options = |input: &Input| {
+        Ok(FitOptions {
+            method: args.method,
+            quality: args.quality,
+            seed: args.seed,
+            regions: args.focus.regions(input)?,
+        })
+    };
+    fit_all(&inputs, &args.out, args.force, options).status()
+}
+
+/// What came of one recording.
+pub(super) struct Fitted {
+    pub input: Input,
+    seconds: f64,
+    numbers: usize,
+    was_done: bool,
+}
+
+/// Fits `inputs` into the folder `out`, and sums up.
+pub(super) fn fit_all(
+    inputs: &[Input],
+    out: &Path,
+    force: bool,
+    options: impl Fn(&Input) -> anyhow::Result<FitOptions> + Sync,
+) -> batch::Outcome<Fitted> {
+    let start = Instant::now();
+    let outcome =
+        batch::run("fitting", inputs, |input| fit_one(input, out, force, &options(input)?));
+    let (kept, fitted): (Vec<&Fitted>, Vec<_>) =
+        outcome.done.iter().partition(|fitted| fitted.was_done);
+    if !fitted.is_empty() {
+        let seconds: f64 = fitted.iter().map(|fitted| fitted.seconds).sum();
+        let numbers: usize = fitted.iter().map(|fitted| fitted.numbers).sum();
+        batch::say(format_args!(
+            "fitted {} ({seconds:.0} s) in {:.1} s, at {:.0} numbers a second, to {}",
+            batch::count(fitted.len(), "recording"),
+            start.elapsed().as_secs_f64(),
+            numbers as f64 / seconds,
+            out.display()
+        ));
+    }
+    if !kept.is_empty() {
+        batch::say(format_args!(
+            "skipped {} already fitted; --force fits again",
+            batch::count(kept.len(), "recording")
+        ));
+    }
+    outcome
+}
+
+fn fit_one(input: &Input, out: &Path, force: bool, options: &FitOptions) -> anyhow::Result<Fitted> {
+    let (path, provenance) = (input.output(out, "json"), provenance(&input.path, options)?);
+    let (species, source) = audio::credit(&input.path)?;
+    let done = if force { None } else { batch::already_fitted(&path, &provenance) };
+    let was_done = done.is_some();
+    let preset = match done {
+        Some(preset) => preset,
+        None => listen(&input.path, |chunks| fit_stream(chunks, options))??,
+    };
+    // A corrected manifest reaches a preset without a new fit.
+    let stands = was_done && preset.species == species && preset.sources == [source.clone()];
+    let preset = Preset { species, sources: vec![source], fit: Some(provenance), ..preset };
+    if !stands {
+        files::write_atomic(&path, preset.to_json())?;
+    }
+    Ok(Fitted {
+        input: input.clone(),
+        seconds: preset.seconds,
+        numbers: preset.numbers(),
+        was_done,
+    })
+}
+
+fn provenance(recording: &Path, options: &FitOptions) -> anyhow::Result<Provenance> {
+    fn name(choice: impl ValueEnum) -> String {
+        choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+    let mut settings = format!(
+        "mimus {}, quality {}, seed {}",
+        env!("CARGO_PKG_VERSION"),
+        name(options.quality),
+        options.seed
+    );
+    settings.extend(
+        options
+            .regions
+            .iter()
+            .map(|region| format!(", {:?} s at {:?} Hz", region.time_s, region.band_hz)),
+    );
+    Ok(Provenance {
+        method: name(options.method),
+        settings,
+        input: Some(files::fingerprint(recording)?),
+    })
 }

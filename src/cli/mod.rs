@@ -1,7 +1,9 @@
 //! The command line: arguments, paths, progress and messages. One file a command.
 
 mod batch;
+mod focus;
 mod presets;
+mod sound;
 
 mod analyze;
 mod completions;

@@ -1,1 +1,72 @@
-//! The fit module.
+//! Fitting presets to recordings.
+//!
+//! ```
+//! use mimus::fit::{FitOptions, fit};
+//!
+//! // A second of silence with a whistle in the middle.
+//! let whistle = |n: u32| (n as f32 * 0.4).sin() * f32::from((20_000..28_000).contains(&n));
+//! let samples: Vec<f32> = (0..48_000).map(whistle).collect();
+//! let preset = fit(&samples, 48_000, &FitOptions::default())?;
+//! assert!(preset.to_json().contains("pitch_hz"));
+//! # Ok::<(), mimus::fit::FitError>(())
+//! ```
+
+mod analysis;
+mod chain;
+mod contour;
+mod distance;
+mod factors;
+mod full;
+mod noise;
+mod options;
+mod paper;
+mod polish;
+mod recording;
+mod spline;
+mod swarm;
+mod syrinx;
+mod tidy;
+mod timbre;
+mod tone;
+mod voices;
+
+use std::convert::Infallible;
+
+pub(crate) use analysis::{Measured, analyze_stream, measure, pitch_rows};
+use options::Effort;
+pub use options::{FitOptions, Method, Quality};
+pub(crate) use recording::fit_stream;
+
+use crate::extract::RATE;
+pub use crate::extract::Region;
+use crate::preset::{MOST_SECONDS, Preset};
+
+/// Why a recording gave no preset.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum FitError {
+    /// Nothing stands out from the background.
+    #[error(
+        "no bird stands out from the background between 150 Hz and 12 kHz; check that one is audible, and any time range, band or labels given"
+    )]
+    NoBird,
+    /// The sample rate is not one that a recorder writes.
+    #[error("the sample rate is {0} Hz; give one from 1,000 to 768,000")]
+    SampleRate(u32),
+    /// A preset cannot hold so long a timeline.
+    #[error("the recording is longer than {} hours; cut it into parts", MOST_SECONDS / 3600.0)]
+    TooLong,
+}
+
+/// Fits a preset to mono `samples`, on all the threads of the current `rayon` pool.
+pub fn fit(samples: &[f32], sample_rate: u32, options: &FitOptions) -> Result<Preset, FitError> {
+    if !(1000..=768_000).contains(&sample_rate) {
+        return Err(FitError::SampleRate(sample_rate));
+    }
+    let samples = crate::audio::resample(samples, sample_rate, RATE);
+    let Ok(preset) = fit_stream(
+        samples.chunks(RATE as usize).map(|chunk| Ok::<_, Infallible>(chunk.to_vec())),
+        options,
+    );
+    preset
+}

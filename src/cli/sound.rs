@@ -1,0 +1,62 @@
+//! Writing one bird to a mono WAV file, as `replay` and `sing` do.
+
+use std::path::PathBuf;
+
+use super::batch::{self, Input};
+use crate::audio::{WavFormat, WavWriter};
+use crate::preset::Echo;
+use crate::synth::{ReplayOptions, Score, perform};
+
+#[derive(clap::Args)]
+pub(super) struct SoundFile {
+    /// The folder to write to
+    #[arg(long, short, value_name = "DIR")]
+    pub out: PathBuf,
+    /// Leave out the echo of the place where the bird was recorded
+    #[arg(long)]
+    dry: bool,
+    /// Samples a second
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = clap::value_parser!(u32).range(8_000..=384_000))]
+    sample_rate: u32,
+    /// How samples are stored
+    #[arg(long, value_enum, default_value = "float")]
+    bits: WavFormat,
+}
+
+impl SoundFile {
+    /// Plays `score` for `seconds` into the file that is named after `input`.
+    pub(super) fn write(
+        &self,
+        input: &Input,
+        score: &mut impl Score,
+        ambience: &[Echo],
+        seconds: f64,
+        seed: u64,
+    ) -> anyhow::Result<()> {
+        let mut wav =
+            WavWriter::create(input.output(&self.out, "wav"), self.sample_rate, 1, self.bits)?;
+        wav.check_room((seconds * f64::from(self.sample_rate)) as u64)?;
+        let options = ReplayOptions { sample_rate: self.sample_rate, dry: self.dry, seed };
+        let mut peak = 0f32;
+        perform(score, ambience, seconds, options, |chunk| {
+            peak = chunk.iter().fold(peak, |peak, sample| peak.max(sample.abs()));
+            wav.write(chunk)
+        })?;
+        if peak > 1.0 && self.bits != WavFormat::Float {
+            batch::warn(&input.path, "its loudest notes clip; use --bits float");
+        }
+        Ok(wav.finish()?)
+    }
+
+    /// Sums up a batch of such files.
+    pub(super) fn sum_up(&self, outcome: batch::Outcome<()>) -> anyhow::Result<()> {
+        if !outcome.done.is_empty() {
+            batch::say(format_args!(
+                "wrote {} to {}",
+                batch::count(outcome.done.len(), "file"),
+                self.out.display()
+            ));
+        }
+        outcome.status()
+    }
+}

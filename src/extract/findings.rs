@@ -1,0 +1,84 @@
+//! Surveys a whole recording, passage by passage, and puts the passages' findings together.
+
+use rayon::prelude::*;
+
+use super::{Passages, RATE, Region, Segment, Survey};
+use crate::dsp::stats::weighted_quantile;
+use crate::preset::Echo;
+
+/// The focal bird's level is the one that this share of the passages' syllables stays under.
+const FOCAL_SHARE: f32 = 0.9;
+
+/// What a recording holds.
+pub(crate) struct Findings<T> {
+    pub seconds: f64,
+    pub ambience: Vec<Echo>,
+    /// The focal bird's syllables, in order.
+    pub syllables: Vec<Found<T>>,
+}
+
+/// A syllable, and the work that was done on it.
+pub(crate) struct Found<T> {
+    /// Its span counts from the start of the recording.
+    pub segment: Segment,
+    pub work: T,
+}
+
+impl<T> Found<T> {
+    /// Its onset and offset.
+    pub(crate) fn span_s(&self) -> [f64; 2] {
+        [self.segment.span.start, self.segment.span.end]
+            .map(|sample| sample as f64 / f64::from(RATE))
+    }
+}
+
+/// Surveys mono `chunks` at [`RATE`] within `regions` (everywhere if there are none), and does `work`
+/// on each passage, which gives one result for each of its segments. Each thread holds one passage.
+pub(crate) fn survey_stream<T: Send, E: Send>(
+    chunks: impl Iterator<Item = Result<Vec<f32>, E>> + Send,
+    regions: &[Region],
+    work: impl Fn(&Survey) -> Vec<T> + Sync,
+) -> Result<Findings<T>, E> {
+    let everywhere = [Region::new(0.0..f64::INFINITY, 0.0..f32::INFINITY)];
+    let regions = if regions.is_empty() { &everywhere } else { regions };
+    let parts = Passages::new(chunks).par_bridge().map(|passage| {
+        let passage = passage?;
+        let survey = Survey::new(&passage, regions);
+        let placed = |(segment, work): (&Segment, T)| Found {
+            segment: Segment {
+                span: passage.start + segment.span.start..passage.start + segment.span.end,
+                ..*segment
+            },
+            work,
+        };
+        let syllables = survey.segments.iter().zip(work(&survey)).map(placed).collect();
+        Ok((
+            survey.focal_rms,
+            Findings {
+                seconds: passage.time_s(passage.samples.len()),
+                ambience: survey.ambience,
+                syllables,
+            },
+        ))
+    });
+    let mut parts: Vec<(f32, Findings<T>)> = parts.collect::<Result<_, E>>()?;
+    parts.sort_by(|a, b| a.1.seconds.total_cmp(&b.1.seconds));
+
+    // A passage in which the bird was silent took some other sound for it.
+    let energy = |part: &Findings<T>| {
+        part.syllables
+            .iter()
+            .map(|found| found.segment.peak_rms * found.segment.seconds())
+            .sum::<f32>()
+    };
+    let focal_rms =
+        weighted_quantile(parts.iter().map(|(rms, part)| (*rms, energy(part))), FOCAL_SHARE);
+    let richest = parts.iter().map(|(_, part)| part).max_by(|a, b| energy(a).total_cmp(&energy(b)));
+    let ambience = richest.map(|part| part.ambience.clone()).unwrap_or_default();
+    let seconds = parts.last().map_or(0.0, |(_, part)| part.seconds);
+    let syllables = parts
+        .into_iter()
+        .flat_map(|(_, part)| part.syllables)
+        .filter(|found| found.segment.is_focal(focal_rms));
+    Ok(Findings { seconds, ambience, syllables: syllables.collect() })
+}

@@ -1,0 +1,61 @@
+//! The level of each partial along a pitch track.
+
+use ndarray::Array2;
+
+use super::{RATE, Track, View};
+use crate::preset::MOST_PARTIALS;
+
+/// This share of the noise between two partials is taken to lie under them too.
+const VALLEY_SHARE: f32 = 1.0;
+
+/// A note as it was measured: one row a frame.
+#[derive(Clone, Debug)]
+pub(crate) struct Partials {
+    /// The time of the first frame from the syllable's onset, and the step to the next.
+    pub start_s: f32,
+    pub hop_s: f32,
+    pub f0_hz: Vec<f32>,
+    /// The amplitude of each partial, without background or echo.
+    pub amplitudes: Array2<f32>,
+}
+
+impl Partials {
+    pub(crate) fn measure(view: &View, track: Track) -> Self {
+        let Track { first_frame, f0_hz } = track;
+        let (resolution, frames) = (view.resolution, f0_hz.len());
+        let lowest_hz = f0_hz.iter().copied().fold(f32::MAX, f32::min);
+        let count = ((0.48 * RATE as f32 / lowest_hz) as usize).clamp(1, MOST_PARTIALS);
+        let mut amplitudes = Array2::zeros((frames, count));
+        for (frame, mut row) in amplitudes.rows_mut().into_iter().enumerate() {
+            let (power, echo) = view.frame(first_frame + frame);
+            let dry = |bin: usize| power[bin] - echo[bin] - view.background[bin];
+            let f0 = f0_hz[frame];
+            // A sweep smears each partial over the frequencies that it crosses in the window's middle.
+            let step_hz =
+                (f0_hz[(frame + 1).min(frames - 1)] - f0_hz[frame.saturating_sub(1)]).abs() / 2.0;
+            let smear_hz = 0.25 * step_hz * (resolution.window / resolution.hop) as f32;
+            for (index, amplitude) in row.iter_mut().enumerate() {
+                let number = (index + 1) as f32;
+                let reach_hz = (0.8 * resolution.lobe_hz() + number * smear_hz).min(0.5 * f0);
+                let bins = resolution.bins_in(number * f0 - reach_hz..number * f0 + reach_hz);
+                let beside = [bins.start.wrapping_sub(1), bins.end]
+                    .map(|bin| if bin < power.len() { dry(bin).max(0.0) } else { 0.0 });
+                let valley = if reach_hz < 0.4 * f0 { beside[0].min(beside[1]) } else { 0.0 };
+                let total =
+                    bins.clone().map(dry).sum::<f32>() - VALLEY_SHARE * valley * bins.len() as f32;
+                *amplitude = (2.0 * total.max(0.0)).sqrt();
+            }
+        }
+        Self { start_s: first_frame as f32 * view.hop_s(), hop_s: view.hop_s(), f0_hz, amplitudes }
+    }
+
+    /// The time of a frame from the syllable's onset.
+    pub(crate) fn time_s(&self, frame: usize) -> f32 {
+        self.start_s + frame as f32 * self.hop_s
+    }
+
+    /// In each frame, the amplitude of the one sine that has the power of all the partials.
+    pub(crate) fn envelope(&self) -> Vec<f32> {
+        self.amplitudes.rows().into_iter().map(|row| row.dot(&row).sqrt()).collect()
+    }
+}

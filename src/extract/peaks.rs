@@ -1,0 +1,137 @@
+//! The peaks of one frame, and the fundamentals that could explain them.
+
+use super::{HIGHEST_HZ, LOWEST_HZ, Resolution, View, loudness};
+
+/// A peak must exceed this many times the background plus this many times the echo.
+const BACKGROUND_MARGIN: f32 = 4.0;
+const ECHO_MARGIN: f32 = 1.0;
+/// Peaks under this share of the strongest one's salience (34 dB down) may be its side lobes.
+const FAINTEST: f32 = 0.02;
+const MOST_PEAKS: usize = 16;
+/// Each of this many strongest peaks is tried as each partial up to `HIGHEST_LEAD`.
+const LEADS: usize = 3;
+const HIGHEST_LEAD: usize = 10;
+/// A peak belongs to a partial within this share of the fundamental.
+const HARMONIC_TOLERANCE: f32 = 0.1;
+/// Each missing partial below a peak costs that peak this share of its salience. Without it a
+/// subharmonic, which matches every peak that the true fundamental does, would always tie or win.
+const GAP_COST: f32 = 0.45;
+/// The same for partials missing below the first peak, which costs less: fundamentals are often weak.
+const MISSING_FUNDAMENTAL_COST: f32 = 0.12;
+const MOST_GUESSES: usize = 8;
+
+/// A local maximum of a spectrum.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Peak {
+    pub hz: f32,
+    /// Its power over background and echo, as an RMS.
+    pub rms: f32,
+    /// How much error a partial there would remove, in the units of an RMS.
+    pub salience: f32,
+}
+
+/// A fundamental that may sound in a frame.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Guess {
+    pub f0_hz: f32,
+    /// The number of its strongest partial.
+    pub lead: f32,
+    pub salience: f32,
+}
+
+/// A frame's strongest peaks, from low to high.
+pub(super) fn peaks(view: &View, frame: usize) -> Vec<Peak> {
+    let (power, echo) = view.frame(frame);
+    let (background, resolution) = (&view.background, view.resolution);
+    let lowest = view
+        .bins
+        .start
+        .max(
+            resolution
+                .bins_in(LOWEST_HZ.max(0.9 * resolution.lobe_hz())..f32::MAX)
+                .start
+                .saturating_sub(1),
+        )
+        .max(1);
+    let least = crate::dsp::stats::peak(&power[view.bins.clone()]) * FAINTEST * FAINTEST;
+    let mut peaks = Vec::new();
+    for bin in lowest..view.bins.end.min(power.len() - 1) {
+        let [below, here, above] = [power[bin - 1], power[bin], power[bin + 1]];
+        let expected = BACKGROUND_MARGIN * background[bin] + ECHO_MARGIN * echo[bin];
+        if (here > least) & (here > expected) & (here > below) & (here >= above) {
+            let rms = ((below + here + above) * (1.0 - (background[bin] + echo[bin]) / here))
+                .max(0.0)
+                .sqrt();
+            let salience = (loudness(here) - loudness(expected)).powi(2) * rms / here.sqrt();
+            peaks.push(Peak { hz: bin as f32, rms, salience });
+        }
+    }
+    if peaks.len() > MOST_PEAKS {
+        peaks.select_nth_unstable_by(MOST_PEAKS, |a, b| b.salience.total_cmp(&a.salience));
+        peaks.truncate(MOST_PEAKS);
+        peaks.sort_unstable_by(|a, b| a.hz.total_cmp(&b.hz));
+    }
+    for peak in &mut peaks {
+        // A parabola through the logarithms finds the top of a Hann lobe to a fiftieth of a bin.
+        let bin = peak.hz as usize;
+        let [below, above] =
+            [bin - 1, bin + 1].map(|side| (power[side] / power[bin]).max(1e-6).ln());
+        peak.hz =
+            (peak.hz + 0.5 * (below - above) / (below + above).min(-1e-6)) * resolution.bin_hz();
+    }
+    peaks
+}
+
+/// The likeliest fundamentals of a frame's peaks.
+pub(super) fn guesses(peaks: &[Peak], resolution: Resolution) -> Vec<Guess> {
+    let mut leads: Vec<&Peak> = peaks.iter().collect();
+    leads.sort_unstable_by(|a, b| b.salience.total_cmp(&a.salience));
+    // Partials closer than this merge into one lobe.
+    let closest_hz = LOWEST_HZ.max(1.3 * resolution.lobe_hz());
+    let mut guesses: Vec<Guess> = Vec::new();
+    for lead in leads.iter().take(LEADS) {
+        for number in (1..=HIGHEST_LEAD)
+            .map(|number| number as f32)
+            .take_while(|&number| number == 1.0 || lead.hz / number >= closest_hz)
+        {
+            let f0_hz = lead.hz / number;
+            let known = guesses
+                .iter()
+                .any(|guess| (guess.f0_hz - f0_hz).abs() * number < HARMONIC_TOLERANCE * f0_hz);
+            if !known && f0_hz <= HIGHEST_HZ {
+                guesses.push(comb(peaks, lead, number));
+            }
+        }
+    }
+    guesses.retain(|guess| guess.salience > 0.0);
+    guesses.sort_unstable_by(|a, b| b.salience.total_cmp(&a.salience));
+    guesses.truncate(MOST_GUESSES);
+    guesses
+}
+
+/// How well the fundamental of which `lead` is partial `lead_number` explains the peaks.
+fn comb(peaks: &[Peak], lead: &Peak, lead_number: f32) -> Guess {
+    let per_hz = lead_number / lead.hz;
+    let (mut salience, mut last, mut moment, mut weight) = (0.0, 0.0, 0.0, 0.0);
+    for peak in peaks {
+        let place = peak.hz * per_hz;
+        let number = (place + 0.5) as i32 as f32;
+        let miss = (place - number).abs() / HARMONIC_TOLERANCE;
+        if miss < 1.0 && number > last {
+            let cost = if last == 0.0 { MISSING_FUNDAMENTAL_COST } else { GAP_COST };
+            let worth = (1.0 - cost * (number - last - 1.0)).max(0.0);
+            salience += peak.salience * worth * (1.0 - miss * miss);
+            moment += peak.salience * peak.rms * peak.hz * number;
+            weight += peak.salience * peak.rms * number * number;
+            last = number;
+        }
+    }
+    Guess {
+        f0_hz: moment / weight.max(f32::MIN_POSITIVE),
+        lead: lead_number,
+        salience: salience * (1.0 - LEAD_COST * lead_number.ln()),
+    }
+}
+
+/// Chance matches are likelier the denser the comb.
+const LEAD_COST: f32 = 0.1;

@@ -1,0 +1,182 @@
+//! Finds syllables: stretches of sound that neither the background nor the echo explains.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+use ndarray::Array2;
+
+use super::{Resolution, row, samples, seconds};
+use crate::dsp::db_to_gain;
+use crate::dsp::stats::{peak, quantile};
+
+/// Power counts as new when it exceeds this many times the background plus this many times the
+/// echo. Both scatter widely about their means.
+const BACKGROUND_MARGIN: f32 = 5.0;
+const ECHO_MARGIN: f32 = 1.5;
+/// A frame is clear when its new power, in units of what was expected in each bin, sums to this.
+const CLEAR: f32 = 4.0;
+/// A syllable must somewhere be this clear. Noise alone gets there a few times an hour.
+const CERTAIN: f32 = 25.0;
+/// The focal bird's level is the one that this share of the certain frames stays under.
+const FOCAL_SHARE: f32 = 0.95;
+/// A syllable whose peak lies further under the focal level belongs to another bird.
+const FOCAL_RANGE_DB: f32 = 24.0;
+/// A syllable ends where it falls this far under its peak.
+const EDGE_DB: f32 = 30.0;
+/// Shorter gaps lie within a syllable.
+const GAP_S: f32 = 0.006;
+/// Anything shorter is a click.
+const SHORTEST_S: f32 = 0.008;
+/// Longer sounds are parted at their deepest dip, if it is this deep; past `LONGEST_S`, at any dip.
+const LONG_S: f32 = 0.6;
+const DIP_DB: f32 = 12.0;
+const LONGEST_S: f32 = 4.0;
+/// A syllable's band holds all but this share of its new power.
+const OUTSIDE_BAND: f32 = 0.01;
+
+/// Where a syllable lies in its passage.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Segment {
+    /// In samples.
+    pub span: Range<usize>,
+    pub band_hz: [f32; 2],
+    /// The RMS of its loudest moment, without background or echo.
+    pub peak_rms: f32,
+}
+
+impl Segment {
+    pub(crate) fn seconds(&self) -> f32 {
+        seconds(self.span.len())
+    }
+
+    /// Whether it is loud enough to be the bird whose level is `focal_rms`.
+    pub(crate) fn is_focal(&self, focal_rms: f32) -> bool {
+        self.peak_rms >= focal_rms * db_to_gain(-FOCAL_RANGE_DB)
+    }
+}
+
+/// How much new sound each frame of a passage holds.
+pub(super) struct Activity<'a> {
+    power: &'a Array2<f32>,
+    echo: &'a Array2<f32>,
+    background: &'a [f32],
+    resolution: Resolution,
+    rms: Vec<f32>,
+    clarity: Vec<f32>,
+}
+
+impl<'a> Activity<'a> {
+    pub(super) fn new(
+        power: &'a Array2<f32>,
+        echo: &'a Array2<f32>,
+        background: &'a [f32],
+        resolution: Resolution,
+    ) -> Self {
+        let (rms, clarity) = (0..power.nrows())
+            .map(|frame| novelty(row(power, frame), row(echo, frame), background))
+            .unzip();
+        Self { power, echo, background, resolution, rms, clarity }
+    }
+
+    pub(super) fn focal_rms(&self) -> f32 {
+        let certain = self.rms.iter().zip(&self.clarity).filter(|(_, clarity)| **clarity > CERTAIN);
+        quantile(&mut certain.map(|(&rms, _)| rms).collect::<Vec<_>>(), FOCAL_SHARE)
+    }
+
+    pub(super) fn segments(&self) -> Vec<Segment> {
+        let focal_rms = self.focal_rms();
+        let faintest = focal_rms * db_to_gain(-FOCAL_RANGE_DB - EDGE_DB);
+        let mut pending = self.runs(0..self.rms.len(), faintest);
+        let mut segments = Vec::new();
+        while let Some(run) = pending.pop() {
+            let (level, length_s) =
+                (peak(&self.rms[run.clone()]), seconds(run.len() * self.resolution.hop));
+            if length_s < SHORTEST_S || peak(&self.clarity[run.clone()]) < CERTAIN {
+                continue;
+            }
+            let parts = self.runs(run.clone(), level.min(focal_rms) * db_to_gain(-EDGE_DB));
+            if parts != [run.clone()] {
+                pending.extend(parts);
+            } else if let Some(dip) = self.dip(&run, length_s) {
+                pending.extend([run.start..dip, dip..run.end]);
+            } else {
+                segments.push(self.segment(run, level));
+            }
+        }
+        segments.retain(|segment| segment.is_focal(focal_rms));
+        segments.sort_by_key(|segment| segment.span.start);
+        segments
+    }
+
+    /// The runs of clear frames above a level, joined across short gaps.
+    fn runs(&self, within: Range<usize>, least_rms: f32) -> Vec<Range<usize>> {
+        let gap = samples(GAP_S) / self.resolution.hop;
+        let mut runs: Vec<Range<usize>> = Vec::new();
+        for frame in
+            within.filter(|&frame| self.rms[frame] > least_rms && self.clarity[frame] > CLEAR)
+        {
+            match runs.last_mut() {
+                Some(run) if frame - run.end < gap => run.end = frame + 1,
+                _ => runs.push(frame..frame + 1),
+            }
+        }
+        runs
+    }
+
+    /// Where to part a long run, if anywhere.
+    fn dip(&self, run: &Range<usize>, length_s: f32) -> Option<usize> {
+        if length_s < LONG_S {
+            return None;
+        }
+        let around = |frame: usize| self.rms[frame - 1..frame + 2].iter().sum::<f32>() / 3.0;
+        let inner = run.start + run.len() / 5..run.end - run.len() / 5;
+        let dip = inner.min_by(|&a, &b| around(a).total_cmp(&around(b)))?;
+        let lower_side = peak(&self.rms[run.start..dip]).min(peak(&self.rms[dip..run.end]));
+        (length_s > LONGEST_S || around(dip) < lower_side * db_to_gain(-DIP_DB)).then_some(dip)
+    }
+
+    fn segment(&self, run: Range<usize>, peak_rms: f32) -> Segment {
+        let mut spectrum = vec![0.0; self.background.len()];
+        for frame in run.clone() {
+            let cells =
+                row(self.power, frame).iter().zip(row(self.echo, frame)).zip(self.background);
+            spectrum.iter_mut().zip(cells).for_each(|(sum, ((&power, &echo), &background))| {
+                *sum += new_power(power, echo, background)
+            });
+        }
+        let bins = || spectrum.iter().enumerate().map(|(bin, &power)| (bin as f32, power));
+        let edge = |share, side: f32| {
+            (crate::dsp::stats::weighted_quantile(bins(), share) + side).max(0.0)
+                * self.resolution.bin_hz()
+        };
+        let hop = self.resolution.hop;
+        Segment {
+            span: (run.start * hop).saturating_sub(hop / 2)..run.end * hop - hop / 2,
+            band_hz: [edge(OUTSIDE_BAND / 2.0, -0.5), edge(1.0 - OUTSIDE_BAND / 2.0, 0.5)],
+            peak_rms,
+        }
+    }
+}
+
+#[inline(always)]
+fn new_power(power: f32, echo: f32, background: f32) -> f32 {
+    (power - BACKGROUND_MARGIN * background - ECHO_MARGIN * echo).max(0.0)
+}
+
+/// The RMS of a frame's new sound, and its clarity.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn novelty(power: &[f32], echo: &[f32], background: &[f32]) -> (f32, f32) {
+    let (mut total, mut clarity) = ([0.0; 8], [0.0; 8]);
+    let [power, echo, background] = [power, echo, background].map(|cells| cells.as_chunks::<8>().0);
+    for ((power, echo), background) in power.iter().zip(echo).zip(background) {
+        for lane in 0..8 {
+            let new = new_power(power[lane], echo[lane], background[lane]);
+            total[lane] += new;
+            clarity[lane] += new / (background[lane] + ECHO_DOUBT * echo[lane]);
+        }
+    }
+    (total.iter().sum::<f32>().sqrt(), clarity.iter().sum())
+}
+
+/// The weight of the echo in what was expected.
+const ECHO_DOUBT: f32 = 1.0;

@@ -1,0 +1,108 @@
+//! One look over a whole passage: its background, its echo and its syllables.
+
+use std::ops::Range;
+
+use super::background::{background, rumble_edge_hz};
+use super::focus::{Region, band_during};
+use super::segment::{Activity, Segment};
+use super::{Passage, RESOLUTIONS, Resolution, View, echo};
+use crate::dsp::stats::quantile;
+use crate::preset::Echo;
+
+/// Syllables are found at this resolution: 8 ms windows, 2 ms apart.
+const COARSE: usize = 1;
+/// Sound this far (60 dB) under the loudest, spread over the spectrum, counts as background.
+const DYNAMIC_RANGE: f32 = 1e-5;
+/// The power of silence: 160 dB under full scale.
+const SILENCE: f32 = 1e-16;
+
+/// What is known of a passage before its syllables are looked at one by one.
+pub(crate) struct Survey<'a> {
+    pub passage: &'a Passage,
+    pub ambience: Vec<Echo>,
+    pub segments: Vec<Segment>,
+    /// The RMS of the focal bird when it is loud.
+    pub focal_rms: f32,
+    regions: Vec<Region>,
+    backgrounds: Vec<Vec<f32>>,
+}
+
+impl<'a> Survey<'a> {
+    /// Looks for syllables within `regions`.
+    pub(crate) fn new(passage: &'a Passage, regions: &[Region]) -> Self {
+        let (samples, resolution) = (&passage.samples[..], RESOLUTIONS[COARSE]);
+        let edge_hz = rumble_edge_hz(samples, RESOLUTIONS[RESOLUTIONS.len() - 1]);
+        let here = |region: &&Region| {
+            region.time_s.start < passage.time_s(samples.len())
+                && passage.time_s(0) < region.time_s.end
+        };
+        // A band that the user gave is trusted, however low.
+        let above_rumble = |band: &Range<f32>| {
+            if band.start > 0.0 || band.end < 2.0 * edge_hz {
+                band.clone()
+            } else {
+                edge_hz..band.end
+            }
+        };
+        let regions: Vec<Region> = regions
+            .iter()
+            .filter(here)
+            .map(|region| Region::new(region.time_s.clone(), above_rumble(&region.band_hz)))
+            .collect();
+
+        let mut backgrounds: Vec<_> =
+            RESOLUTIONS.iter().map(|&resolution| background(samples, resolution)).collect();
+        let mut power =
+            resolution.stft().power(samples, (0..samples.len()).step_by(resolution.hop));
+        for (frame, mut row) in power.rows_mut().into_iter().enumerate() {
+            let (time_s, row) = (
+                passage.time_s(frame * resolution.hop),
+                row.as_slice_mut().expect("rows are contiguous"),
+            );
+            let bins = resolution.bins_in(band_during(&regions, time_s..time_s));
+            row[..bins.start].copy_from_slice(&backgrounds[COARSE][..bins.start]);
+            row[bins.end..].copy_from_slice(&backgrounds[COARSE][bins.end..]);
+        }
+        let loudest =
+            quantile(&mut power.rows().into_iter().map(|row| row.sum()).collect::<Vec<_>>(), 0.998);
+        for background in &mut backgrounds {
+            let floor = (DYNAMIC_RANGE * loudest).max(SILENCE) / background.len() as f32;
+            background.iter_mut().for_each(|power| *power += floor);
+        }
+
+        let Resolution { window, hop } = resolution;
+        let ambience = echo::estimate(&power, &backgrounds[COARSE], window, hop);
+        let echo = echo::EchoFollower::new(&ambience, resolution.bins(), window).predict(
+            &power,
+            &backgrounds[COARSE],
+            hop,
+        );
+        let activity = Activity::new(&power, &echo, &backgrounds[COARSE], resolution);
+        Self {
+            passage,
+            segments: activity.segments(),
+            focal_rms: activity.focal_rms(),
+            ambience,
+            regions,
+            backgrounds,
+        }
+    }
+
+    /// A syllable at each of the [`RESOLUTIONS`].
+    pub(crate) fn views(&self, segment: &Segment) -> Vec<View> {
+        let (span, passage) = (&segment.span, self.passage);
+        let band_hz =
+            band_during(&self.regions, passage.time_s(span.start)..passage.time_s(span.end));
+        let view = |(&resolution, background): (&Resolution, &Vec<f32>)| {
+            View::new(
+                &passage.samples,
+                span.clone(),
+                resolution,
+                band_hz.clone(),
+                background.clone(),
+                &self.ambience,
+            )
+        };
+        RESOLUTIONS.iter().zip(&self.backgrounds).map(view).collect()
+    }
+}

@@ -1,0 +1,118 @@
+//! A syllable's spectrogram at one resolution, beside what the background and the echo explain of it.
+
+use std::ops::Range;
+
+use ndarray::Array2;
+
+use super::echo::EchoFollower;
+use super::{RATE, seconds};
+use crate::dsp::stft::{Stft, hann};
+use crate::preset::Echo;
+
+/// A window and its steps, in samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Resolution {
+    pub window: usize,
+    pub hop: usize,
+}
+
+/// From 3 ms, which follows buzzes and steep sweeps, to 32 ms, which parts the overtones of low voices.
+pub(crate) const RESOLUTIONS: [Resolution; 4] = [
+    Resolution { window: 96, hop: 32 },
+    Resolution { window: 256, hop: 64 },
+    Resolution { window: 512, hop: 128 },
+    Resolution { window: 1024, hop: 256 },
+];
+
+impl Resolution {
+    pub(crate) fn stft(self) -> Stft {
+        Stft::with_window(hann(self.window), self.window.next_power_of_two())
+    }
+
+    pub(crate) fn bins(self) -> usize {
+        self.window.next_power_of_two() / 2 + 1
+    }
+
+    pub(crate) fn bin_hz(self) -> f32 {
+        RATE as f32 / self.window.next_power_of_two() as f32
+    }
+
+    /// How far a steady tone spreads to either side.
+    pub(crate) fn lobe_hz(self) -> f32 {
+        2.0 * RATE as f32 / self.window as f32
+    }
+
+    /// The bins whose centres lie in a band.
+    pub(crate) fn bins_in(self, band_hz: Range<f32>) -> Range<usize> {
+        let [low, high] = [band_hz.start, band_hz.end]
+            .map(|hz| ((hz / self.bin_hz()).ceil() as usize).min(self.bins()));
+        low..high.max(low)
+    }
+}
+
+/// Power by frame and bin over one syllable. The first frame is centred on its onset.
+pub(crate) struct View {
+    pub resolution: Resolution,
+    pub power: Array2<f32>,
+    /// What earlier sound, ringing on, is expected to add to each cell.
+    pub echo: Array2<f32>,
+    /// What the background is expected to add to each bin. Outside `bins` it explains everything.
+    pub background: Vec<f32>,
+    /// The bins in which the bird is sought.
+    pub bins: Range<usize>,
+}
+
+impl View {
+    pub(super) fn new(
+        samples: &[f32],
+        span: Range<usize>,
+        resolution: Resolution,
+        band_hz: Range<f32>,
+        background: Vec<f32>,
+        ambience: &[Echo],
+    ) -> Self {
+        let Resolution { window, hop } = resolution;
+        let (mut stft, mut follower) =
+            (resolution.stft(), EchoFollower::new(ambience, resolution.bins(), window));
+        let lead = follower.guard().div_ceil(hop).min(span.start / hop);
+        let first = span.start - lead * hop;
+        // The further past only has to charge the follower, so its frames need not overlap.
+        let past = (follower.memory().min(first) / window, window);
+        let history = stft.power(
+            samples,
+            (0..past.0).map(|n| first - (past.0 - n) * past.1 + window / 2 - hop / 2),
+        );
+        follower.follow(&history, &background, window);
+        let frames = lead + span.len() / hop + 1;
+        let power = stft.power(samples, (0..frames).map(|n| first + n * hop));
+        let echo = follower.predict(&power, &background, hop);
+        let [mut power, echo] =
+            [power, echo].map(|cells| cells.slice_move(ndarray::s![lead.., ..]));
+        let bins = resolution.bins_in(band_hz);
+        for mut row in power.rows_mut() {
+            let row = row.as_slice_mut().expect("rows are contiguous");
+            row[..bins.start].copy_from_slice(&background[..bins.start]);
+            row[bins.end..].copy_from_slice(&background[bins.end..]);
+        }
+        Self { resolution, power, echo, background, bins }
+    }
+
+    pub(crate) fn frames(&self) -> usize {
+        self.power.nrows()
+    }
+
+    pub(crate) fn hop_s(&self) -> f32 {
+        seconds(self.resolution.hop)
+    }
+
+    /// One frame's power and echo.
+    pub(crate) fn frame(&self, frame: usize) -> (&[f32], &[f32]) {
+        (row(&self.power, frame), row(&self.echo, frame))
+    }
+}
+
+/// One frame of a spectrogram.
+#[inline]
+pub(crate) fn row(cells: &Array2<f32>, frame: usize) -> &[f32] {
+    cells.row(frame).to_slice().expect("rows are contiguous")
+}

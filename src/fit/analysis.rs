@@ -1,0 +1,79 @@
+//! A recording's syllables and pitch as they were measured, before any curve is fitted.
+//!
+//! It lives here because the choice among windows and octaves is made by resynthesis.
+
+use rayon::prelude::*;
+
+use super::swarm::Swarm;
+use super::{Effort, Quality, full, timbre};
+use crate::dsp::bezier::Curve;
+use crate::extract::{Findings, Region, Segment, Survey, survey_stream};
+use crate::preset::{MOST_PARTIALS, Note, Syllable, Tone};
+
+/// Overtones are reported down to a smaller worth than a preset would pay for.
+const OVERTONE_PRICE: f32 = 5e-5;
+
+/// The notes of one syllable, with straight lines between the measured frames. It can be played.
+pub(crate) type Measured = Syllable;
+
+/// Measures one syllable of a passage.
+pub(crate) fn measure(survey: &Survey, segment: &Segment) -> Measured {
+    let effort = Effort { knots: Swarm::NONE, polish: Swarm::NONE, ..Quality::Normal.effort() };
+    let tones = full::measure(survey, segment, effort).into_iter().map(|partials| {
+        let (timbre, levels) = timbre::fit(&partials, OVERTONE_PRICE * segment.peak_rms);
+        let lines = |values: &[f32]| {
+            Curve::lines(
+                values.iter().enumerate().map(|(frame, &value)| (partials.time_s(frame), value)),
+            )
+        };
+        Tone { pitch_hz: lines(&partials.f0_hz), level: lines(&levels), timbre, fm: None, am: None }
+    });
+    let mut syllable = Syllable {
+        onset_s: survey.passage.time_s(segment.span.start),
+        tones: tones.collect(),
+        ..Syllable::default()
+    };
+    syllable.sort_notes();
+    syllable
+}
+
+/// Measures every syllable of a recording that arrives in mono chunks at [`RATE`](crate::extract::RATE).
+pub(crate) fn analyze_stream<E: Send>(
+    chunks: impl Iterator<Item = Result<Vec<f32>, E>> + Send,
+    regions: &[Region],
+) -> Result<Findings<Measured>, E> {
+    survey_stream(chunks, regions, |survey| {
+        survey.segments.par_iter().map(|segment| measure(survey, segment)).collect()
+    })
+}
+
+/// The loudest voice at one moment.
+pub(crate) struct PitchRow {
+    /// From the start of the recording.
+    pub time_s: f64,
+    pub f0_hz: f32,
+    /// The amplitude of the one sine that has the power of all its partials.
+    pub amplitude: f32,
+    /// Which of the syllable's notes it is.
+    pub note: usize,
+}
+
+/// A row for each whole millisecond of the recording at which the syllable has a pitch.
+pub(crate) fn pitch_rows(syllable: &Measured) -> Vec<PitchRow> {
+    let [first, last] =
+        [0.0, syllable.seconds()].map(|time_s| (syllable.onset_s + f64::from(time_s)) * 1000.0);
+    let row = |millisecond: u64| {
+        let time_s = millisecond as f64 / 1000.0;
+        let own_s = (time_s - syllable.onset_s) as f32;
+        let sounding =
+            syllable.tones.iter().enumerate().filter(|(_, tone)| tone.span_s().contains(&own_s));
+        let rows = sounding.map(|(note, tone)| {
+            let f0_hz = tone.pitch_hz.at(own_s);
+            let power: f32 =
+                (1..=MOST_PARTIALS).map(|number| tone.partial_gain(number, f0_hz).powi(2)).sum();
+            PitchRow { time_s, f0_hz, amplitude: tone.level_at(own_s) * power.sqrt(), note }
+        });
+        rows.max_by(|a, b| a.amplitude.total_cmp(&b.amplitude))
+    };
+    (first.ceil() as u64..=last as u64).filter_map(row).collect()
+}

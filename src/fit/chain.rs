@@ -1,0 +1,139 @@
+//! Fits a chain of Béziers with as few pieces as are worth their price.
+
+use super::spline::{Knot, Series};
+use super::swarm::Swarm;
+use crate::dsp::bezier::Curve;
+
+/// The first pieces are this many steps long.
+const SEED_STEPS: usize = 2;
+/// The swarm moves this many neighbouring knots together; more would dilute its search.
+const KNOTS_AT_ONCE: usize = 4;
+/// A knot moves at most this share of the way to its neighbour, so that none can cross.
+const KNOT_REACH: f64 = 0.4;
+
+/// A fitted chain.
+#[derive(Clone, Debug)]
+pub(super) struct Chain {
+    series: Series,
+    knots: Vec<Knot>,
+    /// Its error plus the price of its numbers.
+    pub cost: f32,
+}
+
+impl Chain {
+    /// Joins neighbouring pieces for as long as the error that this adds is less than the `price`
+    /// of the numbers that it saves. The series needs two samples.
+    pub(super) fn fit(series: Series, price: f32) -> Self {
+        let (last, price) = (series.values.len() - 1, f64::from(price));
+        let piece = |from: usize, to: usize| {
+            let [line, cubic] = series.errors(from..=to);
+            let (line, cubic) = (line + 2.0 * price, cubic + 4.0 * price);
+            (line.min(cubic), cubic < line)
+        };
+        let mut ends: Vec<usize> = (0..last).step_by(SEED_STEPS).chain([last]).collect();
+        let mut pieces: Vec<_> = ends.windows(2).map(|ends| piece(ends[0], ends[1])).collect();
+        let mut joined: Vec<_> = ends.windows(3).map(|ends| piece(ends[0], ends[2])).collect();
+        loop {
+            // Short pieces go first, which keeps the work near n log n on a smooth curve.
+            let saving = |at: usize| pieces[at].0 + pieces[at + 1].0 - joined[at].0;
+            let merit = |at: usize| saving(at) / (ends[at + 2] - ends[at] + 8) as f64;
+            let best =
+                (0..joined.len()).map(|at| (merit(at), at)).max_by(|a, b| a.0.total_cmp(&b.0));
+            let Some((_, at)) = best.filter(|best| best.0 > 0.0) else { break };
+            ends.remove(at + 1);
+            pieces.remove(at + 1);
+            pieces[at] = joined.remove(at);
+            for near in at.saturating_sub(1)..joined.len().min(at + 1) {
+                joined[near] = piece(ends[near], ends[near + 2]);
+            }
+        }
+        let knots = ends[1..]
+            .iter()
+            .zip(&pieces)
+            .map(|(&at, piece)| Knot { at: at as f64, cubic: piece.1 })
+            .collect();
+        Self { cost: pieces.iter().map(|piece| piece.0).sum::<f64>() as f32, series, knots }
+    }
+
+    /// Lets a swarm move the knots in time, the one thing that least squares cannot do.
+    pub(super) fn refine(&mut self, swarm: Swarm, seed: u64) {
+        let inner = self.knots.len() - 1;
+        for first in (0..inner).step_by(KNOTS_AT_ONCE) {
+            let group = first..inner.min(first + KNOTS_AT_ONCE);
+            let before = first.checked_sub(1).map_or(0.0, |knot| self.knots[knot].at);
+            let samples = before.ceil() as usize..=self.knots[group.end].at as usize;
+            let shift = *samples.start() as f64;
+            let part = Series {
+                values: self.series.values[samples.clone()].to_vec(),
+                weights: self.series.weights[samples].to_vec(),
+                ..self.series
+            };
+            let times: Vec<f64> = [shift]
+                .into_iter()
+                .chain(self.knots[first..=group.end].iter().map(|knot| knot.at))
+                .collect();
+            let bounds: Vec<_> = times
+                .windows(3)
+                .map(|near| [near[0], near[2]].map(|side| near[1] + KNOT_REACH * (side - near[1])))
+                .collect();
+            let cost = |moved: &[f64]| {
+                let places = moved.iter().chain(times.last());
+                let knots: Vec<_> = self.knots[first..]
+                    .iter()
+                    .zip(places)
+                    .map(|(knot, at)| Knot { at: at - shift, ..*knot })
+                    .collect();
+                part.solve(&knots).1
+            };
+            let best = swarm.minimise(&times[1..=group.len()], &bounds, seed, cost);
+            self.knots[group].iter_mut().zip(best).for_each(|(knot, at)| knot.at = at);
+        }
+    }
+
+    pub(super) fn curve(&self) -> Curve {
+        self.series.curve(&self.knots, &self.series.solve(&self.knots).0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::dsp::bezier::Point;
+
+    fn sampled(curve: &Curve, steps: usize) -> Series {
+        Series {
+            start_s: 0.0,
+            step_s: 1.0,
+            values: (0..=steps).map(|n| curve.at(n as f32)).collect(),
+            weights: vec![1.0; steps + 1],
+        }
+    }
+
+    fn worst_error(chain: &Chain, truth: &Curve) -> f32 {
+        let curve = chain.curve();
+        (0..=truth.end_s() as usize)
+            .map(|n| (curve.at(n as f32) - truth.at(n as f32)).abs())
+            .fold(0.0, f32::max)
+    }
+
+    #[test]
+    fn the_swarm_finds_a_corner_between_samples() {
+        let truth = Curve::lines([(0.0, 0.0), (21.3, 100.0), (40.0, 0.0)]);
+        let mut chain = Chain::fit(sampled(&truth, 40), 50.0);
+        assert!(chain.knots.len() == 2 && worst_error(&chain, &truth) > 1.0);
+        chain.refine(Swarm { particles: 8, iterations: 20 }, 0);
+        assert!((chain.knots[0].at - 21.3).abs() < 0.05 && worst_error(&chain, &truth) < 0.2);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #[test]
+        fn one_cubic_comes_back_as_one_piece(p in prop::array::uniform4(0f32..100.0), steps in 4usize..300) {
+            let truth = Curve { points: vec![Point::line(0.0, p[0]), Point::cubic(steps as f32, p[3], [p[1], p[2]])] };
+            let chain = Chain::fit(sampled(&truth, steps), 0.5);
+            prop_assert!(chain.curve().numbers() <= 6 && worst_error(&chain, &truth) < 1.5);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! A measured contour as a chain of Béziers, times a periodic modulation where that is cheaper.
+
+use std::f32::consts::TAU;
+
+use super::chain::Chain;
+use super::spline::Series;
+use crate::dsp::bezier::Curve;
+use crate::dsp::sine::{QUARTER, phase_of, sine};
+use crate::dsp::stats::argmax;
+use crate::dsp::stft::Stft;
+use crate::preset::Modulation;
+
+/// Fewer cycles than this are cheaper as pieces.
+const FEWEST_CYCLES: f32 = 3.0;
+/// A plain chain that costs less than this many numbers leaves nothing for a modulation to save.
+const SIMPLE_NUMBERS: f32 = 16.0;
+/// The weight of a level's silent ends against their neighbours, which pins the curve to them.
+const PINNED: f32 = 30.0;
+/// Errors of level are weighed as if it never fell under this share of its peak.
+const LEVEL_FLOOR: f32 = 0.06;
+
+#[derive(Clone, Debug)]
+pub(super) struct Contour {
+    pub chain: Chain,
+    pub modulation: Option<Modulation>,
+}
+
+impl Contour {
+    /// Fits a positive `series`, paying `price` in error for each number.
+    pub(super) fn fit(series: Series, price: f32) -> Self {
+        let plain = Chain::fit(series.clone(), price);
+        let modulated = (plain.cost > SIMPLE_NUMBERS * price)
+            .then(|| ripple(&series))
+            .flatten()
+            .map(|modulation| Self {
+                chain: Chain::fit(without(series, modulation), price),
+                modulation: Some(modulation),
+            });
+        modulated
+            .filter(|contour| contour.chain.cost + 3.0 * price < plain.cost)
+            .unwrap_or(Self { chain: plain, modulation: None })
+    }
+
+    /// Fits amplitudes, which fall to silence one step beyond each end that is `closed`.
+    ///
+    /// A wrong amplitude costs `scale` times the squared error of its square root, each second.
+    pub(super) fn level(
+        amplitudes: &[f32],
+        start_s: f32,
+        step_s: f32,
+        closed: [bool; 2],
+        scale: f32,
+        price: f32,
+    ) -> Self {
+        let floor = LEVEL_FLOOR * crate::dsp::stats::peak(amplitudes) + f32::MIN_POSITIVE.sqrt();
+        let last = amplitudes.len() - 1;
+        // The weights come from neighbours too, or else chance dips would pull the curve down.
+        let around = |n: usize| {
+            (amplitudes[n.saturating_sub(1)] + amplitudes[n] + amplitudes[last.min(n + 1)]) / 3.0
+        };
+        let weight = |amplitude: f32| scale * step_s / (4.0 * (amplitude + floor));
+        let [before, after] = closed.map(|closed| closed.then_some((0.0, PINNED * weight(0.0))));
+        let inner = (0..=last).map(|n| (amplitudes[n], weight(around(n))));
+        let (values, weights) = before.into_iter().chain(inner).chain(after).unzip();
+        Self::fit(
+            Series { start_s: start_s - f32::from(closed[0]) * step_s, step_s, values, weights },
+            price,
+        )
+    }
+
+    pub(super) fn curve(&self) -> Curve {
+        self.chain.curve()
+    }
+}
+
+/// The series with the modulation divided out.
+fn without(mut series: Series, modulation: Modulation) -> Series {
+    for (n, (value, weight)) in series.values.iter_mut().zip(&mut series.weights).enumerate() {
+        let factor = modulation.factor(n as f32 * series.step_s).max(0.02);
+        (*value, *weight) = (*value / factor, *weight * factor * factor);
+    }
+    series
+}
+
+/// The strongest periodic ripple of a series, with its phase at the series' start.
+fn ripple(series: &Series) -> Option<Modulation> {
+    let (values, count) = (&series.values, series.values.len());
+    let length = (4 * count).next_power_of_two();
+    // Differences take out the trend, and with it the leakage that would hide the ripple.
+    let slopes: Vec<f32> = (1..count)
+        .map(|n| {
+            (values[n] - values[n - 1]) * (series.weights[n].min(series.weights[n - 1])).sqrt()
+        })
+        .collect();
+    let mut stft = Stft::with_window(vec![1.0; slopes.len()], length);
+    let slowest = (FEWEST_CYCLES * length as f32 / count as f32) as usize;
+    let spectrum = stft.spectrum(&slopes, slopes.len() / 2).get(slowest..length * 2 / 5)?;
+    let strengths: Vec<f32> =
+        spectrum.iter().zip(slowest..).map(|(bin, place)| bin.norm_sqr() / place as f32).collect();
+    let top = argmax(&strengths);
+    let [below, here, above] =
+        [*strengths.get(top.checked_sub(1)?)?, strengths[top], *strengths.get(top + 1)?];
+    let rate = ((slowest + top) as f32
+        + 0.5 * (below - above) / (below + above - 2.0 * here).min(-f32::MIN_POSITIVE))
+        / length as f32;
+
+    // Regress what a mean over one period leaves on that mean times a sine and a cosine.
+    let half = (0.5 / rate).round() as usize;
+    let (mut sums, mut total) = ([0.0; 2], f32::MIN_POSITIVE);
+    for n in half..count.checked_sub(half)? {
+        let trend = (values[n - half..n + half].iter().sum::<f32>()
+            + values[n - half + 1..=n + half].iter().sum::<f32>())
+            / (4 * half) as f32;
+        let (phase, weight) = (phase_of(f64::from(rate) * n as f64), series.weights[n] * trend);
+        sums[0] += weight * (values[n] - trend) * sine(phase);
+        sums[1] += weight * (values[n] - trend) * sine(phase.wrapping_add(QUARTER));
+        total += weight * trend / 2.0;
+    }
+    // That mean spans a whole number of steps, not quite a period, so it kept some of the ripple.
+    let kept = (TAU * rate * half as f32).sin() / (2.0 * half as f32 * (TAU * rate / 2.0).tan());
+    let depth = sums[0].hypot(sums[1]) / total / (1.0 - kept);
+    (depth > 0.0).then(|| Modulation {
+        rate_hz: rate / series.step_s,
+        depth: depth.min(1.0),
+        phase: sums[1].atan2(sums[0]) / TAU,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_buzz_comes_back_as_three_numbers_on_a_line() {
+        let truth = Modulation { rate_hz: 110.0, depth: 0.12, phase: 0.3 };
+        let values =
+            (0..200).map(|n| (5000.0 + 4.0 * n as f32) * truth.factor(n as f32 * 0.001)).collect();
+        let contour = Contour::fit(
+            Series { start_s: 0.0, step_s: 0.001, values, weights: vec![1.0; 200] },
+            3e4,
+        );
+        let found = contour.modulation.unwrap();
+        assert!(
+            (found.rate_hz - 110.0).abs() < 0.2
+                && (found.depth - 0.12).abs() < 0.005
+                && (found.phase - 0.3).abs() < 0.03,
+            "{found:?}"
+        );
+        assert_eq!(contour.curve().numbers(), 4);
+    }
+}

@@ -1,0 +1,60 @@
+//! The full method for one syllable: tones, then noise, then its error.
+
+use super::distance::{Distance, NOISE_TO_COME, Sound};
+use super::{Effort, noise, voices};
+use crate::dsp::round_to;
+use crate::extract::{Partials, Segment, Survey, View};
+use crate::preset::Syllable;
+
+/// The noise layer is fitted on this view: 8 ms windows.
+const NOISE_VIEW: usize = 1;
+/// A number's price follows the syllable's own level by this power, and the focal bird's by the
+/// rest, so that faint syllables get fewer numbers but not none.
+const OWN_LEVEL: f32 = 0.4;
+
+/// What one number must earn in a syllable, in the units of [`Distance`].
+fn price(survey: &Survey, segment: &Segment, effort: Effort) -> f32 {
+    effort.price * segment.peak_rms.powf(OWN_LEVEL) * survey.focal_rms.powf(1.0 - OWN_LEVEL)
+}
+
+/// The measurements behind the tones that [`fit`] would choose.
+pub(super) fn measure(survey: &Survey, segment: &Segment, effort: Effort) -> Vec<Partials> {
+    let views = survey.views(segment);
+    let tones = voices::choose(
+        &views,
+        &mut Distance::new(&views, NOISE_TO_COME),
+        price(survey, segment, effort),
+        effort,
+        0,
+    );
+    tones.into_iter().map(|(_, measured)| measured).collect()
+}
+
+/// The syllable, with its time counted from the segment's start, and neither rounded nor scaled.
+pub(super) fn fit(
+    survey: &Survey,
+    segment: &Segment,
+    views: &[View],
+    effort: Effort,
+    seed: u64,
+) -> Syllable {
+    let price = price(survey, segment, effort);
+    let tones =
+        voices::choose(views, &mut Distance::new(views, NOISE_TO_COME), price, effort, seed);
+    let mut syllable = Syllable {
+        onset_s: survey.passage.time_s(segment.span.start),
+        tones: tones.into_iter().map(|(tone, _)| tone).collect(),
+        ..Syllable::default()
+    };
+    syllable.sort_notes();
+    syllable.noises = noise::fit(&views[NOISE_VIEW], &Sound::of(&syllable), price, effort);
+    syllable.sort_notes();
+    syllable
+}
+
+/// What `syllable` leaves unexplained, against what silence would.
+pub(super) fn error_db(views: &[View], syllable: &Syllable) -> f32 {
+    let distance = Distance::new(views, 0.0);
+    let left = 1.0 - distance.gain(&Sound::of(syllable)) / distance.error();
+    round_to(10.0 * left.clamp(1e-6, 1e3).log10(), 1)
+}

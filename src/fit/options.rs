@@ -1,0 +1,92 @@
+//! What the user may choose about a fit.
+
+use super::swarm::Swarm;
+use crate::extract::Region;
+
+/// How to [`fit`](super::fit) a recording.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The model to fit.
+    pub method: Method,
+    /// Trades time and size against error.
+    pub quality: Quality,
+    /// Seeds the swarms.
+    pub seed: u64,
+    /// Where to listen; everywhere if there are none.
+    pub regions: Vec<Region>,
+}
+
+/// The model to fit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Method {
+    /// Every syllable, as tones and noise, with the echo kept apart
+    #[default]
+    Full,
+    /// Zúñiga and Reiss as published: one syllable of one Bézier, repeated
+    Paper,
+    /// Every syllable, on a physical model of the syrinx and the vocal tract
+    Syrinx,
+}
+
+/// Trades time and size against error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Quality {
+    /// Quick and small
+    Fast,
+    /// The balance
+    #[default]
+    Normal,
+    /// Slow, large and close
+    Best,
+}
+
+/// What a [`Quality`] comes to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Effort {
+    /// The error that one number must remove, for a bird whose RMS is 1.
+    pub price: f32,
+    /// The most tones and the most noises at once.
+    pub voices: usize,
+    pub noises: usize,
+    /// The swarm that moves knots, and the one that renders variants of each tone.
+    pub knots: Swarm,
+    pub polish: Swarm,
+}
+
+const PRICE: f32 = 6e-5;
+const VOICES: f32 = 2.0;
+const NOISES: f32 = 3.0;
+const KNOT_PARTICLES: f32 = 0.0;
+const POLISH_PARTICLES: f32 = 0.0;
+
+impl Quality {
+    pub(super) fn effort(self) -> Effort {
+        let swarm = |particles, iterations| Swarm { particles, iterations };
+        match self {
+            Self::Fast => Effort {
+                price: 2.0 * PRICE,
+                voices: 1,
+                noises: 2,
+                knots: Swarm::NONE,
+                polish: Swarm::NONE,
+            },
+            Self::Normal => Effort {
+                price: PRICE,
+                voices: VOICES as usize,
+                noises: NOISES as usize,
+                knots: swarm(KNOT_PARTICLES as usize, 5),
+                polish: swarm(POLISH_PARTICLES as usize, 3),
+            },
+            Self::Best => Effort {
+                price: 0.4 * PRICE,
+                voices: 3,
+                noises: 5,
+                knots: swarm(10, 12),
+                polish: swarm(8, 6),
+            },
+        }
+    }
+}
