@@ -1,9 +1,253 @@
 //! `mimus report`.
 
-/// Compare presets with their recordings
-#[derive(clap::Args)]
-pub(super) struct Args {}
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
-pub(super) fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("not built yet")
+use anyhow::{bail, ensure};
+
+use super::WrongCall;
+use super::batch::{self, Input};
+use crate::audio::{self, MonoReader};
+use crate::evaluate::{Baseline, Measure, RATE_HZ, Settings};
+use crate::files;
+use crate::preset::Preset;
+use crate::report::{Candidate, Clip, Grade, Recording, Report, Study, Table};
+
+/// A recording and its replays are held whole, at 460 MB an hour each.
+const MOST_SECONDS: usize = 3600;
+/// There are this many colours to tell them apart by.
+const MOST_FOLDERS: usize = 6;
+
+/// Compare presets with their recordings, and with noise
+///
+/// Each recording is compared with the preset of the same stem, over the syllables that are found
+/// in the recording. Writes index.html, a page for each recording, plots, and tables of the whole,
+/// by clip and by syllable, as CSV and JSON.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mimus report recordings --presets presets --out report
+  mimus report recordings --presets full --presets paper --out report")]
+pub(super) struct Args {
+    /// Recordings, or folders to search for them
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The folder that `mimus fit` wrote; repeat it to compare several
+    #[arg(long, required = true, value_name = "DIR")]
+    presets: Vec<PathBuf>,
+    /// The folder to write to
+    #[arg(long, short, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(clap::Args, Default)]
+pub(super) struct Options {
+    /// Add noise like each recording's background to its resynthesis before scoring
+    #[arg(long)]
+    add_background: bool,
+    /// Score one syllable a recording, as the paper did: the one that the last --presets matches best
+    #[arg(long)]
+    one_syllable: bool,
+    /// Leave the players out of the pages, so that they hold no one's recordings
+    #[arg(long)]
+    no_audio: bool,
+    /// Write only the index, its plots, and the tables of the whole and by clip
+    #[arg(long)]
+    brief: bool,
+    /// Chooses the noise and the bootstrap's samples
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    pub seed: u64,
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    if args.presets.len() > MOST_FOLDERS {
+        bail!(WrongCall(format!("a report compares at most {MOST_FOLDERS} folders of presets")));
+    }
+    if let Some(path) = args.presets.iter().find(|path| !path.is_dir()) {
+        let path = path.display();
+        bail!(WrongCall(format!(
+            "{path} is not a folder; give --presets the --out of `mimus fit`"
+        )));
+    }
+    write(&batch::find_recordings(&args.inputs)?, &args.presets, &args.out, &args.options)
+}
+
+/// Reports on `inputs` and their presets in each of `folders`, and prints a summary.
+/// An error may mean only that some were left out.
+pub(super) fn write(
+    inputs: &[Input],
+    folders: &[PathBuf],
+    out: &Path,
+    options: &Options,
+) -> anyhow::Result<()> {
+    // A place that cannot be written is refused now, and not after the work.
+    let index_path = out.join("index.html");
+    drop(files::AtomicFile::create(&index_path)?);
+    for folder in folders {
+        inputs.iter().for_each(|input| files::protect(input.output(folder, "json")));
+    }
+    let settings = Settings {
+        seed: options.seed,
+        add_background: options.add_background,
+        one_syllable: options.one_syllable,
+    };
+    let job = Job {
+        folders,
+        sets: set_names(folders),
+        out,
+        options,
+        settings,
+        problems: Mutex::default(),
+    };
+    let outcome = batch::run("scoring", inputs, |input| {
+        job.score(input).inspect_err(|error| job.note(input, reason(&input.path, error)))
+    });
+    let mut status = outcome.status();
+    let (clips, lacking): (Vec<Option<Clip>>, Vec<usize>) = outcome.done.into_iter().unzip();
+    let lacking: usize = lacking.iter().sum();
+    if lacking > 0 {
+        status = status
+            .and(Err(anyhow::anyhow!("{} could not be scored", batch::count(lacking, "preset"))));
+    }
+    let clips: Vec<Clip> = clips.into_iter().flatten().collect();
+    ensure!(
+        !clips.is_empty(),
+        "no recording had both syllables and a preset, so there is nothing to report"
+    );
+
+    let mut problems = job.problems.into_inner().unwrap_or_else(PoisonError::into_inner);
+    problems.sort();
+    let report = Report::new(job.sets, clips, problems, settings);
+    Table::all(options.brief).try_for_each(|table| table.write(&report, out))?;
+    for (stem, figure) in report.figures() {
+        files::write_atomic(out.join(format!("{stem}.png")), figure.png())?;
+        files::write_atomic(out.join(format!("{stem}.svg")), figure.svg())?;
+    }
+    files::write_atomic(&index_path, report.index(options.brief))?;
+    summarize(&report, &index_path);
+    status
+}
+
+/// What all the recordings of a report share.
+struct Job<'a> {
+    folders: &'a [PathBuf],
+    sets: Vec<String>,
+    out: &'a Path,
+    options: &'a Options,
+    settings: Settings,
+    problems: Mutex<Vec<[String; 2]>>,
+}
+
+impl Job<'_> {
+    /// The clip, unless there was nothing to score, and how many of its presets could not be read.
+    fn score(&self, input: &Input) -> anyhow::Result<(Option<Clip>, usize)> {
+        let recording = read(input)?;
+        if recording.spans_s.is_empty() {
+            let reason = "no syllables were found in it, so it is left out";
+            batch::warn(&input.path, reason);
+            self.note(input, reason.into());
+            return Ok((None, 0));
+        }
+        let fingerprint = files::fingerprint(&input.path)?;
+        let candidates: Vec<_> =
+            (0..self.sets.len()).map(|set| self.candidate(input, set, &fingerprint)).collect();
+        let lacking = candidates.iter().filter(|found| found.is_none()).count();
+        if lacking == candidates.len() {
+            return Ok((None, lacking));
+        }
+        let study = Study::new(recording, candidates, self.settings);
+        if !self.options.brief {
+            files::write_atomic(
+                study.page_path(self.out),
+                study.page(&self.sets, !self.options.no_audio),
+            )?;
+        }
+        Ok((Some(study.clip), lacking))
+    }
+
+    /// A set's preset for a recording. What is wrong with it is told here.
+    fn candidate(&self, input: &Input, set: usize, fingerprint: &str) -> Option<Candidate> {
+        let path = input.output(&self.folders[set], "json");
+        let load = || {
+            ensure!(path.exists(), "the preset is missing; make it with `mimus fit`");
+            Ok(Preset::from_json(&files::read_text(&path)?)?)
+        };
+        let tell = |error: &anyhow::Error| {
+            let reason = reason(&path, error);
+            batch::say(format_args!("error: {}: {reason}", path.display()));
+            self.note(input, format!("in {}, {reason}", self.sets[set]));
+        };
+        let preset = load().inspect_err(tell).ok()?;
+        let fitted_to = preset.fit.as_ref().and_then(|fit| fit.input.as_deref());
+        let stale = fitted_to.is_some_and(|fitted_to| fitted_to != fingerprint);
+        if stale {
+            let recording = input.path.display();
+            batch::warn(
+                &path,
+                format_args!(
+                    "stale: it was not fitted to {recording} as that is now; fit it again"
+                ),
+            );
+        }
+        Some(Candidate { preset, stale })
+    }
+
+    /// Keeps a problem for the index.
+    fn note(&self, input: &Input, reason: String) {
+        self.problems
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push([input.stem.clone(), reason]);
+    }
+}
+
+/// An error without the path that it starts with, which would mean nothing to a report's reader.
+fn reason(path: &Path, error: &anyhow::Error) -> String {
+    let message = format!("{error:#}");
+    message.strip_prefix(&format!("{}: ", path.display())).unwrap_or(&message).into()
+}
+
+fn read(input: &Input) -> anyhow::Result<Recording> {
+    const TOO_LONG: &str =
+        "a report takes recordings of up to an hour; cut it into parts and fit those";
+    let mut reader = MonoReader::open(&input.path, RATE_HZ)?;
+    ensure!(reader.seconds().is_none_or(|seconds| seconds <= MOST_SECONDS as f64), TOO_LONG);
+    let (mut samples, most) = (Vec::new(), MOST_SECONDS * RATE_HZ as usize);
+    ensure!(reader.read(most + 1, &mut samples)? <= most, TOO_LONG);
+    reader.warnings().iter().for_each(|warning| batch::warn(&input.path, warning));
+    let (species, source) = audio::credit(&input.path)?;
+    Ok(Recording::new(input.stem.clone(), species, source, samples))
+}
+
+/// The folders' own names, made to differ from each other and from the report's other sounds.
+fn set_names(folders: &[PathBuf]) -> Vec<String> {
+    let reserved = Baseline::ALL.map(Baseline::name).into_iter().chain(["recording"]);
+    let named = folders.iter().map(|folder| {
+        let whole = folder
+            .file_name()
+            .map_or_else(|| folder.canonicalize().unwrap_or_default(), |_| folder.clone());
+        // The ending keeps a dot in the name from being taken for the start of an extension.
+        PathBuf::from(format!("{}.set", whole.components().collect::<PathBuf>().display()))
+    });
+    let paths: Vec<PathBuf> = named.chain(reserved.map(|name| Path::new("/").join(name))).collect();
+    batch::unique_stems(&paths)[..folders.len()].to_vec()
+}
+
+fn summarize(report: &Report, index_path: &Path) {
+    for (set, name) in report.sets.iter().enumerate() {
+        let grades =
+            Grade::ALL.map(|grade| format!("{} {}", report.graded(set, grade), grade.name()));
+        let found = report.against(set, Measure::Distance, Baseline::Shaped);
+        if found.clips > 0 {
+            batch::say(format_args!(
+                "{name}: {}; mean spectral distance {:.2}, against {:.2} for shaped noise",
+                grades.join(", "),
+                found.own[0],
+                found.baseline[0],
+            ));
+        }
+    }
+    let scored = batch::count(report.clips.len(), "recording");
+    batch::say(format_args!("Scored {scored}. Open {}", index_path.display()));
 }

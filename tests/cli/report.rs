@@ -1,1 +1,255 @@
-//! Tests of report.
+//! `mimus report`.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use mimus::preset::Preset;
+use mimus::synth::{ReplayOptions, replay};
+use rand::{Rng, SeedableRng};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::common::{mimus, shared, write_wav};
+
+const HOSTILE: &str = "<script>alert(1)</script>";
+/// The stem and the pitch of each made-up bird.
+const BIRDS: [(&str, f64); 3] = [("a #1", 2000.0), ("b", 3500.0), ("c", 6000.0)];
+
+fn song(hz: f64) -> Value {
+    let tone = json!({"pitch_hz": [[0, hz], [0.15, 1.2 * hz, 1.3 * hz, hz]], "level": [[0, 0], [0.15, 0, 0.4, 0.4]]});
+    let syllables = [0.3, 0.7, 1.1].map(|onset_s| json!({"onset_s": onset_s, "tones": [tone]}));
+    json!({"version": 1, "seconds": 1.6, "syllables": syllables})
+}
+
+fn save(folder: &Path, stem: &str, preset: &Value) {
+    fs::create_dir_all(folder).unwrap();
+    fs::write(folder.join(format!("{stem}.json")), preset.to_string()).unwrap();
+}
+
+/// A folder with the birds recorded in `clips`, and the presets that made them in `true`.
+fn birds() -> TempDir {
+    let dir = TempDir::new().unwrap();
+    fs::create_dir(dir.path().join("clips")).unwrap();
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    for (stem, hz) in BIRDS {
+        let mut samples =
+            replay(&Preset::from_json(&song(hz).to_string()).unwrap(), ReplayOptions::default());
+        samples.iter_mut().for_each(|sample| *sample += random.random_range(-0.003..0.003));
+        write_wav(dir.path().join(format!("clips/{stem}.wav")), 48_000, 1, &samples);
+        save(&dir.path().join("true"), stem, &song(hz));
+    }
+    let manifest =
+        format!("file,common_name,recordist\na #1.wav,{HOSTILE},@someone\nb.wav,=1+1,Ann\n");
+    fs::write(dir.path().join("clips/manifest.csv"), manifest).unwrap();
+    dir
+}
+
+/// Runs a report of `clips` into `out`, and returns what it said.
+fn report(dir: &TempDir, more: &[&str], status: i32) -> String {
+    let run = mimus(dir, &["report", "clips", "--out", "out"]).args(more).assert().code(status);
+    String::from_utf8_lossy(&run.get_output().stderr).into()
+}
+
+fn text(dir: &TempDir, file: &str) -> String {
+    fs::read_to_string(dir.path().join("out").join(file)).unwrap()
+}
+
+fn table(dir: &TempDir, name: &str) -> Vec<Value> {
+    serde_json::from_str(&text(dir, &format!("{name}.json"))).unwrap()
+}
+
+fn summary(dir: &TempDir, presets: &str, feature: &str, column: &str) -> f64 {
+    let wanted = |row: &Value| {
+        row["presets"] == presets && row["feature"] == feature && row["baseline"] == "shaped noise"
+    };
+    table(dir, "summary").into_iter().find(wanted).unwrap()[column].as_f64().unwrap()
+}
+
+fn oracle(dir: &TempDir, script: &str, args: &[&str]) {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/oracles").join(script);
+    assert!(
+        Command::new("python3").arg(script).args(args).current_dir(dir).status().unwrap().success()
+    );
+}
+
+#[test]
+fn wrong_presets_score_clearly_worse() {
+    let dir = birds();
+    for (index, (stem, hz)) in BIRDS.into_iter().enumerate() {
+        save(&dir.path().join("shifted"), stem, &song(hz * 0.25f64.exp2()));
+        save(&dir.path().join("swapped"), stem, &song(BIRDS[(index + 1) % 3].1));
+        save(
+            &dir.path().join("empty"),
+            stem,
+            &json!({"version": 1, "seconds": 1, "syllables": []}),
+        );
+    }
+    report(
+        &dir,
+        &["--presets=true", "--presets=shifted", "--presets=swapped", "--presets=empty"],
+        0,
+    );
+    assert!(summary(&dir, "true", "spectral_distance", "mean") < 0.1);
+    assert!(summary(&dir, "true", "spectral_distance", "ratio_high") < 0.5);
+    assert!((summary(&dir, "shifted", "pitch_error_cents", "mean") - 300.0).abs() < 5.0);
+    for wrong in ["shifted", "swapped", "empty"] {
+        assert!(summary(&dir, wrong, "spectral_distance", "ratio_low") > 1.0, "{wrong}");
+    }
+    for row in table(&dir, "clips").iter().filter(|row| row["grade"].is_string()) {
+        assert_eq!(row["grade"], if row["sound"] == "true" { "good" } else { "poor" });
+    }
+}
+
+#[test]
+fn json_and_csv_hold_the_same_at_any_number_of_jobs() {
+    let dir = birds();
+    report(&dir, &["--presets=true", "--jobs=1"], 0);
+    for (name, rows) in [("summary", 9 * 3), ("clips", 3 * 4), ("syllables", 3 * 3 * 5)] {
+        let (json, csv) = (table(&dir, name), text(&dir, &format!("{name}.csv")));
+        let mut csv = csv::Reader::from_reader(csv.as_bytes());
+        let header = csv.headers().unwrap().clone();
+        let records: Vec<_> = csv.records().map(Result::unwrap).collect();
+        assert_eq!([json.len(), records.len()], [rows; 2]);
+        for (object, record) in json.iter().zip(&records) {
+            for (column, cell) in header.iter().zip(record) {
+                assert_eq!(object[column].as_f64(), cell.parse().ok(), "{name} {column}");
+            }
+        }
+    }
+    let files = || {
+        ["index.html", "summary.csv", "syllables.json", "clips/b.html"].map(|file| text(&dir, file))
+    };
+    let first = files();
+    report(&dir, &["--presets=true", "--jobs=3"], 0);
+    assert!(files() == first);
+    report(&dir, &["--presets=true", "--seed=1"], 0);
+    assert!(files()[1] != first[1]);
+}
+
+#[test]
+fn missing_stale_and_broken_inputs_are_named_and_the_rest_go_on() {
+    let dir = birds();
+    let mut stale = song(BIRDS[1].1);
+    stale["fit"] = json!({"method": "full", "input": "0123456789abcdef"});
+    save(&dir.path().join("true"), "b", &stale);
+    assert!(report(&dir, &["--presets=true"], 0).contains("b.json: stale"));
+
+    fs::rename(dir.path().join("clips/c.wav"), dir.path().join("clips/lonely.wav")).unwrap();
+    fs::write(dir.path().join("true/a #1.json"), "{").unwrap();
+    fs::write(dir.path().join("clips/junk.wav"), "no sound").unwrap();
+    write_wav(dir.path().join("clips/silence.wav"), 8000, 1, &[0.0; 8000]);
+    let said = report(&dir, &["--presets=true"], 1);
+    for part in [
+        "lonely.json: the preset is missing",
+        "a #1.json: not a valid",
+        "junk.wav",
+        "silence.wav: no syllables",
+    ] {
+        assert!(said.contains(part), "{said}");
+    }
+    let index = text(&dir, "index.html");
+    assert!(
+        ["lonely", "a #1", "junk", "silence"]
+            .iter()
+            .all(|stem| index.contains(&format!("<b>{stem}</b>")))
+    );
+    let clips = table(&dir, "clips");
+    assert_eq!([&clips[0]["clip"], &clips[0]["warnings"]], ["b", "stale"]);
+    assert_eq!(clips.len(), 4);
+}
+
+#[test]
+fn a_fresh_fit_is_not_stale_and_beats_noise() {
+    let dir = birds();
+    mimus(&dir, &["fit", "clips", "--out", "fits"]).assert().success();
+    assert!(!report(&dir, &["--presets=fits", "--brief"], 0).contains("stale"));
+    assert!(summary(&dir, "fits", "spectral_distance", "ratio_high") < 1.0);
+    assert!(
+        !dir.path().join("out/clips").exists()
+            && !text(&dir, "index.html").contains("href=\"clips/")
+    );
+}
+
+#[test]
+fn one_syllable_is_the_one_that_the_last_presets_sing() {
+    let dir = birds();
+    for (stem, hz) in BIRDS {
+        let mut preset = song(hz);
+        preset["syllables"] = json!([preset["syllables"][1]]);
+        save(&dir.path().join("once"), stem, &preset);
+    }
+    report(&dir, &["--presets=true", "--presets=once"], 0);
+    assert!(summary(&dir, "once", "spectral_distance", "mean") > 0.66);
+    report(&dir, &["--presets=true", "--presets=once", "--one-syllable"], 0);
+    assert!(summary(&dir, "once", "spectral_distance", "mean") < 0.1);
+    assert!(
+        table(&dir, "syllables")
+            .iter()
+            .all(|row| (row["onset_s"].as_f64().unwrap() - 0.7).abs() < 0.03)
+    );
+}
+
+#[test]
+fn names_stay_text() {
+    let dir = birds();
+    fs::rename(dir.path().join("true"), dir.path().join("=fits")).unwrap();
+    report(&dir, &["--presets", "=fits", "--no-audio"], 0);
+    for page in ["index.html", "clips/a #1.html"].map(|file| text(&dir, file)) {
+        assert!(page.contains("&lt;script&gt;alert(1)") && !page.contains(HOSTILE));
+        assert!(!page.contains("<audio"));
+    }
+    let clips = text(&dir, "clips.csv");
+    assert!(
+        [",'=1+1,", ",'@someone,", ",'=fits,"].iter().all(|cell| clips.contains(cell)),
+        "{clips}"
+    );
+    assert!(table(&dir, "clips").iter().any(|row| row["common_name"] == "=1+1"));
+}
+
+#[test]
+fn folders_are_checked_told_apart_and_never_overwritten() {
+    let dir = birds();
+    assert!(report(&dir, &["--presets=nowhere"], 2).contains("nowhere is not a folder"));
+    assert!(report(&dir, &["--presets=clips"], 1).contains("nothing to report"));
+    for folder in ["old/fit.v1", "new/fit.v1"] {
+        save(&dir.path().join(folder), "b", &song(3500.0));
+    }
+    let said =
+        report(&dir, &["--presets=old/fit.v1/", "--presets=new/fit.v1", "--presets=true"], 1);
+    assert!(said.contains("old-fit.v1: 1 good") && said.contains("true: 3 good"), "{said}");
+
+    fs::rename(dir.path().join("clips/b.wav"), dir.path().join("clips/summary.wav")).unwrap();
+    save(&dir.path().join("out"), "summary", &song(3500.0));
+    report(&dir, &["--presets=out"], 1);
+    assert_eq!(text(&dir, "summary.json"), song(3500.0).to_string());
+}
+
+#[test]
+#[ignore = "needs the shared recordings, and Python with librosa"]
+fn features_agree_with_librosa() {
+    let dir = TempDir::new().unwrap();
+    fs::create_dir(dir.path().join("clips")).unwrap();
+    for file in [
+        "Corvus_corax_XC143170.flac",
+        "Strix_aluco_XC64728.flac",
+        "Troglodytes_troglodytes_XC857575.mp3",
+        "Parus_major_XC115586.mp3",
+    ] {
+        let samples = mimus::audio::read_mono(shared("recordings").join(file), 32_000).unwrap();
+        let stem = file.split('.').next().unwrap();
+        write_wav(dir.path().join(format!("clips/{stem}.wav")), 32_000, 1, &samples);
+        save(&dir.path().join("any"), stem, &song(3000.0));
+    }
+    report(&dir, &["--presets=any", "--no-audio"], 0);
+    oracle(&dir, "report_features.py", &["out/syllables.csv", "clips"]);
+}
+
+#[test]
+#[ignore = "needs Chromium, and Python with playwright"]
+fn the_pages_work_in_a_browser() {
+    let dir = birds();
+    save(&dir.path().join("true"), "b", &song(3600.0));
+    report(&dir, &["--presets=true"], 0);
+    oracle(&dir, "report_pages.py", &["out"]);
+}

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use plotters::coord::ranged1d::Ranged;
+use plotters::coord::types::RangedCoordf64;
+
 /// A linear scale with a label, which should name the unit.
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
@@ -47,18 +50,15 @@ impl Axis {
             return names.clone();
         }
         let (start, end) = (f64::from(self.range.start), f64::from(self.range.end));
-        let least_step = (end - start).abs() / f64::from(most.max(2.0));
-        let decade = 10f64.powf(least_step.log10().floor());
-        let steps = [1.0, 2.0, 5.0].map(|factor| factor * decade);
         // An end that misses a round number only by f32's rounding still gets its tick.
-        const SLACK: f64 = 1e-4;
-        let step = steps.into_iter().find(|&step| step >= least_step * (1.0 - SLACK));
-        let step = step.unwrap_or(10.0 * decade);
-        let decimals = (-step.log10() - SLACK).ceil().max(0.0) as usize;
-        let first = (start.min(end) / step - SLACK).ceil() as i64;
-        let last = (start.max(end) / step + SLACK).floor() as i64;
-        (first..=last)
-            .map(|index| index as f64 * step)
+        let slack = 1e-5 * (end - start);
+        let range = RangedCoordf64::from(start - slack..end + slack);
+        let values = range.key_points(most.max(3.0) as usize + 1);
+        let step = values.get(1).map_or((end - start).abs(), |second| second - values[0]);
+        let decimals = (-step.log10() - 1e-3).ceil().max(0.0) as usize;
+        (values.iter())
+            // A zero that is a hair too low would print with a sign.
+            .map(|&value| if value.abs() < 1e-3 * step { 0.0 } else { value })
             .map(|value| (value as f32, format!("{value:.decimals$}").replace('-', "−")))
             .collect()
     }

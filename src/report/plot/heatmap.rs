@@ -9,11 +9,18 @@ use super::{Axis, Colour};
 use crate::dsp::stft::{Stft, hann};
 
 /// The eye tells no more shades apart on a grainy picture, and fewer make smaller files.
-pub(super) const SHADES: usize = 64;
+const SHADES: usize = 64;
 
-/// Magma: even in lightness, so it survives greyscale and colour blindness.
-pub(super) static PALETTE: LazyLock<[Colour; SHADES]> = LazyLock::new(|| {
+type Palette = [Colour; SHADES];
+
+/// Even in lightness, so it survives greyscale and colour blindness.
+static MAGMA: LazyLock<Palette> = LazyLock::new(|| {
     std::array::from_fn(|shade| colorous::MAGMA.eval_rational(shade, SHADES).into_array())
+});
+static BLUE_TO_RED: LazyLock<Palette> = LazyLock::new(|| {
+    std::array::from_fn(|shade| {
+        colorous::RED_BLUE.eval_rational(SHADES - 1 - shade, SHADES).into_array()
+    })
 });
 
 /// A grid of shades.
@@ -24,6 +31,7 @@ pub(crate) struct Heatmap {
     pub(super) shades: Vec<u8>,
     /// What the shades stand for.
     pub(super) scale: Axis,
+    pub(super) palette: &'static Palette,
 }
 
 impl Heatmap {
@@ -31,14 +39,25 @@ impl Heatmap {
     pub(crate) fn new(values: ArrayView2<f32>, scale: Axis) -> Self {
         let (columns, rows) = values.dim();
         if values.is_empty() {
-            return Self { size: [1, 1], shades: vec![0], scale };
+            return Self { size: [1, 1], shades: vec![0], scale, palette: &MAGMA };
         }
         let shade = |value| ((scale.share(value) * SHADES as f32) as u8).min(SHADES as u8 - 1);
         let shades = (0..rows)
             .rev()
             .flat_map(|row| (0..columns).map(move |column| shade(values[[column, row]])))
             .collect();
-        Self { size: [columns, rows], shades, scale }
+        Self { size: [columns, rows], shades, scale, palette: &MAGMA }
+    }
+
+    /// The same from blue through white to red, for values on both sides of the scale's middle.
+    pub(crate) fn diverging(values: ArrayView2<f32>, scale: Axis) -> Self {
+        Self { palette: &BLUE_TO_RED, ..Self::new(values, scale) }
+    }
+
+    /// Each of its shades once, from the bottom up.
+    pub(super) fn ramp(&self) -> Self {
+        let shades = (0..SHADES as u8).rev().collect();
+        Self { size: [1, SHADES], shades, scale: self.scale.clone(), palette: self.palette }
     }
 
     /// Levels in dBFS by column and row, for a spectrogram of `span_s` from 0 Hz to `top_hz`.

@@ -1,8 +1,5 @@
 //! Panels to shapes in pixels.
 
-use ndarray::Array2;
-
-use super::heatmap::SHADES;
 use super::raster::text_width;
 use super::{Axis, GREY, Heatmap, Panel, Rect, Shape, Style, Text, Xy};
 
@@ -68,8 +65,8 @@ pub(super) fn draw(mut panel: Panel, rect: Rect, shapes: &mut Vec<Shape>) {
     for (name, style) in &panel.keys {
         x += key(name, *style, [x + 12.0, top - 13.0], shapes);
     }
-    if let Some(scale) = panel.colour_bar {
-        colour_bar(scale, [right + 10.0, top, right + 20.0, bottom], shapes);
+    if let Some(ramp) = panel.colour_bar {
+        colour_bar(ramp, [right + 10.0, top, right + 20.0, bottom], shapes);
     }
 }
 
@@ -84,15 +81,13 @@ fn key_width(name: &str) -> f32 {
     text_width(name, TICK_SIZE) + 35.0
 }
 
-fn colour_bar(scale: Axis, rect: Rect, shapes: &mut Vec<Shape>) {
-    let [_, top, right, bottom] = rect;
+fn colour_bar(heatmap: Heatmap, rect: Rect, shapes: &mut Vec<Shape>) {
+    let ([_, top, right, bottom], scale) = (rect, &heatmap.scale);
     for (value, name) in scale.ticks((bottom - top) / TICK_SPACING[1]) {
         let y = bottom - (bottom - top) * scale.share(value);
         shapes.push(text(&name, [right + 4.0, y], 0.0, TICK_SIZE));
     }
-    shapes.push(turned_label(&scale, [right + 46.0, (top + bottom) / 2.0]));
-    let ramp = Array2::from_shape_fn((1, SHADES), |(_, shade)| shade as f32 + 0.5);
-    let heatmap = Heatmap::new(ramp.view(), Axis::new("", 0.0..SHADES as f32));
+    shapes.push(turned_label(scale, [right + 46.0, (top + bottom) / 2.0]));
     shapes.push(Shape::Image { rect, heatmap });
 }
 
@@ -107,7 +102,7 @@ fn equalise(axes: [(&mut Axis, f32); 2]) {
 
 fn move_to_pixels(mark: &mut Shape, place: &impl Fn(Xy) -> Xy) {
     match mark {
-        Shape::Line { points, .. } | Shape::Dots { points, .. } => {
+        Shape::Line { points, .. } | Shape::Dots { points, .. } | Shape::Band { points, .. } => {
             points.iter_mut().for_each(|point| *point = place(*point));
         }
         Shape::Fill { rect, .. } | Shape::Image { rect, .. } | Shape::Clipped { rect, .. } => {

@@ -2,6 +2,9 @@
 //!
 //! A [`Panel`] holds marks in the units of its two [`Axis`]es. A [`Figure`] lays panels out in
 //! rows, turns them into [`Shape`]s in pixels, and paints or writes those.
+//!
+//! `plotters` places the ticks. The drawing is ours, because its backends cannot embed a
+//! spectrogram in SVG, leave thick lines jagged, and space small letters unevenly.
 
 mod axis;
 mod heatmap;
@@ -53,12 +56,32 @@ type Rect = [f32; 4];
 
 /// What both formats can draw, in pixels from the top left.
 enum Shape {
-    Line { points: Vec<Xy>, style: Style },
-    Dots { points: Vec<Xy>, style: Style },
-    Fill { rect: Rect, style: Style },
-    Image { rect: Rect, heatmap: Heatmap },
+    Line {
+        points: Vec<Xy>,
+        style: Style,
+    },
+    Dots {
+        points: Vec<Xy>,
+        style: Style,
+    },
+    /// Filled between the points of each pair, which share their x and go from left to right.
+    Band {
+        points: Vec<Xy>,
+        style: Style,
+    },
+    Fill {
+        rect: Rect,
+        style: Style,
+    },
+    Image {
+        rect: Rect,
+        heatmap: Heatmap,
+    },
     Text(Text),
-    Clipped { rect: Rect, shapes: Vec<Shape> },
+    Clipped {
+        rect: Rect,
+        shapes: Vec<Shape>,
+    },
 }
 
 /// One line of text.

@@ -19,6 +19,11 @@ impl Style {
         Self { colour, width, opacity: 1.0 }
     }
 
+    /// The same, with lines or dots of another `width`.
+    pub(crate) const fn sized(self, width: f32) -> Self {
+        Self { width, ..self }
+    }
+
     /// The same, with an `opacity` from 0 to 1.
     pub(crate) const fn faded(self, opacity: f32) -> Self {
         Self { opacity, ..self }
@@ -33,7 +38,7 @@ pub(crate) struct Panel {
     /// In the units of the axes, until the panel is laid out.
     pub(super) marks: Vec<Shape>,
     pub(super) keys: Vec<(String, Style)>,
-    pub(super) colour_bar: Option<Axis>,
+    pub(super) colour_bar: Option<Heatmap>,
     /// Room for a colour bar, so that it lines up with panels that have one.
     pub(super) bar_room: bool,
     pub(super) equal_scales: bool,
@@ -89,7 +94,7 @@ impl Panel {
 
     /// Covers the whole panel with a heatmap, and sets its colour bar beside it.
     pub(crate) fn heatmap(&mut self, heatmap: Heatmap) -> &mut Self {
-        self.colour_bar = Some(heatmap.scale.clone());
+        self.colour_bar = Some(heatmap.ramp());
         let rect = [self.x.range.start, self.y.range.end, self.x.range.end, self.y.range.start];
         self.marks.push(Shape::Image { rect, heatmap });
         self.room_for_colour_bar()
@@ -102,17 +107,30 @@ impl Panel {
         sample_rate: u32,
         style: Style,
     ) -> &mut Self {
+        self.waveform_from(0.0, samples, sample_rate, style)
+    }
+
+    /// The same, for a sound whose first sample falls at `start_s`.
+    pub(crate) fn waveform_from(
+        &mut self,
+        start_s: f64,
+        samples: &[f32],
+        sample_rate: u32,
+        style: Style,
+    ) -> &mut Self {
         const COLUMNS: u16 = 600;
         let Range { start, end } = self.x.range;
         let time_s = |column| start + (end - start) * f32::from(column) / f32::from(COLUMNS);
-        let index = |column| (f64::from(time_s(column)) * f64::from(sample_rate)) as usize;
+        let index =
+            |column| ((f64::from(time_s(column)) - start_s) * f64::from(sample_rate)) as usize;
         let extremes = (0..COLUMNS).flat_map(|column| {
             let part = samples.get(index(column)..index(column + 1).min(samples.len()));
             let values = part.unwrap_or_default().iter().copied();
             [values.clone().reduce(f32::min), values.reduce(f32::max)]
                 .map(|value| Some([time_s(column), value?]))
         });
-        self.line(extremes.flatten(), style)
+        self.marks.push(Shape::Band { points: extremes.flatten().collect(), style });
+        self
     }
 
     /// Tells what a style means, above the panel's right end.

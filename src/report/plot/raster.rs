@@ -3,26 +3,23 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use plotters::style::{FontDesc, FontStyle, register_font};
+use ab_glyph::{Font, FontRef, PxScaleFont, ScaleFont, point};
 
-use super::heatmap::PALETTE;
 use super::{Colour, Rect, Shape, Style, Text, WHITE, Xy};
 
-/// Letters are drawn this many times too large, to place them between pixels.
-const ZOOM: f32 = 4.0;
+static FONT: LazyLock<FontRef> = LazyLock::new(|| {
+    FontRef::try_from_slice(dejavu::sans::regular()).expect("the built-in font is sound")
+});
 
 /// The font with an em of `size` pixels, which is what a size means in SVG.
-fn font(size: f32) -> FontDesc<'static> {
-    static NAME: LazyLock<&str> = LazyLock::new(|| {
-        assert!(register_font("sans", FontStyle::Normal, dejavu::sans::regular()).is_ok());
-        "sans"
-    });
-    (*NAME, f64::from(1.164 * ZOOM * size)).into()
+fn font(size: f32) -> PxScaleFont<&'static FontRef<'static>> {
+    FONT.as_scaled(size * FONT.height_unscaled() / FONT.units_per_em().unwrap_or(2048.0))
 }
 
 /// The length of a line of text in pixels.
 pub(super) fn text_width(text: &str, size: f32) -> f32 {
-    font(size).box_size(text).map_or(0.0, |(width, _)| width as f32 / ZOOM)
+    let font = font(size);
+    text.chars().map(|c| font.h_advance(font.glyph_id(c))).sum()
 }
 
 /// The pixels of `shapes` on white, row by row.
@@ -45,6 +42,14 @@ struct Canvas {
 /// A pixel's index, and how much of it a shape covers.
 type Cover = (usize, f32);
 
+/// Where the parts of one shape meet, a pixel must be painted only once.
+fn once_each(covers: impl Iterator<Item = Cover>) -> Vec<Cover> {
+    let mut covers: Vec<Cover> = covers.collect();
+    covers.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+    covers.dedup_by_key(|cover| cover.0);
+    covers
+}
+
 impl Canvas {
     fn draw(&mut self, shape: &Shape) {
         match shape {
@@ -52,24 +57,22 @@ impl Canvas {
                 let ends = points.iter().skip(usize::from(points.len() > 1));
                 let strokes =
                     points.iter().zip(ends).flat_map(|(&a, &b)| self.stroke(a, b, *style));
-                // Where strokes meet, a pixel must be painted only once.
-                let mut covers: Vec<Cover> = strokes.collect();
-                covers.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-                covers.dedup_by_key(|cover| cover.0);
-                self.blend(covers, *style);
+                self.blend(once_each(strokes), *style);
+            }
+            Shape::Band { points, style } => {
+                let reach = style.width / 2.0;
+                let strips = points.windows(3).step_by(2).flat_map(|corners| {
+                    let [[left, a], [_, b], [right, _]] = [0, 1, 2].map(|index| corners[index]);
+                    self.fill([left.floor(), a.min(b) - reach, right.ceil(), a.max(b) + reach])
+                });
+                self.blend(once_each(strips), *style);
             }
             Shape::Dots { points, style } => {
                 for &point in points {
                     self.blend(self.stroke(point, point, *style), *style);
                 }
             }
-            Shape::Fill { rect, style } => {
-                let covers = self.within(*rect).map(|(index, [x, y])| {
-                    let part = |at: f32, from: f32, to: f32| to.min(at + 0.5) - from.max(at - 0.5);
-                    (index, part(x, rect[0], rect[2]) * part(y, rect[1], rect[3]))
-                });
-                self.blend(covers, *style);
-            }
+            Shape::Fill { rect, style } => self.blend(self.fill(*rect), *style),
             Shape::Image { rect: [left, top, right, bottom], heatmap } => {
                 let [columns, rows] = heatmap.size;
                 let cell =
@@ -78,7 +81,7 @@ impl Canvas {
                     let column = cell((x - left) / (right - left), columns);
                     let row = cell((y - top) / (bottom - top), rows);
                     self.pixels[index] =
-                        PALETTE[usize::from(heatmap.shades[row * columns + column])];
+                        heatmap.palette[usize::from(heatmap.shades[row * columns + column])];
                 }
             }
             Shape::Text(text) => self.blend(self.letters(text), Style::new(text.colour, 1.0)),
@@ -105,6 +108,13 @@ impl Canvas {
         })
     }
 
+    fn fill(&self, rect: Rect) -> impl Iterator<Item = Cover> + use<> {
+        let part = |at: f32, from: f32, to: f32| to.min(at + 0.5) - from.max(at - 0.5);
+        self.within(rect).map(move |(index, [x, y])| {
+            (index, part(x, rect[0], rect[2]) * part(y, rect[1], rect[3]))
+        })
+    }
+
     /// What a straight stroke with round ends covers.
     fn stroke(&self, a: Xy, b: Xy, style: Style) -> impl Iterator<Item = Cover> + use<> {
         let reach = style.width / 2.0 + 0.5;
@@ -122,21 +132,26 @@ impl Canvas {
     }
 
     fn letters(&self, text: &Text) -> Vec<Cover> {
+        let font = font(text.size);
         let [at_x, at_y] = text.at.map(f32::round);
-        let start = -text.anchor * text_width(&text.text, text.size);
-        let top = (Text::BASELINE * text.size).round() - 0.582 * text.size;
-        let mut covers = std::collections::BTreeMap::new();
-        let _ = font(text.size).draw(&text.text, (0, 0), |x, y, cover| {
-            let (along, down) = (start + x as f32 / ZOOM, top + y as f32 / ZOOM);
-            let at =
-                if text.turned { [at_x + down, at_y - along] } else { [at_x + along, at_y + down] };
-            let [x, y] = at.map(f32::floor);
-            for (index, _) in self.within([x, y, x + 1.0, y + 1.0]) {
-                *covers.entry(index).or_default() += cover / (ZOOM * ZOOM);
-            }
-            Ok::<(), ()>(())
-        });
-        covers.into_iter().collect()
+        let mut pen = -text.anchor * text_width(&text.text, text.size);
+        let baseline = (Text::BASELINE * text.size).round();
+        let mut covers = Vec::new();
+        for id in text.text.chars().map(|c| font.glyph_id(c)) {
+            let glyph = id.with_scale_and_position(font.scale(), point(pen, baseline));
+            pen += font.h_advance(id);
+            let Some(outline) = font.outline_glyph(glyph) else { continue };
+            let corner = outline.px_bounds().min;
+            outline.draw(|x, y, cover| {
+                let (along, down) = (corner.x + x as f32, corner.y + y as f32);
+                let [x, y] = match text.turned {
+                    true => [at_x + down, at_y - along],
+                    false => [at_x + along, at_y + down],
+                };
+                covers.extend(self.within([x, y, x + 1.0, y + 1.0]).map(|pixel| (pixel.0, cover)));
+            });
+        }
+        covers
     }
 
     fn blend(&mut self, covers: impl IntoIterator<Item = Cover>, style: Style) {

@@ -3,7 +3,6 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{Markup, html};
 
-use super::heatmap::PALETTE;
 use super::{Colour, Rect, Shape, Style, Text, Xy, encode_png};
 use crate::dsp::round_to;
 
@@ -25,6 +24,11 @@ fn element(shape: &Shape) -> Markup {
         Shape::Line { points, style } => stroke(&path(points, " "), *style),
         // A stroke of no length is a dot, and takes a third of a circle's text.
         Shape::Dots { points, style } => stroke(&path(points, "h0m"), *style),
+        Shape::Band { points, style } => {
+            let around = points.iter().step_by(2).chain(points.iter().rev().step_by(2));
+            let outline = path(&around.copied().collect::<Vec<_>>(), " ");
+            html! { g fill=(hex(style.colour)) { (stroke(&outline, *style)) } }
+        }
         Shape::Fill { rect, style } => {
             let [x, y, width, height] = placed(*rect);
             html! {
@@ -34,7 +38,7 @@ fn element(shape: &Shape) -> Markup {
         }
         Shape::Image { rect, heatmap } => {
             let [x, y, width, height] = placed(*rect);
-            let png = encode_png(heatmap.size, Some(&*PALETTE), &heatmap.shades);
+            let png = encode_png(heatmap.size, Some(heatmap.palette), &heatmap.shades);
             html! {
                 image x=(x) y=(y) width=(width) height=(height) preserveAspectRatio="none"
                     href={ "data:image/png;base64," (BASE64_STANDARD.encode(png)) } {}

@@ -10,7 +10,7 @@ fn ticks_are_round_and_reach_both_ends() {
     };
     assert_eq!(names(0.0..0.3, 4.0), ["0.0", "0.1", "0.2", "0.3"]);
     assert_eq!(names(40.0..-45.0, 5.0), ["−40", "−20", "0", "20", "40"]);
-    assert_eq!(names(f32::NAN..1.0, 2.0), ["0.0", "0.5", "1.0"]);
+    assert_eq!(names(f32::NAN..1.0, 3.0), ["0.0", "0.5", "1.0"]);
 }
 
 #[test]

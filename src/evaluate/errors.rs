@@ -1,0 +1,163 @@
+//! Pitch error, envelope error and spectral distance: comparisons frame by frame.
+//!
+//! They count only what stands above a floor, so that a preset is not blamed for leaving out the wind.
+
+use ndarray::Array2;
+
+use super::background::Background;
+use super::warnings::Condition;
+use super::{Measure, Scores, Spectra, USUAL, WINDOWS, bin_hz};
+use crate::dsp::cents;
+use crate::dsp::stats::{mean, peak, weighted_quantile};
+
+/// No bird's pitch is followed below this, and wind is loudest there.
+const LOWEST_HZ: f32 = 150.0;
+/// The floor lies 6 dB over the background, which then passes it in one cell of fifty.
+const OVER_BACKGROUND: f32 = 4.0;
+/// It lies at most 40 dB under the syllable's loudest cell, which masks what is fainter.
+const DEPTH: f32 = 1e-4;
+/// Envelopes are compared down to 30 dB under the recording's peak.
+const ENVELOPE_DEPTH: f32 = 1e-3;
+/// A frame has a pitch when the three bins of its strongest peak hold this share of its power.
+const TONAL_SHARE: f32 = 0.3;
+/// A partial within 6 dB of the strongest could as well have been the strongest.
+const RIVAL: f32 = 0.25;
+/// Silence, or a pitch more than an octave off, is simply the wrong note.
+const WORST_CENTS: f32 = 1200.0;
+
+/// A peak of a spectrum.
+#[derive(Clone, Copy)]
+pub(super) struct Partial {
+    pub hz: f32,
+    pub power: f32,
+}
+
+/// A recorded syllable, prepared for comparisons.
+pub(super) struct Reference {
+    spectra: Spectra,
+    /// By window and bin.
+    floors: [Vec<f32>; WINDOWS.len()],
+    /// By frame, the power above the floor.
+    envelope: Vec<f32>,
+    /// By frame, the strongest partial and then its rivals; none where there is no pitch.
+    partials: Vec<Vec<Partial>>,
+    /// The power of the background where the syllable is loudest, against the syllable's there.
+    background_share: f32,
+}
+
+impl Reference {
+    /// `spectra` are of samples that were multiplied by `gain`.
+    pub(super) fn new(spectra: Spectra, background: &Background, gain: f32) -> Self {
+        let floors =
+            std::array::from_fn(|window| floor(&spectra[window], &background.0[window], gain));
+        let usual: &Vec<f32> = &floors[USUAL];
+        let envelope: Vec<f32> =
+            frames(&spectra[USUAL]).map(|frame| excess(frame, usual)).collect();
+        let partials = frames(&spectra[USUAL]).zip(&envelope).map(|(frame, total)| {
+            let mut partials: Vec<Partial> = partials(frame, usual).collect();
+            partials.sort_by(|a, b| b.power.total_cmp(&a.power));
+            let strongest = partials.first().map_or(0.0, |partial| partial.power);
+            let tonal = strongest >= TONAL_SHARE * total;
+            partials.retain(|partial| tonal && partial.power >= RIVAL * strongest);
+            partials
+        });
+        let cells = frames(&spectra[USUAL])
+            .flat_map(|frame| frame.iter().zip(usual).zip(&background.0[USUAL]));
+        let loudest = cells.max_by(|a, b| (a.0.0 - a.0.1).total_cmp(&(b.0.0 - b.0.1)));
+        let background_share =
+            loudest.map_or(0.0, |((power, _), noise)| noise * gain * gain / power);
+        Self { partials: partials.collect(), spectra, floors, envelope, background_share }
+    }
+
+    /// Its spectrogram under the usual window.
+    pub(super) fn power(&self) -> &Array2<f32> {
+        &self.spectra[USUAL]
+    }
+
+    pub(super) fn condition(&self) -> Condition {
+        Condition::new(self.background_share, &self.partials, &self.envelope)
+    }
+
+    /// Fills in the three errors of `sound`, and returns its level in dB against the recording's.
+    pub(super) fn compare(&self, sound: &Spectra, scores: &mut Scores) -> f32 {
+        let floor = &self.floors[USUAL];
+        let envelope: Vec<f32> = frames(&sound[USUAL]).map(|frame| excess(frame, floor)).collect();
+        let least = (ENVELOPE_DEPTH * peak(&self.envelope)).max(f32::EPSILON);
+        let apart_db =
+            |own: f32, recorded: f32| 10.0 * (own.max(least) / recorded.max(least)).log10();
+        scores[Measure::Pitch] = self.pitch_error_cents(&sound[USUAL]);
+        scores[Measure::Envelope] = mean(
+            envelope
+                .iter()
+                .zip(&self.envelope)
+                .map(|(&own, &recorded)| apart_db(own, recorded).abs()),
+        );
+        scores[Measure::Distance] = mean(
+            (self.spectra.iter().zip(sound).zip(&self.floors))
+                .map(|((recorded, own), floor)| distance(recorded, own, floor)),
+        );
+        apart_db(envelope.iter().sum(), self.envelope.iter().sum())
+    }
+
+    /// The median over the frames that have a pitch, weighted by the recording's amplitude.
+    fn pitch_error_cents(&self, sound: &Array2<f32>) -> f32 {
+        let errors = frames(sound).zip(&self.partials).filter_map(|(frame, recorded)| {
+            let weight = recorded.first()?.power.sqrt();
+            let own =
+                partials(frame, &self.floors[USUAL]).max_by(|a, b| a.power.total_cmp(&b.power));
+            let errors =
+                own.iter().flat_map(|own| recorded.iter().map(|rival| cents(own.hz, rival.hz)));
+            Some((errors.map(f32::abs).fold(WORST_CENTS, f32::min), weight))
+        });
+        let errors: Vec<_> = errors.collect();
+        if errors.is_empty() { f32::NAN } else { weighted_quantile(errors, 0.5) }
+    }
+}
+
+fn frames(power: &Array2<f32>) -> impl Iterator<Item = &[f32]> {
+    power.as_slice().expect("spectrograms are stored frame by frame").chunks(power.ncols())
+}
+
+fn floor(power: &Array2<f32>, background: &[f32], gain: f32) -> Vec<f32> {
+    let mut floor: Vec<f32> =
+        background.iter().map(|noise| noise * gain * gain * OVER_BACKGROUND).collect();
+    floor[..(LOWEST_HZ / bin_hz(background.len())).ceil() as usize].fill(f32::INFINITY);
+    let cells = frames(power).flat_map(|frame| frame.iter().zip(&floor));
+    let least = DEPTH * cells.map(|(power, floor)| power - floor).fold(f32::EPSILON, f32::max);
+    floor.iter().map(|floor| floor.max(least)).collect()
+}
+
+fn excess(frame: &[f32], floor: &[f32]) -> f32 {
+    frame.iter().zip(floor).map(|(power, floor)| (power - floor).max(0.0)).sum()
+}
+
+/// The peaks above the floor, each placed between bins by a parabola through its levels.
+fn partials(frame: &[f32], floor: &[f32]) -> impl Iterator<Item = Partial> {
+    let is_peak = move |&bin: &usize| {
+        frame[bin] > floor[bin] && frame[bin] > frame[bin - 1] && frame[bin] >= frame[bin + 1]
+    };
+    (1..frame.len() - 1).filter(is_peak).map(move |bin| {
+        let [below, above] =
+            [bin - 1, bin + 1].map(|side| (frame[side] / frame[bin]).max(1e-12).ln());
+        let offset = 0.5 * (below - above) / (below + above);
+        Partial {
+            hz: (bin as f32 + offset) * bin_hz(frame.len()),
+            power: excess(&frame[bin - 1..=bin + 1], &floor[bin - 1..=bin + 1]),
+        }
+    })
+}
+
+/// The Soergel distance between levels above the floor: 0 if they are equal, 1 if they share nothing.
+fn distance(recorded: &Array2<f32>, sound: &Array2<f32>, floor: &[f32]) -> f32 {
+    let (mut shared, mut either) = (0.0, 0.0);
+    for (recorded, sound) in frames(recorded).zip(frames(sound)) {
+        for ((&a, &b), &floor) in recorded.iter().zip(sound).zip(floor) {
+            let height =
+                |power: f32| if power > floor { f64::from((power / floor).ln()) } else { 0.0 };
+            shared += height(a.min(b));
+            either += height(a.max(b));
+        }
+    }
+    // With nothing above the floor nothing is shared, and silence must not pass for a match.
+    if either > 0.0 { (1.0 - shared / either) as f32 } else { 1.0 }
+}

@@ -1,0 +1,86 @@
+//! The six features of Zúñiga and Reiss's Table 2. Where librosa has one, it is defined as there.
+
+use ndarray::Array2;
+
+use super::{Measure, bin_hz};
+use crate::dsp::stats::mean;
+
+/// In the order of [`Measure::FEATURES`].
+pub(crate) type Features = [f32; Measure::FEATURES.len()];
+
+/// Logarithms take nothing smaller; it is librosa's `amin`.
+const LEAST: f32 = 1e-10;
+/// Contrast has a band below this and six octaves above, of which the last runs to the top.
+const CONTRAST_FROM_HZ: f32 = 200.0;
+const CONTRAST_BANDS: usize = 7;
+/// The share of a band's bins that makes its peak, and its valley.
+const CONTRAST_SHARE: f32 = 0.02;
+
+/// The mean of each feature over the frames of `power`.
+pub(super) fn measure(power: &Array2<f32>) -> Features {
+    let (frames, bins) = power.dim();
+    // Undoes the scaling to a mean square: these are the magnitudes of a plain FFT under a Hann window.
+    let scale = 0.75 * ((bins - 1) as f32).powi(2);
+    let magnitudes: Vec<f32> = power.iter().map(|power| (power * scale).sqrt()).collect();
+    let mut sums = Features::default();
+    let mut before = &vec![0.0; bins][..];
+    for frame in magnitudes.chunks(bins) {
+        let [centroid, bandwidth] = moments_hz(frame);
+        let flux = frame.iter().zip(before).map(|(now, then)| (now - then).powi(2)).sum::<f32>();
+        let features = [
+            centroid,
+            bandwidth,
+            flatness(frame),
+            flux.sqrt(),
+            contrast_db(frame),
+            variance(frame),
+        ];
+        sums.iter_mut().zip(features).for_each(|(sum, feature)| *sum += feature);
+        before = frame;
+    }
+    sums.map(|sum| sum / frames as f32)
+}
+
+/// The mean and the standard deviation of frequency, weighted by magnitude.
+fn moments_hz(frame: &[f32]) -> [f32; 2] {
+    let total = frame.iter().sum::<f32>().max(f32::MIN_POSITIVE);
+    let weighted = || frame.iter().enumerate().map(|(bin, magnitude)| (bin as f32, magnitude));
+    let centre = weighted().map(|(bin, weight)| bin * weight).sum::<f32>() / total;
+    let spread =
+        weighted().map(|(bin, weight)| (bin - centre).powi(2) * weight).sum::<f32>() / total;
+    [centre, spread.sqrt()].map(|bins| bins * bin_hz(frame.len()))
+}
+
+/// The geometric mean of power over its arithmetic mean.
+fn flatness(frame: &[f32]) -> f32 {
+    let power = |magnitude: &f32| f64::from((magnitude * magnitude).max(LEAST));
+    // A product of eight cannot overflow, and saves seven logarithms.
+    let log_sum: f64 =
+        frame.chunks(8).map(|bins| bins.iter().map(power).product::<f64>().ln()).sum();
+    let bins = frame.len() as f64;
+    ((log_sum / bins).exp() * bins / frame.iter().map(power).sum::<f64>()) as f32
+}
+
+/// The height of each band's peak over its valley, averaged over the bands.
+fn contrast_db(frame: &[f32]) -> f32 {
+    let edge = |band: usize| CONTRAST_FROM_HZ * 2f32.powi(band as i32 - 1) / bin_hz(frame.len());
+    let mut bins = Vec::with_capacity(frame.len());
+    mean((0..CONTRAST_BANDS).map(|band| {
+        let first = if band == 0 { 0 } else { edge(band).ceil() as usize - 1 };
+        let end = if band + 1 == CONTRAST_BANDS { frame.len() } else { edge(band + 1) as usize };
+        let count = ((CONTRAST_SHARE * (end - first + 1) as f32).round() as usize).max(1);
+        bins.clear();
+        bins.extend_from_slice(&frame[first..end]);
+        let mut extreme = |order: fn(&f32, &f32) -> std::cmp::Ordering| {
+            bins.select_nth_unstable_by(count - 1, order);
+            mean(bins[..count].iter().copied()).max(LEAST)
+        };
+        10.0 * (extreme(|a, b| b.total_cmp(a)) / extreme(f32::total_cmp)).log10()
+    }))
+}
+
+/// The variance of magnitude from bin to bin.
+fn variance(frame: &[f32]) -> f32 {
+    let middle = mean(frame.iter().copied());
+    mean(frame.iter().map(|magnitude| (magnitude - middle).powi(2)))
+}

@@ -1,0 +1,171 @@
+//! Plain reasons why a recording is hard, or a fit is poor.
+
+use std::fmt;
+
+use super::errors::Partial;
+use super::{Baseline, Evaluation, Measure, Results, length_s, rms, sample_range};
+use crate::dsp::stats::weighted_quantile;
+
+/// When a syllable's peak is closer than this to the background, its overtones and ends are lost in it.
+const NOISY_DB: f32 = 25.0;
+/// Resampling ripples a flat top by about this much of its height.
+const NEAR_FULL_SCALE: f32 = 0.98;
+/// Even a steady sine that just reaches full scale has fewer samples in a row up there.
+const CLIPPED_SAMPLES: usize = 100;
+/// A second voice shows in this share of the song; chance peaks and echoes stay under it.
+const OVERLAP_SHARE: f32 = 0.1;
+/// Closer partials than a major sixth may be sidebands, or the echo of the note before.
+const APART: f32 = 1.6;
+/// Within this many harmonic numbers of a whole one, a partial belongs to the same voice.
+const HARMONIC_SLACK: f32 = 0.12;
+/// A listener hears half a semitone as out of tune.
+const OUT_OF_TUNE_CENTS: f32 = 50.0;
+/// Twice or half the amplitude.
+const WRONG_LEVEL_DB: f32 = 6.0;
+/// A fault in less of the sound than this does not explain a score.
+const TELLING_SHARE: f32 = 0.2;
+
+/// Something that a reader of a score should know.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Warning {
+    Noisy { margin_db: f32 },
+    Clipped { samples: usize },
+    Overlap { share: f32 },
+    Stale,
+    Missed { count: usize, of: usize },
+    Extra { share: f32 },
+    OutOfTune { cents: f32 },
+    WrongLevel { db: f32 },
+    NoBetterThanNoise,
+}
+
+impl Warning {
+    /// A word or two, for tables.
+    pub(crate) fn tag(self) -> &'static str {
+        match self {
+            Self::Noisy { .. } => "noisy",
+            Self::Clipped { .. } => "clipped",
+            Self::Overlap { .. } => "overlapping birds",
+            Self::Stale => "stale",
+            Self::Missed { .. } => "missed syllables",
+            Self::Extra { .. } => "extra sound",
+            Self::OutOfTune { .. } => "out of tune",
+            Self::WrongLevel { .. } => "wrong level",
+            Self::NoBetterThanNoise => "no better than noise",
+        }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&match *self {
+            Self::Noisy { margin_db } => format!(
+                "A typical syllable peaks only {margin_db:.0} dB over the background, which hides its faint parts."
+            ),
+            Self::Clipped { samples } => format!(
+                "{samples} samples are at full scale. Clipping adds overtones that the bird did not sing."
+            ),
+            Self::Overlap { share } => format!(
+                "Two unrelated pitches sound at once in {:.0}% of the song: a second bird, or one with two voices.",
+                100.0 * share
+            ),
+            Self::Stale => "The preset was fitted to another file, or the recording has changed since. Fit it again.".into(),
+            Self::Missed { count, of } => format!("The preset is all but silent in {count} of {of} syllables."),
+            Self::Extra { share } => format!(
+                "{:.0}% of the preset's energy falls between the recording's syllables, where nothing is scored.",
+                100.0 * share
+            ),
+            Self::OutOfTune { cents } => format!("The pitch is typically {cents:.0} cents off."),
+            Self::WrongLevel { db } => format!(
+                "A typical syllable is {:.0} dB too {}.",
+                db.abs(),
+                if db > 0.0 { "loud" } else { "quiet" }
+            ),
+            Self::NoBetterThanNoise => "Noise with each syllable's spectrum and envelope comes as close.".into(),
+        })
+    }
+}
+
+/// How well a syllable was recorded.
+pub(super) struct Condition {
+    margin_db: f32,
+    /// The share of its amplitude that falls in frames with two voices.
+    overlap: f32,
+}
+
+impl Condition {
+    /// `partials` and `envelope` are by frame.
+    pub(super) fn new(background_share: f32, partials: &[Vec<Partial>], envelope: &[f32]) -> Self {
+        let amplitudes = envelope.iter().map(|power| power.sqrt());
+        let doubled = amplitudes.clone().zip(partials).filter(|(_, partials)| two_voices(partials));
+        Self {
+            margin_db: -10.0 * background_share.log10(),
+            overlap: doubled.map(|pair| pair.0).sum::<f32>()
+                / amplitudes.sum::<f32>().max(f32::EPSILON),
+        }
+    }
+}
+
+/// Whether the two strongest partials lie far apart and on no common series of harmonics.
+fn two_voices(partials: &[Partial]) -> bool {
+    let [first, second, ..] = partials else { return false };
+    let ratio = first.hz.max(second.hz) / first.hz.min(second.hz);
+    let harmonic = |lower_number: f32| {
+        let number = ratio * lower_number;
+        (number - number.round()).abs() < HARMONIC_SLACK
+    };
+    ratio > APART && ![1.0, 2.0, 3.0].into_iter().any(harmonic)
+}
+
+/// `syllables` come with their lengths.
+pub(super) fn of_recording<'a>(
+    recording: &[f32],
+    syllables: impl Iterator<Item = (&'a Condition, f32)> + Clone,
+) -> Vec<Warning> {
+    let margin_db =
+        weighted_quantile(syllables.clone().map(|(found, length)| (found.margin_db, length)), 0.5);
+    let samples = recording.iter().filter(|sample| sample.abs() >= NEAR_FULL_SCALE).count();
+    let share = syllables.clone().map(|(found, length)| found.overlap * length).sum::<f32>()
+        / syllables.map(|(_, length)| length).sum::<f32>();
+    raised([
+        (margin_db < NOISY_DB, Warning::Noisy { margin_db }),
+        (samples >= CLIPPED_SAMPLES, Warning::Clipped { samples }),
+        (share >= OVERLAP_SHARE, Warning::Overlap { share }),
+    ])
+}
+
+impl Results {
+    /// What is wrong with `sound`, whose evaluation is `fit`.
+    pub(crate) fn faults(&self, fit: &Evaluation, sound: &[f32]) -> Vec<Warning> {
+        let lengths_s = self.spans_s.iter().map(length_s);
+        let levels = fit.syllables.iter().zip(lengths_s);
+        let (heard, missed): (Vec<_>, Vec<_>) = levels.partition(|(found, _)| found.is_sung());
+        let [missed_s, heard_s] =
+            [&missed, &heard].map(|part| part.iter().map(|pair| pair.1).sum::<f32>());
+        let db = weighted_quantile(
+            heard.iter().map(|(found, length_s)| (found.level_db, *length_s)),
+            0.5,
+        );
+        let energy = |samples: &[f32]| rms(samples).powi(2) * samples.len() as f32;
+        let spans = self.found_s.iter().map(sample_range);
+        let inside: f32 = spans.map(|span| energy(sound.get(span).unwrap_or_default())).sum();
+        let share = 1.0 - inside / energy(sound);
+        let cents = fit.scores[Measure::Pitch];
+        let noise = self.baselines[Baseline::Shaped as usize].scores[Measure::Distance];
+        let mostly_heard = heard_s > missed_s;
+        raised([
+            (
+                missed_s >= TELLING_SHARE * (missed_s + heard_s),
+                Warning::Missed { count: missed.len(), of: self.spans_s.len() },
+            ),
+            (share >= TELLING_SHARE, Warning::Extra { share }),
+            (mostly_heard && cents >= OUT_OF_TUNE_CENTS, Warning::OutOfTune { cents }),
+            (mostly_heard && db.abs() >= WRONG_LEVEL_DB, Warning::WrongLevel { db }),
+            (fit.scores[Measure::Distance] >= noise, Warning::NoBetterThanNoise),
+        ])
+    }
+}
+
+fn raised(checks: impl IntoIterator<Item = (bool, Warning)>) -> Vec<Warning> {
+    checks.into_iter().filter_map(|(holds, warning)| holds.then_some(warning)).collect()
+}
