@@ -1,9 +1,89 @@
 //! `mimus export`.
 
-/// Export presets to other front ends
-#[derive(clap::Args)]
-pub(super) struct Args {}
+use std::path::PathBuf;
 
-pub(super) fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("not built yet")
+use clap::value_parser;
+
+use super::batch::{self, Input};
+use super::{WrongCall, presets};
+use crate::export::{Flat, Options, Target};
+use crate::files;
+use crate::sing::library;
+
+/// Export presets to the web, SuperCollider, Pure Data, game engines or CSV
+///
+/// Every export carries its credits, says when a source is non-commercial, and says what it leaves out.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mimus export --to web --out studio          then open studio/index.html
+  mimus export \"great tit\" presets/crow.json --to supercollider --out sc
+  mimus export nightingale --to samples --songs 40 --out game/audio")]
+pub(super) struct Args {
+    /// Preset files, folders of them, or names of built-in species [default for web: all of those]
+    #[arg(value_name = "PRESET")]
+    presets: Vec<PathBuf>,
+    /// What to export to
+    #[arg(long, value_enum, value_name = "TARGET")]
+    to: Target,
+    /// The folder to write to
+    #[arg(long, short, value_name = "DIR")]
+    out: PathBuf,
+    /// How many songs to compose, for supercollider, pd and samples
+    #[arg(long, value_name = "N", default_value_t = 16, value_parser = value_parser!(u8).range(1..=99))]
+    songs: u8,
+    /// How many files to make of each syllable type, for samples
+    #[arg(long, value_name = "N", default_value_t = 4, value_parser = value_parser!(u8).range(1..=32))]
+    variations: u8,
+    /// Chooses the songs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    let whole_library = args.presets.is_empty();
+    if whole_library && args.to != Target::Web {
+        let problem =
+            "name a PRESET to export; only `--to web` takes the whole library without one";
+        return Err(WrongCall(problem.into()).into());
+    }
+    let built_in =
+        |entry: &library::Entry| Input { path: entry.stem().into(), stem: entry.stem().into() };
+    let mut inputs = match whole_library {
+        true => library::entries().iter().map(built_in).collect(),
+        false => presets::find(&args.presets)?,
+    };
+    let safe: Vec<String> = inputs.iter().map(|input| Flat::safe_stem(&input.stem)).collect();
+    for (input, stem) in inputs.iter_mut().zip(batch::unique_stems(&safe)) {
+        input.stem = stem;
+    }
+
+    let options =
+        Options { songs: args.songs.into(), variations: args.variations.into(), seed: args.seed };
+    let sink = |name: &str, bytes: &[u8]| files::write_atomic(args.out.join(name), bytes);
+    let outcome = batch::run("exporting", &inputs, |input| {
+        let flat = Flat::new(&input.stem, presets::read(input)?, options)?;
+        args.to.export(&flat, &sink)?;
+        args.to.omissions(&flat).iter().for_each(|omission| batch::warn(&input.path, omission));
+        Ok(flat)
+    });
+    if !outcome.done.is_empty() {
+        args.to.finish(&outcome.done, &sink)?;
+        summarise(&outcome.done, &args);
+    }
+    outcome.status()
+}
+
+fn summarise(flats: &[Flat], args: &Args) {
+    let presets = batch::count(flats.len(), "preset");
+    batch::say(format_args!("exported {presets} to {}", args.out.display()));
+    let restricted = flats.iter().filter(|flat| flat.is_non_commercial()).count();
+    if restricted > 0 {
+        let presets = batch::count(restricted, "preset");
+        batch::say(format_args!(
+            "note: {presets} came from recordings for non-commercial use only"
+        ));
+    }
+    if args.to == Target::Web {
+        batch::say(format_args!("open {} in a browser", args.out.join("index.html").display()));
+    }
 }

@@ -1,0 +1,68 @@
+//! The ES module, and the studio page that is built on it.
+//!
+//! The module reads presets as they are, since the studio edits them. Its source is several
+//! modules; browsers import none from a page on disk, so they are joined here.
+
+use serde_json::{Value, json};
+
+use super::{Flat, Sink};
+use crate::files::FileError;
+use crate::sing::library;
+
+/// In an order in which each needs only those before it.
+const PLAYER: [&str; 5] = [
+    include_str!("player/preset.js"),
+    include_str!("player/synth.js"),
+    include_str!("player/shape.js"),
+    include_str!("player/singer.js"),
+    include_str!("player/bird.js"),
+];
+const STUDIO: [&str; 9] = [
+    include_str!("studio/dom.js"),
+    include_str!("studio/spectrogram.js"),
+    include_str!("studio/species.js"),
+    include_str!("studio/sound.js"),
+    include_str!("studio/song.js"),
+    include_str!("studio/handles.js"),
+    include_str!("studio/editor.js"),
+    include_str!("studio/chorus.js"),
+    include_str!("studio/main.js"),
+];
+const PAGE: &str = include_str!("studio/index.html");
+const STYLE: &str = include_str!("studio/style.css");
+
+pub(super) fn export(flat: &Flat, sink: Sink) -> Result<(), FileError> {
+    sink(&format!("birds/{}.json", flat.stem), flat.preset().to_json().as_bytes())
+}
+
+pub(super) fn finish(flats: &[Flat], sink: Sink) -> Result<(), FileError> {
+    let bird = |flat: &Flat| {
+        let built_in = library::find(&flat.stem).is_ok_and(|it| it.preset() == *flat.preset());
+        // By way of text, which keeps single-precision numbers short.
+        let preset: Value =
+            serde_json::from_str(&flat.preset().to_json()).expect("a preset is JSON");
+        json!({ "stem": flat.stem, "builtIn": built_in, "preset": preset })
+    };
+    // Without a `<`, no name can end the script element that holds it.
+    let birds = Value::from_iter(flats.iter().map(bird)).to_string().replace('<', "\\u003c");
+    let player = join(&PLAYER);
+    let page = PAGE
+        .replacen("/* STYLE */", STYLE, 1)
+        .replacen("/* SCRIPT */", &(player.clone() + &join(&STUDIO)), 1)
+        .replacen("/* BIRDS */", &birds, 1);
+    sink("mimus.js", player.as_bytes())?;
+    sink("index.html", page.as_bytes())
+}
+
+/// The modules as one, without their imports of each other.
+fn join(modules: &[&str]) -> String {
+    let (mut text, mut in_import) = (String::new(), false);
+    for line in modules.iter().flat_map(|module| module.lines().chain([""])) {
+        in_import |= line.starts_with("import ");
+        if !in_import && !line.starts_with("/** @import ") {
+            text.extend([line, "\n"]);
+        }
+        in_import &= !line.ends_with(';');
+    }
+    text
+}

@@ -1,0 +1,155 @@
+// The Web Audio side: a bird as a source node, and the echo of its place.
+
+/** @import { Preset } from "./preset.js" */
+/** @import { Controls } from "./shape.js" */
+/** @import { Cue, Song } from "./singer.js" */
+import { dbToGain } from "./preset.js";
+import { USUAL_CONTROLS, shapeSyllable } from "./shape.js";
+import { Singer, timelineOf } from "./singer.js";
+import { BLOCK, Synth } from "./synth.js";
+
+const CHUNK = 128 * BLOCK;
+/** Sound is made this far ahead; further in a hidden page, whose timers fire once a second. */
+const AHEAD_S = 0.3;
+const HIDDEN_AHEAD_S = 2;
+const TIMER_MS = 50;
+/** Time for the first chunk to reach the audio thread, and for a stop to fade. */
+const MOMENT_S = 0.04;
+
+/** One bird, dry and in mono. In an `OfflineAudioContext` it fills the whole length at once. */
+export class Bird {
+  /**
+   * Told of each song just before it starts, with its start on the context's clock.
+   * @type {((song: Song, startS: number) => void) | undefined}
+   */
+  onsong;
+  /** @type {(() => void) | undefined} */
+  #stop;
+
+  /**
+   * @param {BaseAudioContext} context
+   * @param {Preset} preset Changes to its syllables' curves are heard when they next sound.
+   * @param {Partial<Controls>} [controls]
+   * @param {() => number} [random] Give it a seeded one for songs that can be repeated.
+   */
+  constructor(context, preset, controls = {}, random = Math.random) {
+    this.context = context;
+    this.preset = preset;
+    this.singer = new Singer(preset, random);
+    /** Change them at any time. Tempo and variation count from the next song. */
+    this.controls = { ...USUAL_CONTROLS, ...controls };
+    /** Connect this to where the bird should be heard. */
+    this.output = new GainNode(context);
+  }
+
+  /** Sings new songs until it is stopped. */
+  sing(delayS = 0) {
+    this.#start(() => this.singer.compose(this.controls.variation), delayS);
+  }
+
+  /** Plays the recording's own timeline, as `mimus replay --dry` does. */
+  replay() {
+    this.play({ cues: timelineOf(this.preset), seconds: this.preset.seconds, pauseS: 0 });
+  }
+
+  /** @param {Song} song */
+  play(song) {
+    const songs = [song];
+    this.#start(() => songs.pop(), 0);
+  }
+
+  stop() {
+    this.#stop?.();
+    this.#stop = undefined;
+  }
+
+  /** @type {(nextSong: () => Song | undefined, delayS: number) => void} */
+  #start(nextSong, delayS) {
+    this.stop();
+    const { context } = this;
+    const { sampleRate } = context;
+    const offline = context instanceof OfflineAudioContext;
+    const synth = new Synth(sampleRate, this.singer.random);
+    const fader = new GainNode(context);
+    fader.connect(this.output);
+    /** The context's frame at which the synth's first frame sounds. */
+    let origin = 0;
+    /** @type {(Cue & {tempo: number})[]} The rest of the song, the next cue last. */
+    let waiting = [];
+    let nextSongS = delayS;
+
+    const cueUntil = (/** @type {number} */ untilS) => {
+      for (;;) {
+        const cue = waiting.at(-1);
+        if ((cue?.onsetS ?? nextSongS) >= untilS) return;
+        if (cue) {
+          const pitch = this.controls.pitch + (cue.cents ?? 0) / 100;
+          const controls = { ...this.controls, pitch, tempo: cue.tempo };
+          synth.cue(shapeSyllable(this.preset.syllables[cue.index], controls), cue.onsetS);
+          waiting.pop();
+          continue;
+        }
+        const [song, startS, { tempo, longestPauseS }] = [nextSong(), nextSongS, this.controls];
+        nextSongS = Infinity;
+        if (!song) return;
+        waiting = song.cues.map((it) => ({ ...it, onsetS: startS + it.onsetS / tempo, tempo })).reverse();
+        nextSongS = startS + Math.max(song.seconds / tempo + Math.min(song.pauseS, longestPauseS), MOMENT_S);
+        // Later, so that a listener that draws cannot hold up the first sound.
+        setTimeout(() => this.#stop === stop && this.onsong?.(song, origin / sampleRate + startS));
+      }
+    };
+    const fill = (/** @type {number} */ untilS) => {
+      while (origin + synth.frames < untilS * sampleRate) {
+        cueUntil((synth.frames + CHUNK) / sampleRate);
+        if (synth.isIdle) {
+          if (nextSongS === Infinity && waiting.length === 0) return clearInterval(timer);
+          synth.frames += CHUNK;
+          continue;
+        }
+        const buffer = new AudioBuffer({ length: CHUNK, sampleRate });
+        const source = new AudioBufferSourceNode(context, { buffer });
+        const atS = (origin + synth.frames) / sampleRate;
+        synth.render(buffer.getChannelData(0));
+        source.connect(fader);
+        source.start(atS);
+      }
+    };
+    const pump = () => {
+      // If the page was too busy, the bird carries on from where it was, a little later.
+      const earliest = Math.ceil((context.currentTime + MOMENT_S) * sampleRate);
+      origin = Math.max(origin, earliest - synth.frames);
+      fill(context.currentTime + (document.hidden ? HIDDEN_AHEAD_S : AHEAD_S));
+    };
+    const timer = offline ? undefined : setInterval(pump, TIMER_MS);
+    const stop = () => {
+      clearInterval(timer);
+      fader.gain.setTargetAtTime(0, context.currentTime, MOMENT_S / 5);
+      setTimeout(() => fader.disconnect(), 3000 * MOMENT_S);
+    };
+    this.#stop = stop;
+    if (offline) fill(context.length / sampleRate);
+    else pump();
+  }
+}
+
+/**
+ * A node that adds the echo of the place where the preset was recorded.
+ * @type {(context: BaseAudioContext, preset: Preset) => AudioNode}
+ */
+export function ambience(context, preset) {
+  const GAP_S = 0.004;
+  const { sampleRate } = context;
+  const echoes = preset.ambience ?? [];
+  if (echoes.length === 0) return new GainNode(context);
+  const first = 1 + Math.floor(GAP_S * sampleRate);
+  const length = first + Math.floor(Math.max(...echoes.map((echo) => echo.decay_s)) * sampleRate);
+  const buffer = new AudioBuffer({ length, sampleRate });
+  const taps = buffer.getChannelData(0);
+  taps[0] = 1;
+  for (const { level_db, decay_s } of echoes) {
+    const decay = dbToGain(-60 / (decay_s * sampleRate));
+    let gain = dbToGain(level_db) * Math.sqrt(3 * (1 - decay * decay));
+    for (let n = first; n < length; n++, gain *= decay) taps[n] += gain * (2 * Math.random() - 1);
+  }
+  return new ConvolverNode(context, { buffer, disableNormalization: true });
+}

@@ -1,0 +1,163 @@
+// Birds placed around the listener, heard in 3D, and saved as a scene for `mimus render`.
+
+/** @import { Bird } from "../player/bird.js" */
+/** @import { Species } from "./species.js" */
+import { clamp } from "../player/preset.js";
+import { ARROWS, byId, download, onDrag, set, svg, tell } from "./dom.js";
+import { birdOf, speakers } from "./sound.js";
+
+/**
+ * @typedef {object} Member
+ * @property {Species} species
+ * @property {number} ahead In metres, as a scene's x.
+ * @property {number} left In metres, as a scene's y.
+ * @property {SVGElement} element
+ * @property {{bird: Bird, panner: PannerNode}} [sound]
+ */
+
+/** The stage's radius, and how many of its drawing's units make a metre. */
+const RADIUS_M = 20;
+const UNITS_PER_M = 7;
+const PERCH_M = 2;
+/** More would be more than a phone can synthesize. */
+const MOST_BIRDS = 12;
+/** Each new bird stands this far round from the last (the golden angle), so none hides another. */
+const TURN = 2.39996;
+
+export class Chorus {
+  /** @type {Member[]} */
+  #members = [];
+  #stage = byId("stage", SVGSVGElement);
+  #added = 0;
+  isPlaying = false;
+
+  /** @param {Species} species */
+  add(species) {
+    if (this.#members.length === MOST_BIRDS) {
+      return tell(
+        `The studio holds ${MOST_BIRDS} birds. Save the scene, and \`mimus render\` takes hundreds.`,
+      );
+    }
+    const [angle, metres] = [0.7 + TURN * this.#added, 9 + 3 * (this.#added % 3)];
+    const words = species.name.split(/\s+/);
+    const element = svg(
+      "g",
+      { class: "member", tabindex: 0, role: "button", style: `--hue:${(40 + 83 * this.#added++) % 360}` },
+      svg("circle", { class: "ring", r: 11 }),
+      svg("circle", { class: "body", r: 11 }),
+      svg("use", { href: "#bird", x: -8, y: -8, width: 16, height: 16 }),
+      svg(
+        "text",
+        { y: 24 },
+        words
+          .slice(words.length > 2 ? -2 : 0)
+          .join(" ")
+          .slice(0, 22),
+      ),
+    );
+    /** @type {Member} */
+    const member = { species, element, ahead: 0, left: 0 };
+    this.#members.push(member);
+    this.#stage.append(element);
+    this.#place(member, metres * Math.cos(angle), metres * Math.sin(angle));
+    this.#listen(member);
+    if (this.isPlaying) this.#sing(member, 0);
+  }
+
+  /** @param {boolean} isPlaying */
+  play(isPlaying) {
+    this.isPlaying = isPlaying;
+    set(byId("chorus-play", HTMLElement), { "aria-pressed": `${isPlaying}` });
+    this.#members.forEach((member, at) => {
+      member.sound?.bird.stop();
+      if (isPlaying) this.#sing(member, 0.6 * at);
+    });
+  }
+
+  /** Downloads the scene, and each preset that the command line does not already have. */
+  save() {
+    if (this.#members.length === 0) return tell("Add a bird to the chorus first.", true);
+    const all = new Set(this.#members.map(({ species }) => species));
+    const files = [...all].filter((species) => species.isEdited || !species.builtIn);
+    const tables = this.#members.map(({ species, ahead, left }) =>
+      [
+        "[[birds]]",
+        `preset = ${JSON.stringify(files.includes(species) ? species.fileName : species.stem)}`,
+        `position = [${[ahead, left, PERCH_M].map((metres) => metres.toFixed(1)).join(", ")}]`,
+        'motion = "still"',
+        `variation = ${species.controls.variation.toFixed(2)}`,
+      ].join("\n"),
+    );
+    const head = 'seconds = 60\nseed = 1\nlayout = "stereo"\nspace = "forest"';
+    download("chorus.toml", `${[head, ...tables].join("\n\n")}\n`);
+    for (const species of files) download(species.fileName, species.toJson());
+    const beside = files.length > 0 ? ", with its presets beside it" : "";
+    tell(`Saved chorus.toml${beside}. Next: mimus render chorus.toml --out chorus.wav`);
+  }
+
+  /** @param {Member} member */
+  #listen(member) {
+    const { element } = member;
+    const remove = () => {
+      member.sound?.bird.stop();
+      this.#members = this.#members.filter((other) => other !== member);
+      element.remove();
+    };
+    let isOutside = false;
+    const begin = () => {
+      const { ahead, left } = member;
+      const metres = 1 / (UNITS_PER_M * (this.#stage.getScreenCTM()?.a ?? 1));
+      return (/** @type {number} */ dx, /** @type {number} */ dy) => {
+        isOutside = Math.hypot(ahead - dy * metres, left - dx * metres) > 1.25 * RADIUS_M;
+        element.classList.toggle("leaving", isOutside);
+        this.#place(member, ahead - dy * metres, left - dx * metres);
+      };
+    };
+    onDrag(element, begin, () => isOutside && remove());
+    element.addEventListener("keydown", (event) => {
+      const [dx, dy] = ARROWS[event.key] ?? [];
+      if (dx !== undefined) this.#place(member, member.ahead - dy, member.left - dx);
+      else if (["Delete", "Backspace"].includes(event.key)) remove();
+      else return;
+      event.preventDefault();
+      if (!element.isConnected) byId("chorus-add", HTMLElement).focus();
+    });
+  }
+
+  /** @type {(member: Member, ahead: number, left: number) => void} */
+  #place(member, ahead, left) {
+    const inside = clamp(RADIUS_M / Math.hypot(ahead, left), 0, 1);
+    Object.assign(member, { ahead: ahead * inside, left: left * inside });
+    const along = `${Math.abs(member.ahead).toFixed(0)} m ${ahead < 0 ? "behind" : "ahead"}`;
+    const across = `${Math.abs(member.left).toFixed(0)} m ${left < 0 ? "right" : "left"}`;
+    set(member.element, {
+      transform: `translate(${-UNITS_PER_M * member.left} ${-UNITS_PER_M * member.ahead})`,
+      "aria-label": `${member.species.name}, ${along}, ${across}`,
+    });
+    const panner = member.sound?.panner;
+    // Web Audio's listener has +x on the right, and faces -z.
+    panner?.positionX.setTargetAtTime(-member.left, panner.context.currentTime, 0.03);
+    panner?.positionZ.setTargetAtTime(-member.ahead, panner.context.currentTime, 0.03);
+  }
+
+  /** @type {(member: Member, delayS: number) => void} */
+  #sing(member, delayS) {
+    const { context, master } = speakers();
+    const position = { positionX: -member.left, positionY: PERCH_M, positionZ: -member.ahead };
+    const panner = new PannerNode(context, { panningModel: "HRTF", refDistance: 5, ...position });
+    panner.connect(master);
+    const bird = birdOf(member.species, panner);
+    bird.onsong = (song, startS) => {
+      const PULSE_S = 0.7;
+      const iterations = Math.ceil(song.seconds / member.species.controls.tempo / PULSE_S);
+      const timing = { delay: 1000 * (startS - context.currentTime), duration: 1000 * PULSE_S, iterations };
+      const isCalm = matchMedia("(prefers-reduced-motion)").matches;
+      member.element.firstElementChild?.animate(
+        { scale: [isCalm ? 1.5 : 1, isCalm ? 1.5 : 2.4], opacity: [0.7, 0] },
+        timing,
+      );
+    };
+    member.sound = { bird, panner };
+    bird.sing(delayS);
+  }
+}

@@ -1,0 +1,126 @@
+// Spectrograms of what the synthesizer makes.
+
+/** @import { Cue } from "../player/singer.js" */
+/** @import { Controls } from "../player/shape.js" */
+/** @import { Preset } from "../player/preset.js" */
+import { clamp } from "../player/preset.js";
+import { shapeSyllable } from "../player/shape.js";
+import { BLOCK, Synth } from "../player/synth.js";
+import { html } from "./dom.js";
+
+/** @typedef {{fromS: number, toS: number, low: number, high: number}} View What a plot shows. */
+
+const PLOT_RATE = 32_000;
+const RANGE_DB = 58;
+/** From silence to the loudest. */
+const COLOURS = [
+  [10, 18, 18],
+  [15, 46, 54],
+  [22, 96, 100],
+  [84, 162, 120],
+  [226, 206, 108],
+  [255, 250, 226],
+];
+
+/**
+ * The sound of the cues from `fromS` to `toS`.
+ * @type {(preset: Preset, cues: Cue[], controls: Controls, fromS: number, toS: number) => Float32Array}
+ */
+export function soundOf(preset, cues, controls, fromS, toS) {
+  const synth = new Synth(PLOT_RATE);
+  for (const { index, onsetS } of cues) {
+    synth.cue(shapeSyllable(preset.syllables[index], controls), onsetS / controls.tempo - fromS);
+  }
+  const samples = new Float32Array(BLOCK * Math.ceil(((toS - fromS) * PLOT_RATE) / BLOCK));
+  synth.render(samples);
+  return samples;
+}
+
+/**
+ * The power spectra of `count` evenly spaced Hann windows, padded to `size`, a power of two.
+ * @type {(samples: Float32Array, count: number, taps: number, size: number) => Float32Array[]}
+ */
+function spectra(samples, count, taps, size) {
+  const table = (/** @type {(n: number) => number} */ of) => new Float64Array(size).map((_, n) => of(n));
+  const [cos, sin] = [Math.cos, Math.sin].map((wave) => table((n) => wave((-2 * Math.PI * n) / size)));
+  const hann = table((n) => Math.sin((Math.PI * n) / taps) ** 2);
+  const reversed = new Uint32Array(size);
+  for (let n = 1; n < size; n++) reversed[n] = (reversed[n >> 1] >> 1) | (n & 1 ? size >> 1 : 0);
+  return Array.from({ length: count }, (_, column) => {
+    const [re, im] = [new Float64Array(size), new Float64Array(size)];
+    const first = Math.round(((column + 0.5) * samples.length) / count - taps / 2);
+    const last = Math.min(taps, samples.length - first);
+    for (let n = Math.max(0, -first); n < last; n++) re[reversed[n]] = hann[n] * samples[first + n];
+    for (let half = 1; half < size; half *= 2) {
+      for (let k = 0, turn = 0; k < half; k++, turn += size / half / 2) {
+        for (let a = k, b = k + half; a < size; a += 2 * half, b += 2 * half) {
+          const x = cos[turn] * re[b] - sin[turn] * im[b];
+          const y = cos[turn] * im[b] + sin[turn] * re[b];
+          re[b] = re[a] - x;
+          im[b] = im[a] - y;
+          re[a] += x;
+          im[a] += y;
+        }
+      }
+    }
+    return new Float32Array(size / 2).map((_, bin) => re[bin] ** 2 + im[bin] ** 2);
+  });
+}
+
+/** @type {(samples: Float32Array) => number[]} The frequencies between which nearly all its power lies. */
+export function bandOf(samples) {
+  const SIZE = 512;
+  const sums = new Float64Array(SIZE / 2);
+  for (const powers of spectra(samples, 80, SIZE, SIZE)) powers.forEach((p, bin) => (sums[bin] += p));
+  sums.forEach((_, bin) => (sums[bin] += sums[bin - 1] ?? 0));
+  const all = sums[SIZE / 2 - 1];
+  if (!(all > 0)) return [0, 8000];
+  return [0.003, 0.997].map((share) => (sums.findIndex((sum) => sum >= share * all) * PLOT_RATE) / SIZE);
+}
+
+/** @type {(canvas: HTMLCanvasElement, samples: Float32Array, view: View) => void} */
+export function paint(canvas, samples, { low, high }) {
+  const [width, height] = [clamp(canvas.clientWidth, 1, 720), clamp(canvas.clientHeight, 1, 300)];
+  // This window blurs about as many pixels in time as in frequency.
+  const even = Math.sqrt((4 * PLOT_RATE * samples.length * height) / (width * (high - low)));
+  const taps = Math.round(clamp(even, 128, 1024));
+  const size = taps > 400 || high < 4000 ? 2048 : 1024;
+  const columns = spectra(samples, width, taps, size);
+  const peak = columns.reduce((most, powers) => Math.max(most, ...powers), 1e-20);
+  const image = new ImageData(width, height);
+  for (let y = 0; y < height; y++) {
+    const place = ((high - ((y + 0.5) / height) * (high - low)) * size) / PLOT_RATE;
+    const bin = Math.floor(place);
+    for (let x = 0; x < width; x++) {
+      const power = columns[x][bin] + (place - bin) * (columns[x][bin + 1] - columns[x][bin]) || 0;
+      const shade = clamp(1 + (10 * Math.log10(power / peak)) / RANGE_DB, 0, 0.999) * (COLOURS.length - 1);
+      const [below, above] = [COLOURS[Math.floor(shade)], COLOURS[Math.floor(shade) + 1]];
+      const at = 4 * (y * width + x);
+      for (let c = 0; c < 3; c++) image.data[at + c] = below[c] + (shade % 1) * (above[c] - below[c]);
+      image.data[at + 3] = 255;
+    }
+  }
+  Object.assign(canvas, { width, height });
+  canvas.getContext("2d")?.putImageData(image, 0, 0);
+}
+
+/** @type {(from: number, to: number, most: number) => {value: number, share: number}[]} */
+function ticks(from, to, most) {
+  const unit = 10 ** Math.floor(Math.log10((to - from) / most));
+  const step = unit * ([1, 2, 5].find((times) => (to - from) / (unit * times) <= most) ?? 10);
+  const values = Array.from({ length: most + 1 }, (_, n) => (Math.ceil(from / step) + n) * step);
+  return values
+    .map((value) => ({ value: Number(value.toPrecision(6)), share: (value - from) / (to - from) }))
+    .filter(({ share }) => share > 0.08 && share < 0.94);
+}
+
+/** @type {(axes: HTMLElement, view: View) => void} Labels the frequencies and the times. */
+export function label(axes, { fromS, toS, low, high }) {
+  const up = ticks(low / 1000, high / 1000, 5).map(({ value, share }) =>
+    html("span", { class: "up", style: `bottom:${100 * share}%` }, `${value} kHz`),
+  );
+  const across = ticks(fromS, toS, clamp(Math.floor(axes.clientWidth / 80), 3, 8)).map(({ value, share }) =>
+    html("span", { class: "across", style: `left:${100 * share}%` }, `${value} s`),
+  );
+  axes.replaceChildren(...up, ...across);
+}
