@@ -1,15 +1,12 @@
 //! `mimus sing`.
 
-use std::path::PathBuf;
-
 use anyhow::ensure;
 
 use super::batch::{self, Input};
+use super::sound::SoundFile;
 use super::{WrongCall, presets};
-use crate::audio::{WavFormat, WavWriter};
 use crate::preset::{Check, MOST_SECONDS};
 use crate::sing::{Controls, Repertoire, Singer, Sound};
-use crate::synth::{ReplayOptions, perform};
 
 /// Make new songs from presets
 ///
@@ -22,15 +19,11 @@ use crate::synth::{ReplayOptions, perform};
 pub(super) struct Args {
     #[command(flatten)]
     presets: presets::Presets,
-    /// The folder to write to
-    #[arg(long, short, value_name = "DIR")]
-    out: PathBuf,
+    #[command(flatten)]
+    file: SoundFile,
     /// The length of each file
     #[arg(long, value_name = "S", default_value_t = 30.0, allow_negative_numbers = true)]
     seconds: f64,
-    /// Leave out the echo of the place where the bird was recorded
-    #[arg(long)]
-    dry: bool,
     /// Chooses the individual and its songs
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -49,12 +42,6 @@ pub(super) struct Args {
     /// Songs or calls, where the recordings' metadata tells them apart
     #[arg(long, value_enum, default_value_t)]
     sound: Sound,
-    /// Samples a second
-    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = clap::value_parser!(u32).range(8_000..=384_000))]
-    sample_rate: u32,
-    /// How samples are stored
-    #[arg(long, value_enum, default_value = "float")]
-    bits: WavFormat,
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
@@ -67,13 +54,8 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     };
     let checked = controls.check().and(Check::within("seconds", args.seconds, 0.01..=MOST_SECONDS));
     checked.map_err(|why| WrongCall(format!("--{why}")))?;
-    let outcome =
-        batch::run("singing", &args.presets.find()?, |input| sing(input, controls, &args));
-    if !outcome.done.is_empty() {
-        let files = batch::count(outcome.done.len(), "file");
-        batch::say(format_args!("wrote {files} of {} s to {}", args.seconds, args.out.display()));
-    }
-    outcome.status()
+    let inputs = args.presets.find()?;
+    args.file.sum_up(batch::run("singing", &inputs, |input| sing(input, controls, &args)))
 }
 
 fn sing(input: &Input, controls: Controls, args: &Args) -> anyhow::Result<()> {
@@ -85,18 +67,6 @@ fn sing(input: &Input, controls: Controls, args: &Args) -> anyhow::Result<()> {
     if !repertoire.has(controls.sound) {
         batch::warn(&input.path, "no recording of it holds that --sound, so it sings what it has");
     }
-    let mut wav =
-        WavWriter::create(input.output(&args.out, "wav"), args.sample_rate, 1, args.bits)?;
-    wav.check_room((args.seconds * f64::from(args.sample_rate)) as u64)?;
-    let options = ReplayOptions { sample_rate: args.sample_rate, dry: args.dry, seed: args.seed };
     let mut singer = Singer::new(&repertoire, controls, args.seed);
-    let mut peak = 0f32;
-    perform(&mut singer, &repertoire.preset().ambience, args.seconds, options, |chunk| {
-        peak = chunk.iter().fold(peak, |peak, sample| peak.max(sample.abs()));
-        wav.write(chunk)
-    })?;
-    if peak > 1.0 && args.bits != WavFormat::Float {
-        batch::warn(&input.path, "its loudest notes clip; use --bits float");
-    }
-    Ok(wav.finish()?)
+    args.file.write(input, &mut singer, &repertoire.preset().ambience, args.seconds, args.seed)
 }

@@ -1,6 +1,6 @@
 """Plays an exported SFZ map in sfizz, and checks that each key sounds its first file.
 
-    sfz_host.py FOLDER
+sfz_host.py FOLDER
 """
 
 import json
@@ -24,7 +24,9 @@ for key, file in files.items():
     wanted, rate = soundfile.read(folder / file)
     played = synth.render_note(key, 127, 0.01, len(wanted) / rate + 0.2)[0]
     size = 2 * len(played)
-    match = np.fft.irfft(np.fft.rfft(played, size) * np.fft.rfft(wanted, size).conj()).max()
+    match = np.fft.irfft(
+        np.fft.rfft(played, size) * np.fft.rfft(wanted, size).conj()
+    ).max()
     likeness = match / np.linalg.norm(played) / np.linalg.norm(wanted)
     print(f"key {key}: correlation {likeness:.4f} with {file}")
     assert likeness > 0.99

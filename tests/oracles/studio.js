@@ -88,9 +88,13 @@ await withPage(file, { viewport: { width: 1440, height: 900 } }, async (page) =>
   await save(page, "Save scene", 2, "scene");
 });
 
-await withPage(file, { viewport: { width: 375, height: 740 }, hasTouch: true, isMobile: true }, async (page) => {
-  await page.evaluate(listen);
-  await sounds(page, () => page.getByRole("radio").nth(1).tap());
-  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
-  await page.screenshot({ path: join(out, "narrow.png"), fullPage: true });
-});
+await withPage(
+  file,
+  { viewport: { width: 375, height: 740 }, hasTouch: true, isMobile: true },
+  async (page) => {
+    await page.evaluate(listen);
+    await sounds(page, () => page.getByRole("radio").nth(1).tap());
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
+    await page.screenshot({ path: join(out, "narrow.png"), fullPage: true });
+  },
+);

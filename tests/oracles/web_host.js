@@ -15,7 +15,12 @@ async function render([module, preset, method, seconds]) {
   const { Bird } = await import(`data:text/javascript,${encodeURIComponent(module)}`);
   const context = new OfflineAudioContext(1, 48_000 * seconds, 48_000);
   let state = 1;
-  const bird = new Bird(context, JSON.parse(preset), {}, () => (state = (state * 48271) % 2147483647) / 2147483647);
+  const bird = new Bird(
+    context,
+    JSON.parse(preset),
+    {},
+    () => (state = (state * 48271) % 2147483647) / 2147483647,
+  );
   bird.output.connect(context.destination);
   bird[method]();
   const reader = new FileReader();

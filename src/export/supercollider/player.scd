@@ -15,7 +15,7 @@
 	// A note takes the smallest SynthDef that has its number of partials or bands.
 	var sizes = #[1, 4, 8, 16, 32, 48, 64];
 	var values = Signal[];
-	var store = { |array| var at = values.size; values = values.addAll(array.asFloat); at };
+	var store = { |array| var at = values.size; values = values.addAll(array.as(Signal)); at };
 	var defName = { |kind, size| ("mimus" ++ kind ++ size).asSymbol };
 
 	// Defines a note's synth. `sound` gets a function that follows a curve by its name.

@@ -1,0 +1,179 @@
+//! Exports, played in their real hosts.
+
+use std::fs;
+use std::path::Path;
+use std::time::Duration;
+
+use assert_cmd::Command;
+use serde_json::{Value, json};
+use tempfile::{TempDir, tempdir};
+
+use super::{AWKWARD, awkward_preset, files_under, read_json, repository};
+use crate::common::{mimus, read_wav, write_wav};
+
+/// Three written to use every part of the format, and a whistler, a buzzer and a crow as fitted.
+const VOICES: [&str; 6] = [
+    "tests/voices/whistler.json",
+    "tests/voices/buzzer.json",
+    "tests/voices/crow.json",
+    "fitted/turdus-merula.json",
+    "fitted/fringilla-montifringilla.json",
+    "fitted/corvus-corone.json",
+];
+const SECONDS: f64 = 8.0;
+
+/// Runs a program to its successful end, and gives all that it said.
+fn run(dir: &Path, program: &str, script: Option<&str>, args: &[&str]) -> String {
+    let mut command = Command::new(program);
+    command.args(script.map(|name| repository("tests/oracles").join(name))).args(args);
+    // sclang is a Qt program, which wants a screen and will not run its browser as root.
+    command.env("QT_QPA_PLATFORM", "offscreen").env("QTWEBENGINE_DISABLE_SANDBOX", "1");
+    let done = command.current_dir(dir).timeout(Duration::from_secs(600)).assert().success();
+    let output = done.get_output();
+    String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned()
+}
+
+/// Each voice whole, as its tones and as its noises, exported to `export` and replayed to `reference`.
+fn export_voices(target: &str) -> TempDir {
+    let dir = tempdir().unwrap();
+    fs::create_dir(dir.path().join("presets")).unwrap();
+    for path in VOICES.map(repository) {
+        for (suffix, dropped) in [("", ""), ("-tones", "noises"), ("-noises", "tones")] {
+            let mut preset = read_json(&path);
+            preset["species"] = awkward_preset()["species"].take();
+            preset["seconds"] = json!(SECONDS);
+            let syllables = preset["syllables"].as_array_mut().unwrap();
+            syllables.retain_mut(|syllable| {
+                syllable.as_object_mut().unwrap().remove(dropped);
+                let has_notes = syllable.get("tones").or(syllable.get("noises")).is_some();
+                has_notes && syllable["onset_s"].as_f64().unwrap() < SECONDS - 1.0
+            });
+            let name = format!("presets/{}{suffix}.json", path.file_stem().unwrap().display());
+            if !syllables.is_empty() {
+                fs::write(dir.path().join(name), preset.to_string()).unwrap();
+            }
+        }
+    }
+    mimus(&dir, &["replay", "presets", "--dry", "--out", "reference"]).assert().success();
+    mimus(&dir, &["export", "presets", "--to", target, "--out", "export"]).assert().success();
+    ["replayed", "sung"].iter().for_each(|name| fs::create_dir(dir.path().join(name)).unwrap());
+    dir
+}
+
+fn stems(dir: &Path) -> Vec<String> {
+    let stem = |path: std::path::PathBuf| path.file_stem().unwrap().display().to_string();
+    files_under(&dir.join("presets")).into_iter().map(stem).collect()
+}
+
+/// The host's replays match ours, and its singing starts at once and goes on.
+fn check_renders(dir: &Path) {
+    let args = ["presets", "reference", "replayed"];
+    println!("{}", run(dir, "python3", Some("compare_hosts.py"), &args));
+    let (spec, sung) = read_wav(dir.join("sung/whistler.wav"));
+    let is_heard = |second: &[f32]| second.iter().any(|sample| sample.abs() > 0.05);
+    assert!(sung.chunks(48_000 * usize::from(spec.channels)).take(8).all(is_heard));
+}
+
+#[test]
+#[ignore = "needs chromium, `npm install`, and Python with soundfile"]
+fn web_audio_matches_replay() {
+    let dir = export_voices("web");
+    for (out, method) in [("replayed", "replay"), ("sung", "sing")] {
+        run(
+            dir.path(),
+            "node",
+            Some("web_host.js"),
+            &["export", out, method, &SECONDS.to_string()],
+        );
+        for stem in stems(dir.path()) {
+            let path = dir.path().join(out).join(stem);
+            let bytes = fs::read(path.with_extension("f32")).unwrap();
+            let samples: Vec<f32> =
+                bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it)).collect();
+            write_wav(path.with_extension("wav"), 48_000, 1, &samples);
+        }
+    }
+    check_renders(dir.path());
+}
+
+#[test]
+#[ignore = "needs SuperCollider, and Python with soundfile"]
+fn supercollider_matches_replay() {
+    let dir = export_voices("supercollider");
+    let said = run(dir.path(), "sclang", Some("supercollider_host.scd"), &[&SECONDS.to_string()]);
+    assert!(!["ERROR", "FAILURE", "exception"].iter().any(|word| said.contains(word)), "{said}");
+    assert!(said.contains(&format!("title: {}\n", AWKWARD.replace('\n', " "))), "{said}");
+    check_renders(dir.path());
+}
+
+#[test]
+#[ignore = "needs Pure Data, and Python with soundfile"]
+fn pure_data_matches_replay() {
+    let dir = export_voices("pd");
+    let pd = |args: &[&str]| {
+        let offline = "-nogui -noprefs -nostdpath -nosound -nomidi -nrt -batch -r 48000".split(' ');
+        run(dir.path(), "pd", None, &Vec::from_iter(offline.chain(args.iter().copied())))
+    };
+    let host = fs::read_to_string(repository("tests/oracles/pd_host.pd")).unwrap();
+    let replays = stems(dir.path()).into_iter().map(|stem| ("replay", "replayed", stem));
+    for (message, out, stem) in replays.chain([("sing", "sung", "whistler".into())]) {
+        fs::write(dir.path().join("host.pd"), host.replace("BIRD", &stem)).unwrap();
+        let start = format!("start {message} {SECONDS} {out}/{stem}.wav");
+        let said = pd(&["-open", "host.pd", "-send", &start]);
+        assert!(said.lines().all(|line| line.contains("biggest amplitude")), "{said}");
+    }
+    assert_eq!(pd(&["-open", "export/whistler~-help.pd", "-send", "pd quit"]), "");
+    check_renders(dir.path());
+}
+
+#[test]
+#[ignore = "needs Python with pysfizz and soundfile"]
+fn sfizz_plays_the_sfz_map() {
+    let dir = tempdir().unwrap();
+    fs::write(dir.path().join("émeu.json"), awkward_preset().to_string()).unwrap();
+    mimus(&dir, &["export", "émeu.json", "--to", "samples", "--out", "."]).assert().success();
+    println!("{}", run(dir.path(), "python3", Some("sfz_host.py"), &["émeu"]));
+}
+
+/// The frequency of a steady tone, from its upward zero crossings.
+fn frequency_hz(samples: &[f32]) -> f32 {
+    let ups = samples.windows(2).enumerate().filter(|(_, pair)| pair[0] < 0.0 && pair[1] >= 0.0);
+    let ups: Vec<usize> = ups.map(|(at, _)| at).collect();
+    48_000.0 * (ups.len() - 1) as f32 / (ups[ups.len() - 1] - ups[0]) as f32
+}
+
+#[test]
+#[ignore = "needs chromium and `npm install`"]
+fn what_is_edited_in_the_studio_renders_on_the_command_line() {
+    let dir = tempdir().unwrap();
+    let mut steady: Value = awkward_preset();
+    steady["seconds"] = json!(1);
+    steady["syllables"] = json!([{ "onset_s": 0.2, "tones": [{ "pitch_hz": [[0, 3000]], "level": [[0, 0.2], [0.5, 0.2]] }] }]);
+    fs::write(dir.path().join("steady.json"), steady.to_string()).unwrap();
+    fs::write(dir.path().join("awkward.json"), awkward_preset().to_string()).unwrap();
+    let presets = ["wren", "awkward.json", "rook", "nightingale"];
+    mimus(&dir, &["export", "--to", "web", "--out", "."]).args(presets).assert().success();
+    run(dir.path(), "node", Some("studio.js"), &["index.html", "steady.json", "."]);
+
+    let dragged_hz: f32 =
+        fs::read_to_string(dir.path().join("dragged_hz.txt")).unwrap().parse().unwrap();
+    assert!(dragged_hz > 3100.0);
+    // The sliders were at -12 semitones and twice the tempo.
+    for (folder, wanted_hz, seconds) in
+        [("dragged", dragged_hz, 1.0), ("slid", dragged_hz / 2.0, 0.5)]
+    {
+        mimus(&dir, &["replay", folder, "--dry", "--out", folder]).assert().success();
+        let (_, sound) = read_wav(dir.path().join(folder).join("steady.wav"));
+        assert_eq!(sound.len() as f32, 48_000.0 * seconds);
+        assert!((frequency_hz(&sound[sound.len() / 4..sound.len() / 2]) - wanted_hz).abs() < 2.0);
+    }
+    let slid = read_json(dir.path().join("slid/steady.json"));
+    assert_eq!(slid["syllables"][0]["tones"][0]["timbre"]["partials_db"][1], -16);
+    assert_eq!((&slid["species"], &slid["sources"]), (&steady["species"], &steady["sources"]));
+
+    // The one bird of the chorus was dragged to the listener's left.
+    mimus(&dir, &["render", "scene/chorus.toml", "--out", "chorus.wav"]).assert().success();
+    let (_, chorus) = read_wav(dir.path().join("chorus.wav"));
+    let energy = |side| chorus.iter().skip(side).step_by(2).map(|x| x * x).sum::<f32>();
+    assert!(energy(0) > 2.0 * energy(1));
+}
