@@ -9,6 +9,8 @@
 // Floor 5
 #[doc(hidden)]
 pub mod cli;
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 // Floor 4
 mod export;
 mod report;

@@ -29,7 +29,7 @@ pub(super) fn beside(recording: &Path) -> Option<PathBuf> {
 }
 
 /// The row for a recording: by its name, its name but for case and extension, or its number.
-pub(super) fn find<'a>(rows: &'a [Credit], name: &str, xc_id: Option<u64>) -> Option<&'a Credit> {
+pub(crate) fn find<'a>(rows: &'a [Credit], name: &str, xc_id: Option<u64>) -> Option<&'a Credit> {
     let stem = |name: &str| {
         let name = name.rsplit(['/', '\\']).next().unwrap_or(name);
         name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_lowercase()

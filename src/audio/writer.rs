@@ -8,7 +8,7 @@ use crate::files::{AtomicFile, FileError};
 
 /// A WAV file counts its bytes in 32 bits, and the header takes a few.
 const MOST_BYTES: u64 = u32::MAX as u64 - 1024;
-/// Where the header of a file with more than two channels assigns them to loudspeakers.
+/// Where the long form of the header assigns the channels to loudspeakers.
 const SPEAKER_MASK_AT: u64 = 40;
 
 /// How samples are stored.
@@ -102,16 +102,24 @@ impl WavWriter {
     /// Completes the header, and gives the file its name.
     pub(crate) fn finish(self) -> Result<(), FileError> {
         let Self { writer, mut file, path, .. } = self;
-        let channels = writer.spec().channels;
+        let spec = writer.spec();
         writer.finalize().map_err(|error| explain(&path, error))?;
-        if channels > 2 {
-            // Ambisonic and microphone channels are not for loudspeakers, as hound says they are.
-            file.seek(SeekFrom::Start(SPEAKER_MASK_AT))
-                .and_then(|_| file.write_all(&[0; 4]))
-                .map_err(|error| FileError::io(&path, error))?;
-        }
+        assign_speakers(&mut file, spec).map_err(|error| FileError::io(&path, error))?;
         file.commit()
     }
+}
+
+/// Hound would send mono to the left loudspeaker, and ambisonic channels to a surround set.
+fn assign_speakers(file: &mut (impl Write + Seek), spec: hound::WavSpec) -> io::Result<()> {
+    const FRONT_CENTRE: u32 = 4;
+    let mask = match (spec.channels, spec.bits_per_sample) {
+        // Stereo is right already, and the short header of 16-bit mono has no mask.
+        (2, _) | (1, 16) => return Ok(()),
+        (1, _) => FRONT_CENTRE,
+        _ => 0,
+    };
+    file.seek(SeekFrom::Start(SPEAKER_MASK_AT))?;
+    file.write_all(&mask.to_le_bytes())
 }
 
 /// Writes interleaved samples as a whole WAV file.
@@ -134,9 +142,10 @@ pub(crate) fn wav_bytes(
     channels: usize,
     format: WavFormat,
 ) -> Vec<u8> {
-    let mut bytes = Cursor::new(Vec::new());
-    hound::WavWriter::new(&mut bytes, format.spec(sample_rate, channels))
+    let (mut bytes, spec) = (Cursor::new(Vec::new()), format.spec(sample_rate, channels));
+    hound::WavWriter::new(&mut bytes, spec)
         .and_then(|mut writer| format.write(&mut writer, samples).and_then(|()| writer.finalize()))
+        .and_then(|()| Ok(assign_speakers(&mut bytes, spec)?))
         .expect("writing whole frames to memory cannot fail");
     bytes.into_inner()
 }

@@ -60,9 +60,7 @@ impl Table {
 impl Row {
     /// The rows of `text`, without the empty ones.
     pub(crate) fn all(text: &str, delimiter: u8) -> impl Iterator<Item = Self> + use<> {
-        // After a space the CSV reader would take an opening quotation mark for text.
-        let mark = char::from(delimiter);
-        let text: Rc<str> = text.replace(&format!("{mark} \""), &format!("{mark}\"")).into();
+        let text: Rc<str> = close_up(text, delimiter.into()).into();
         let mut builder = csv::ReaderBuilder::new();
         builder.has_headers(false).flexible(true).delimiter(delimiter);
         // Raven and Audacity write quotation marks as they were typed; spreadsheets, around cells.
@@ -101,6 +99,15 @@ impl Row {
         }
         names.iter().find_map(|name| self.cells.iter().position(|cell| key(cell).eq(key(name))))
     }
+}
+
+/// Drops the space in `a, "b"`, after which the CSV reader would take the quotation mark for text.
+fn close_up(text: &str, delimiter: char) -> String {
+    let parts = text.split('"').enumerate().map(|(index, part)| {
+        let trimmed = part.trim_end_matches(' ');
+        if index % 2 == 0 && trimmed.ends_with(delimiter) { trimmed } else { part }
+    });
+    parts.collect::<Vec<_>>().join("\"")
 }
 
 fn is_well_quoted(cell: &str) -> bool {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 /// The imports within a floor, which form no cycle: (module, what it may use).
-const SIDEWAYS: &[(&str, &str)] = &[("audio", "preset")];
+const SIDEWAYS: &[(&str, &str)] = &[("audio", "preset"), ("sing", "synth")];
 
 fn source() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src")

@@ -181,3 +181,14 @@ fn what_is_past_the_limits_or_no_sound_is_refused() {
     file.as_file().set_len(90_000_000).unwrap();
     assert!(read_mono(&file, 1000).unwrap_err().to_string().contains("limit of 24 hours"));
 }
+
+#[test]
+fn mono_is_for_the_centre_and_many_channels_for_no_loudspeaker() {
+    for (channels, mask) in [(1, 4), (2, 3), (4, 0)] {
+        assert_eq!(wav_bytes(&[0.0; 4], 8000, channels, WavFormat::Pcm24)[40], mask);
+    }
+    assert_eq!(
+        open(&wav_bytes(&[0.0; 80], 8000, 1, WavFormat::Pcm16)).unwrap().seconds(),
+        Some(0.01)
+    );
+}
