@@ -71,17 +71,26 @@ fn usual_loss() -> f32 {
     0.2
 }
 
+/// The product of frequency and end correction at the beak's cutoff.
+const CORNER_M_S: f32 = 0.805 * SOUND_M_S / TAU;
+
 /// The frequency under which the beak reflects sound, and above which it lets sound out.
 ///
 /// It is where the reactance of Fletcher's beak (the paper's equation 5) reaches the impedance of the
 /// tube: at kδ = 0.805, with the end correction δ = 0.05 l + 10⁻⁵ f l² / g.
 pub(crate) fn beak_cutoff_hz(beak_mm: f32, gape_mm: f32) -> f32 {
-    const CORNER: f32 = 0.805 * SOUND_M_S / TAU;
     let (l, g) = (1e-3 * beak_mm, 1e-3 * gape_mm.clamp(*GAPE_MM.start(), *GAPE_MM.end()));
     let (square, linear) = (1e-5 * l * l / g, 0.05 * l);
-    let hz = 2.0 * CORNER / (linear + (linear * linear + 4.0 * square * CORNER).sqrt());
+    let hz = 2.0 * CORNER_M_S / (linear + (linear * linear + 4.0 * square * CORNER_M_S).sqrt());
     // Higher, it would near the model's own Nyquist frequency, and so depend on the sample rate.
     hz.min(16_000.0)
+}
+
+/// The gape that gives a beak this cutoff, or comes nearest.
+pub(crate) fn gape_mm(beak_mm: f32, cutoff_hz: f32) -> f32 {
+    let speed_m_s = 1e-3 * beak_mm * cutoff_hz;
+    let gape_mm = 1e-2 * speed_m_s * speed_m_s / (CORNER_M_S - 0.05 * speed_m_s).max(1e-6);
+    gape_mm.clamp(*GAPE_MM.start(), *GAPE_MM.end())
 }
 
 /// The lowest and highest value that a curve can reach, within `limits`.

@@ -85,7 +85,7 @@ impl Engine for SyrinxEngine {
             steps: steps as usize,
             rate_hz,
             sides,
-            tract: Tract::new(note, rate_hz),
+            tract: Tract::new(note),
             random: random::seeded(delivery.seed),
             turbulence: [0.0; 2],
             band_limit: Default::default(),
@@ -99,14 +99,15 @@ impl Engine for SyrinxEngine {
     }
 
     fn render(&mut self, note: &Syrinx, step: Step, out: &mut Block) {
-        let tunings = self.articulate(note, 0.5 * (step.from_s + step.to_s));
+        let rate_hz = self.rate_hz / f64::from(step.doppler);
+        let tunings = self.articulate(note, 0.5 * (step.from_s + step.to_s), rate_hz);
         let span = note.span_s();
         let fade = ((step.to_s - span.start).min(span.end - step.to_s) / EDGE_S).clamp(0.0, 1.0);
         let level_slope = (self.gain * fade - self.level) / BLOCK as f32;
         let pressure_pa = note.pressure_pa.advance(&mut self.next_pressure, step.to_s);
         let pressure_pa = f64::from(pressure_pa.clamp(*PRESSURE_PA.start(), *PRESSURE_PA.end()));
         let pressure_slope = (pressure_pa - self.lungs_pa) / (BLOCK * self.steps) as f64;
-        let smoothing = (TAU * BREATH_HZ / self.rate_hz).min(1.0);
+        let smoothing = (TAU * BREATH_HZ / rate_hz).min(1.0);
         // Two smoothers leave white noise a quarter of `smoothing` of its power.
         let breath = f64::from(note.breath) * (4.0 / smoothing).sqrt();
 
@@ -139,16 +140,16 @@ impl Engine for SyrinxEngine {
 
 impl SyrinxEngine {
     /// Sets the beak for the block about `time_s`, and returns the tuning of each side.
-    fn articulate(&mut self, note: &Syrinx, time_s: f32) -> [Tuning; 2] {
-        self.tract.set_gape(note, note.gape_mm.advance(&mut self.next_gape, time_s));
-        let memory = (-((BLOCK * self.steps) as f64) / (JITTER_S * self.rate_hz)).exp();
+    fn articulate(&mut self, note: &Syrinx, time_s: f32, rate_hz: f64) -> [Tuning; 2] {
+        self.tract.tune(note, note.gape_mm.advance(&mut self.next_gape, time_s), rate_hz);
+        let memory = (-((BLOCK * self.steps) as f64) / (JITTER_S * rate_hz)).exp();
         let mut tunings = [Tuning::default(); 2];
         for ((side, written), tuning) in self.sides.iter_mut().zip(&note.sides).zip(&mut tunings) {
             side.wander =
                 memory * side.wander + (1.0 - memory * memory).sqrt() * white(&mut self.random);
             let hz = written.tension_hz.advance(&mut side.next_point, time_s);
             let hz = f64::from(hz.clamp(*TENSION_HZ.start(), *TENSION_HZ.end()));
-            *tuning = Tuning::new(hz * (f64::from(note.jitter) * side.wander).exp() / self.rate_hz);
+            *tuning = Tuning::new(hz * (f64::from(note.jitter) * side.wander).exp() / rate_hz);
         }
         tunings
     }

@@ -105,8 +105,8 @@ fn the_tract_resonates_at_the_odd_multiples_of_a_quarter_wave() {
     for (length_mm, beak_mm) in [(100.0, 20.0), (70.0, 20.0), (50.0, 10.0)] {
         let note =
             Syrinx { trachea: Tube { length_mm, radius_mm: 3.0 }, beak_mm, ..raven(0.0, 500.0) };
-        let mut tract = Tract::new(&note, 2.0 * f64::from(RATE));
-        tract.set_gape(&note, 10.0);
+        let mut tract = Tract::new(&note);
+        tract.tune(&note, 10.0, 2.0 * f64::from(RATE));
         // The pressure at the foot of the trachea, after a puff of air.
         let mut ring = vec![0.0; 4 * FRAME];
         for (step, pressure) in ring[FRAME..].iter_mut().enumerate() {

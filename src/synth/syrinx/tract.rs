@@ -60,7 +60,6 @@ impl<const N: usize> Line<N> {
 }
 
 pub(super) struct Tract {
-    rate_hz: f64,
     /// The lines hold the longest tubes of the format at up to 350,000 steps a second.
     trachea: Line<512>,
     bronchi: [Line<128>; 2],
@@ -73,18 +72,16 @@ pub(super) struct Tract {
 }
 
 impl Tract {
-    pub(super) fn new(note: &Syrinx, rate_hz: f64) -> Self {
-        let (mut bronchi, mut branches) = ([Line::EMPTY; 2], 0);
+    pub(super) fn new(note: &Syrinx) -> Self {
+        let mut branches = 0;
         let mut areas = [0.0, 0.0, note.trachea.radius_m().powi(2)];
         for tube in note.sides.iter().filter_map(|side| side.bronchus) {
-            bronchi[branches].tune(round_trip(tube, rate_hz), BRONCHUS_KEEPS);
             areas[branches] = tube.radius_m().powi(2);
             branches += 1;
         }
         Self {
-            rate_hz,
             trachea: Line::EMPTY,
-            bronchi,
+            bronchi: [Line::EMPTY; 2],
             branches,
             shares: areas.map(|area| 2.0 * area / areas.iter().sum::<f64>()),
             beak: Butterworth::default(),
@@ -92,10 +89,16 @@ impl Tract {
         }
     }
 
-    pub(super) fn set_gape(&mut self, note: &Syrinx, gape_mm: f32) {
-        self.cutoff = Cutoff::new(f64::from(beak_cutoff_hz(note.beak_mm, gape_mm)) / self.rate_hz);
+    /// Sets the tubes and the beak for `rate_hz` steps a second.
+    pub(super) fn tune(&mut self, note: &Syrinx, gape_mm: f32, rate_hz: f64) {
+        for (line, tube) in
+            self.bronchi.iter_mut().zip(note.sides.iter().filter_map(|side| side.bronchus))
+        {
+            line.tune(round_trip(tube, rate_hz), BRONCHUS_KEEPS);
+        }
+        self.cutoff = Cutoff::new(f64::from(beak_cutoff_hz(note.beak_mm, gape_mm)) / rate_hz);
         // The beak's filter is part of the round trip; on top of it, it would flatten every resonance.
-        let steps = round_trip(note.trachea, self.rate_hz) - self.cutoff.delay();
+        let steps = round_trip(note.trachea, rate_hz) - self.cutoff.delay();
         // The open end turns the wave over.
         self.trachea.tune(steps, f64::from(note.loss) - 1.0);
     }

@@ -1,0 +1,148 @@
+//! `mimus separate`.
+
+mod figure;
+mod layout;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{anyhow, ensure};
+
+use super::batch::{self, Input};
+use crate::audio::{FileError, Reader, WavFormat, WavWriter};
+use crate::files::{self, CsvWriter};
+use crate::separate::{Census, Geometry, MOST_BIRDS, Separator};
+use figure::Excerpt;
+pub(super) use layout::Microphones;
+
+/// Separate the birds in a recording of a microphone array, or in stereo or AmbiX
+///
+/// Finds how many birds there are and in which directions. Writes each as <stem>-1.wav, <stem>-2.wav
+/// and so on, as microphone 0 heard it, with <stem>.directions.csv and a plot, <stem>.png.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  mimus separate dawn.wav --ring 8:0.1 --out birds
+  mimus separate dawn.wav --mics array.csv --sources 3 --out birds
+  mimus separate stereo.flac --out birds
+  mimus fit birds --out presets")]
+pub(super) struct Args {
+    #[command(flatten)]
+    recordings: batch::Recordings,
+    /// The folder to write to
+    #[arg(long, short, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    microphones: Microphones,
+    /// The channels are AmbiX (ACN order, SN3D); the first order is used
+    #[arg(long, group = "layout")]
+    ambix: bool,
+    /// The channels are left and right [default for two channels]
+    #[arg(long, group = "layout")]
+    stereo: bool,
+    /// Write the N plainest birds [default: all that are found]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=MOST_BIRDS as i64))]
+    sources: Option<u8>,
+    /// How to store the samples
+    #[arg(long, value_enum, default_value = "float")]
+    bits: WavFormat,
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    let given = match args.microphones.array()? {
+        Some(array) => {
+            Some(Geometry::microphones(array.microphones()).map_err(|why| anyhow!(why))?)
+        }
+        None => args.ambix.then_some(Geometry::Ambix).or(args.stereo.then_some(Geometry::Stereo)),
+    };
+    let inputs = args.recordings.find()?;
+    let outcome = batch::run("separating", &inputs, |input| separate(input, given.as_ref(), &args));
+    if !outcome.done.is_empty() {
+        let birds = batch::count(outcome.done.iter().sum(), "bird");
+        let recordings = batch::count(outcome.done.len(), "recording");
+        batch::say(format_args!("wrote {birds} from {recordings} to {}", args.out.display()));
+    }
+    outcome.status()
+}
+
+/// Returns the number of birds.
+fn separate(input: &Input, given: Option<&Geometry>, args: &Args) -> anyhow::Result<usize> {
+    let mut reader = Reader::open(&input.path)?;
+    let geometry = layout::geometry(given, reader.channels(), &input.path)?;
+    let (rate, channels, wanted) =
+        (reader.sample_rate(), geometry.channels(), args.sources.map(usize::from));
+    let separator = Separator::new(geometry.clone(), rate);
+    let census = separator
+        .census(wanted, |frames, out: &mut Vec<f32>| read(&mut reader, channels, frames, out))?;
+    reader.warnings().iter().for_each(|warning| batch::warn(&input.path, warning));
+    ensure!(
+        !census.birds.is_empty(),
+        "no sound in it comes plainly from one direction; check the geometry and the order of the \
+         channels, or ask for a number of birds with --sources"
+    );
+    let wav = |index: usize| args.out.join(format!("{}-{}.wav", input.stem, index + 1));
+    census.doubts(wanted).iter().for_each(|doubt| batch::warn(&input.path, doubt));
+    if wav(census.birds.len()).exists() {
+        batch::warn(&wav(census.birds.len()), "it is not from this run, which found fewer birds");
+    }
+
+    let mut outputs = Vec::new();
+    for (index, bird) in census.birds.iter().enumerate() {
+        let writer = WavWriter::create(wav(index), rate, 1, args.bits)?;
+        writer.check_room((census.seconds * f64::from(rate)) as u64)?;
+        outputs.push((writer, Excerpt::new(bird, rate)));
+    }
+    let mut reader = Reader::open(&input.path)?;
+    separator.separate(
+        &census,
+        |frames, out: &mut Vec<f32>| read(&mut reader, channels, frames, out),
+        |sounds| {
+            outputs.iter_mut().zip(sounds).try_for_each(|((writer, excerpt), sound)| {
+                excerpt.push(sound);
+                writer.write(sound)
+            })
+        },
+    )?;
+    let (writers, excerpts): (Vec<_>, Vec<_>) = outputs.into_iter().unzip();
+    writers.into_iter().try_for_each(WavWriter::finish)?;
+    write_directions(&input.output(&args.out, "directions.csv"), &input.stem, &census, &geometry)?;
+    let figure = figure::draw(&input.stem, &census, &geometry, &excerpts);
+    files::write_atomic(input.output(&args.out, "png"), figure.png())?;
+    Ok(census.birds.len())
+}
+
+/// Appends frames of the first so many `channels`.
+fn read(
+    reader: &mut Reader,
+    channels: usize,
+    frames: usize,
+    out: &mut Vec<f32>,
+) -> Result<(), FileError> {
+    let mut all = Vec::new();
+    reader.read(frames, &mut all)?;
+    all.chunks_exact(reader.channels()).for_each(|frame| out.extend(&frame[..channels]));
+    Ok(())
+}
+
+fn write_directions(
+    path: &Path,
+    stem: &str,
+    census: &Census,
+    geometry: &Geometry,
+) -> Result<(), FileError> {
+    let header = ["file", "azimuth_deg", "elevation_deg", "delay_ms", "from_s", "to_s", "votes"];
+    let mut csv = CsvWriter::create(path, header)?;
+    for (index, bird) in census.birds.iter().enumerate() {
+        let (direction, span_s) = (bird.direction(), bird.span_s());
+        let known = |is: bool, text: String| if is { text } else { String::new() };
+        csv.row([
+            format!("{stem}-{}.wav", index + 1),
+            format!("{:.1}", geometry.bearing_deg(direction)),
+            known(geometry.hears_elevation(), format!("{:.1}", direction.elevation_deg)),
+            known(*geometry == Geometry::Stereo, format!("{:.3}", direction.delay_ms)),
+            format!("{:.2}", span_s.start),
+            format!("{:.2}", span_s.end),
+            format!("{:.0}", bird.votes()),
+        ])?;
+    }
+    csv.finish()
+}
