@@ -38,11 +38,13 @@ fn utf8_read_as_latin1_is_repaired_and_true_latin1_is_not() {
 }
 
 #[test]
-fn binary_and_huge_files_are_not_taken_for_text() {
+fn binary_foreign_and_huge_files_are_not_taken_for_text() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("x");
     fs::write(&path, b"PK\x03\x04 a spreadsheet").unwrap();
     assert!(read_text(&path).unwrap_err().to_string().contains("not a text file"));
+    fs::write(&path, encoding_rs::WINDOWS_1251.encode("a.wav,Синица").0).unwrap();
+    assert!(read_text(&path).unwrap_err().to_string().contains("save it as UTF-8"));
     File::create(&path).unwrap().set_len(257 << 20).unwrap();
     assert!(read_text(&path).unwrap_err().to_string().contains("at most 256 MB"));
 }

@@ -32,26 +32,32 @@ pub(crate) fn read_text(path: impl AsRef<Path>) -> Result<String, FileError> {
             "this is not a text file; save it as plain text in UTF-8",
         ));
     }
+    // No western word has this many accents in a row, but Cyrillic, Greek and Asian ones have.
+    let is_foreign = |run: &[u8]| run.iter().all(|byte| !byte.is_ascii());
+    if encoding(&bytes) == WINDOWS_1252 && bytes.windows(4).any(is_foreign) {
+        return Err(FileError::new(path, "its encoding is not known; save it as UTF-8"));
+    }
     Ok(text)
 }
 
 /// Decodes UTF-8, UTF-16 or else Windows-1252, drops byte-order marks, and ends lines with `\n`.
 pub(crate) fn decode_text(bytes: &[u8]) -> String {
-    let encoding = Encoding::for_bom(bytes).map_or_else(|| guess(bytes), |(marked, _)| marked);
-    let (text, _) = encoding.decode_without_bom_handling(bytes);
+    let (text, _) = encoding(bytes).decode_without_bom_handling(bytes);
     // Control-Z ends the files of some old Windows programs.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
-fn guess(bytes: &[u8]) -> &'static Encoding {
+fn encoding(bytes: &[u8]) -> &'static Encoding {
     // Our files are mostly ASCII, which in UTF-16 has a zero in every other byte.
     let pairs = bytes.as_chunks::<2>().0;
     let mostly_zero = |side: usize| {
         let zeros = pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count();
         2 * zeros > pairs.len()
     };
-    if mostly_zero(1) {
+    if let Some((marked, _)) = Encoding::for_bom(bytes) {
+        marked
+    } else if mostly_zero(1) {
         UTF_16LE
     } else if mostly_zero(0) {
         UTF_16BE

@@ -45,6 +45,7 @@ fn from_table(table: &Table) -> Result<Vec<Label>, LabelError> {
     let (mut labels, mut seen) = (Vec::new(), HashSet::new());
     for row in &table.rows {
         table.check(row).map_err(|problem| error(row, problem))?;
+        check_marks(row, [onset, offset, low, high])?;
         let mut label = span(row, onset, offset, text)?;
         label.band_hz = band(row, low, high)?;
         // Raven lists a selection once for each view.
@@ -86,6 +87,21 @@ fn from_audacity(text: &str) -> Result<Vec<Label>, LabelError> {
 }
 
 type Column = Option<usize>;
+
+/// Beside `0.25`, the comma in `2,900` parts thousands, and is not to be read as a decimal one.
+fn check_marks(row: &Row, columns: [Column; 4]) -> Result<(), LabelError> {
+    let with = |mark| {
+        columns.iter().filter_map(|&column| row.get(column)).find(|cell| cell.contains(mark))
+    };
+    with(',').zip(with('.')).map_or(Ok(()), |(comma, point)| {
+        let found = if comma == point {
+            format!("`{comma}`")
+        } else {
+            format!("`{comma}` beside `{point}`")
+        };
+        Err(error(row, format!("{found} is ambiguous; write numbers without a mark for thousands")))
+    })
+}
 
 fn span(row: &Row, onset: Column, offset: Column, text: Column) -> Result<Label, LabelError> {
     let onset_s = number(row, onset, "a start in seconds")?;

@@ -82,6 +82,7 @@ fn errors_name_the_line_and_the_cause() {
         ("onset_s,offset_s\n0,5,1,5\n", "line 2: it has more cells than the header"),
         ("onset_s,label\n0,a\n", "line 1: the header has no `End Time (s)`"),
         ("0,25,1,5,wren\n", "line 1: it has commas both"),
+        ("onset_s;offset_s\n0.5;1,200\n", "line 2: `1,200` beside `0.5` is ambiguous"),
         ("some notes\n", "line 1: expected Raven's header"),
     ] {
         let message = parse(text).unwrap_err().to_string();

@@ -11,6 +11,7 @@ use std::sync::LazyLock;
 
 use anyhow::{Context, anyhow, ensure};
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+use rayon::iter::Either;
 use rayon::prelude::*;
 
 pub(super) use inputs::{Input, Recordings, Shard, find, find_recordings};
@@ -69,14 +70,19 @@ pub(super) fn quoted(path: &Path) -> String {
 pub(super) struct Outcome<T> {
     /// The results of the inputs that went well, in the inputs' order.
     pub done: Vec<T>,
-    pub failed: usize,
+    /// The paths of the others.
+    failed: Vec<String>,
 }
 
 impl<T> Outcome<T> {
     /// An error if any input failed. Return it last, after the summary.
     pub(super) fn status(&self) -> anyhow::Result<()> {
-        let all = count(self.failed + self.done.len(), "input");
-        ensure!(self.failed == 0, "{} of {all} failed", self.failed);
+        const MOST_NAMED: usize = 5;
+        let (failed, all) =
+            (self.failed.len(), count(self.failed.len() + self.done.len(), "input"));
+        let names = self.failed[..failed.min(MOST_NAMED)].join(", ");
+        let more = if failed > MOST_NAMED { ", ..." } else { "" };
+        ensure!(failed == 0, "{failed} of {all} failed, as told above: {names}{more}");
         Ok(())
     }
 }
@@ -95,15 +101,19 @@ pub(super) fn run<I: AsRef<Path> + Sync, T: Send>(
         let result = catch_unwind(AssertUnwindSafe(|| work(input)))
             .unwrap_or_else(|_| Err(anyhow!("a bug in Mimus stopped this file; please report it")));
         bar.inc(1);
-        result.inspect_err(|error| report(input.as_ref(), error)).ok()
+        result.map_err(|error| report(input.as_ref(), &error))
     };
-    let done: Vec<T> = inputs.par_iter().with_max_len(1).filter_map(attempt).collect();
-    Outcome { failed: inputs.len() - done.len(), done }
+    let results = inputs.par_iter().with_max_len(1).map(attempt);
+    let (failed, done) =
+        results.partition_map(|result| result.map_or_else(Either::Left, Either::Right));
+    Outcome { done, failed }
 }
 
-fn report(path: &Path, error: &anyhow::Error) {
+/// Tells of a failure, and gives the path as it was shown.
+fn report(path: &Path, error: &anyhow::Error) -> String {
     let (name, message) = (format!("{}: ", path.display()), format!("{error:#}"));
     say(format_args!("error: {name}{}", message.strip_prefix(&name).unwrap_or(&message)));
+    path.display().to_string()
 }
 
 /// The preset at `path`, if it is whole and was made from the same input, settings and version.
