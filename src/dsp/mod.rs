@@ -2,6 +2,7 @@
 
 pub(crate) mod bezier;
 pub(crate) mod convolve;
+pub(crate) mod ramp;
 pub(crate) mod random;
 pub(crate) mod sine;
 pub(crate) mod stats;

@@ -11,8 +11,10 @@ use crate::dsp::random::{self, Random};
 use crate::preset::{Modulation, Syllable, Timbre, Tone};
 use crate::synth::{Cue, Delivery, Score};
 
-/// The shortest chirp. It outlasts a block at any rate, so that no more than two sound together.
+/// The shortest chirp.
 pub(super) const SHORTEST_S: f64 = 0.01;
+/// More chirps than can touch one hop at the lowest sample rate.
+const IN_HAND: usize = 6;
 /// This many cubics follow the envelope to within 0.001, for powers from 1 to 16.
 const ENVELOPE_PIECES: u8 = 16;
 
@@ -64,7 +66,7 @@ pub(super) struct Chirper {
     next: Draw,
     start_s: f64,
     /// Chirps of one second, which a cue stretches. They are rewritten in turn, once silent.
-    syllables: [Syllable; 3],
+    syllables: [Syllable; IN_HAND],
     sung: usize,
 }
 
@@ -83,7 +85,7 @@ impl Chirper {
             random: random::seeded(seed),
             next: Draw::default(),
             start_s: 0.0,
-            syllables: [(); 3].map(|()| syllable.clone()),
+            syllables: [(); IN_HAND].map(|()| syllable.clone()),
             sung: 0,
         };
         chirper.next_song();

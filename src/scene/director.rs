@@ -16,6 +16,8 @@ use crate::dsp::random::{self, Random};
 /// Every bird has its first chance to sing within this time, and the first bird almost at once.
 const FIRST_SONG_S: f64 = 3.0;
 const OPENING_S: f64 = 0.3;
+/// In a loop, the birds start within this time.
+const STAGGER_S: f64 = 10.0;
 /// How long a bird takes to start, once the song that it waited for has ended.
 const REACTION_S: Range<f64> = 0.08..0.45;
 const ANSWER_CHANCE: f64 = 0.8;
@@ -33,7 +35,7 @@ pub(super) struct Director {
     next: Option<usize>,
     /// Multiplies the scene's activity.
     pub activity: f64,
-    /// In a loop, when it comes round. No song starts later.
+    /// In a loop, when it comes round.
     loop_s: Option<f64>,
 }
 
@@ -44,9 +46,9 @@ struct Plan {
     /// When it means to start that song; and whether as an answer, which gets none in turn.
     due_s: f64,
     answering: bool,
-    /// When its first song started, and when its latest ends.
-    first_s: Option<f64>,
+    /// When its latest song ends, and when its last must have.
     end_s: f64,
+    until_s: f64,
     /// The birds that it does not sing over.
     heeds: Vec<usize>,
 }
@@ -57,12 +59,20 @@ impl Director {
             let mut random = random::seeded(random::split(world.seed(Seed::Director), bird as u64));
             let mut throat = world.throat(bird);
             let song = throat.plan();
+            // In a loop each bird has one lap from its own start, and sings on over the seam. The
+            // starts are staggered, or all would pause there. But overlap cannot be counted across
+            // the seam, so under a limit they do all end before it.
+            let lap_s = loop_s.filter(|_| world.scene.most_at_once >= world.members.len());
             let due_s = song.map_or(f64::INFINITY, |song| {
-                let latest_s = song.pause_s.min(if bird == 0 { OPENING_S } else { FIRST_SONG_S });
+                let latest_s = match lap_s {
+                    Some(lap_s) => (2.0 * (song.seconds + song.pause_s)).min(STAGGER_S).min(lap_s),
+                    None => song.pause_s.min(if bird == 0 { OPENING_S } else { FIRST_SONG_S }),
+                };
                 world.heard_s(bird, latest_s * random.random::<f64>()).max(world.hop_s(0))
             });
+            let until_s = lap_s.map(|lap_s| due_s + lap_s).or(loop_s).unwrap_or(f64::INFINITY);
             let heeds = heeded(world, bird);
-            Plan { throat, random, song, due_s, answering: false, first_s: None, end_s: 0.0, heeds }
+            Plan { throat, random, song, due_s, answering: false, end_s: 0.0, until_s, heeds }
         };
         let plans: Vec<Plan> = (0..world.members.len()).map(plan).collect();
         Self { next: soonest(&plans), plans, activity: 1.0, loop_s }
@@ -89,20 +99,21 @@ impl Director {
         self.plans[bird].end_s > time_s
     }
 
-    /// When the last song that it has started ends.
+    /// When the last song ends, once there will be no more.
     pub(super) fn end_s(&self) -> f64 {
-        self.plans.iter().map(|plan| plan.end_s).fold(0.0, f64::max)
+        let end_s = |plan: &Plan| if plan.due_s.is_finite() { f64::INFINITY } else { plan.end_s };
+        self.plans.iter().map(end_s).fold(0.0, f64::max)
     }
 
     /// Gives the bird a later turn, and returns whether it sings in this one.
     fn take_turn(&mut self, world: &World, bird: usize, now_s: f64) -> bool {
         let busy_until_s = self.busy_until_s(world, bird, now_s);
-        let activity = self.activity
-            * world.scene.activity.at(now_s)[0]
-            * world.flock(bird).activity.at(now_s)[0];
+        let scene_s = self.loop_s.map_or(now_s, |loop_s| now_s % loop_s);
+        let [[all], [own]] =
+            [&world.scene.activity, &world.flock(bird).activity].map(|curve| curve.at(scene_s));
+        let activity = self.activity * all * own;
         let plan = &mut self.plans[bird];
-        let Some(song) = plan.song.filter(|_| self.loop_s.is_none_or(|loop_s| now_s < loop_s))
-        else {
+        let Some(song) = plan.song.filter(|_| now_s < plan.until_s) else {
             plan.due_s = f64::INFINITY;
             return false;
         };
@@ -113,12 +124,9 @@ impl Director {
         let answering = std::mem::take(&mut plan.answering);
         let sung_s = world.sung_s(bird, now_s) + song.seconds.max(SHORTEST_S);
         let end_s = world.heard_s(bird, sung_s);
-        // A song may run over a loop's seam, but not into the bird's first, nor past a limit unseen.
-        let limited = world.scene.most_at_once < world.members.len();
-        let fits = self.loop_s.is_none_or(|loop_s| match limited {
-            true => end_s <= loop_s,
-            false => plan.first_s.is_none_or(|first_s| end_s <= loop_s + first_s),
-        });
+        // A song that is longer than its loop is still sung once, unless overlap is limited.
+        let unlimited = world.scene.most_at_once >= world.members.len();
+        let fits = end_s <= plan.until_s || unlimited && plan.end_s == 0.0;
         if plan.random.random::<f64>() >= activity || !fits {
             let rest_s = (song.seconds + song.pause_s).max(LEAST_REST_S);
             plan.due_s = now_s + rest_s * plan.random.random_range(0.5..1.5);
@@ -126,7 +134,6 @@ impl Director {
         }
         let pause_s = (song.pause_s / activity.max(1.0)).max(song.pause_s.min(BREATH_S));
         (plan.end_s, plan.due_s) = (end_s, world.heard_s(bird, sung_s + pause_s).max(end_s));
-        plan.first_s.get_or_insert(now_s);
         plan.song = plan.throat.plan();
         if !answering {
             self.provoke(world, bird, now_s, end_s);

@@ -130,24 +130,21 @@ impl Steps {
         Self { reach_m, speed_m_per_s, turn_s, seed: random.random() }
     }
 
-    /// Four numbers from 0 to 1 that belong to a turn.
-    fn dice(&self, turn: u64) -> [f64; 4] {
+    /// Where it sits at the start of a turn, at first at home; and how late in the turn it leaves, 0 to 1.
+    fn perch(&self, turn: u64) -> (Point, f64) {
         let bits = random::split(self.seed, turn);
-        [0, 16, 32, 48].map(|shift| f64::from((bits >> shift) as u16) / 65_536.0)
-    }
-
-    /// Where it sits at the start of a turn: at first at home, then anywhere within its reach.
-    fn perch(&self, turn: u64) -> Point {
-        let [x, y, z, _] = self.dice(turn).map(|share| 2.0 * share - 1.0);
+        let dice = |shift: u32| f64::from((bits >> shift) as i16) / 32_768.0;
+        let (x, y, z) = (dice(0), dice(16), dice(32));
         let scale = if turn == 0 { 0.0 } else { 1.0 / (x * x + y * y).sqrt().max(1.0) };
-        Point::new(x * self.reach_m[0], y * self.reach_m[1], z * self.reach_m[2]) * scale
+        let offset = Point::new(x * self.reach_m[0], y * self.reach_m[1], z * self.reach_m[2]);
+        (offset * scale, dice(48).abs())
     }
 
     fn at(&self, time_s: f64) -> Point {
         let turn = (time_s / self.turn_s) as u64;
-        let (from, to) = (self.perch(turn), self.perch(turn + 1));
+        let ((from, lateness), (to, _)) = (self.perch(turn), self.perch(turn + 1));
         let seconds = ((to - from).length() / self.speed_m_per_s).clamp(0.15, self.turn_s);
-        let start_s = turn as f64 * self.turn_s + self.dice(turn)[3] * (self.turn_s - seconds);
+        let start_s = turn as f64 * self.turn_s + lateness * (self.turn_s - seconds);
         from.towards(to, ease((time_s - start_s) / seconds))
     }
 }

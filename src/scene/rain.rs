@@ -53,8 +53,8 @@ impl Default for Rain {
             position: Point::new(3.0, 0.0, 0.5),
             size_m: [12.0, 4.0],
             gain_db: 0.0,
-            leaf_hz: [700.0, 5500.0],
-            reflection: -0.88,
+            leaf_hz: [450.0, 4500.0],
+            reflection: -0.72,
             growth: 3.99,
         }
     }
@@ -137,7 +137,8 @@ impl Patch {
         let size = -(1.0 - 0.999 * self.random.random::<f32>()).ln() * (0.4 + 0.6 * intensity);
         let leaf = &self.sounds[self.random.random_range(0..LEAVES)];
         let sound = &leaf[((1.5 * size) as usize).min(CONTACT_S.len() - 1)];
-        let gain = gain * DROP * (0.3 + size);
+        // Either side of a leaf may face the listener; were it always one, rain would have an offset.
+        let gain = gain * DROP * (0.3 + size) * if self.random.random() { 1.0 } else { -1.0 };
         self.ringing[at..].iter_mut().zip(sound).for_each(|(sum, sample)| *sum += gain * sample);
         self.audible = self.audible.max(at + sound.len());
     }

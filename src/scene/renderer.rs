@@ -48,7 +48,7 @@ pub struct Renderer {
 pub(super) struct Setup {
     /// Plays only this one of the world's stems.
     pub solo: Option<usize>,
-    /// Nothing starts later than this, and songs are fitted to a loop of this length.
+    /// The songs and the rain fill a loop of this length, and then stop.
     pub loop_s: Option<f64>,
     /// The hops in a batch. With more than one, it uses the thread pool.
     pub hops: usize,

@@ -1,5 +1,7 @@
 //! Arrays of omnidirectional microphones.
 
+use multiversion::multiversion;
+
 use super::line::{Line, add_ramped};
 use super::sinc::Sinc;
 use super::{Attenuation, HOP, Hop, Point, SPEED_OF_SOUND};
@@ -97,37 +99,6 @@ impl ArrayPanner {
     pub(super) fn new(array: &Microphones) -> Self {
         Self { line: Line::new(array.memory()), last: vec![(0.0, 0.0); array.places.len()] }
     }
-
-    /// As [`Panner::render`](super::layout::Panner::render).
-    #[inline(always)]
-    pub(super) fn render(
-        &mut self,
-        array: &Microphones,
-        sound: &Hop,
-        (place, gain): (Point, f32),
-        glide: bool,
-        out: &mut [Hop],
-    ) {
-        self.line.push(sound);
-        let centre_m = place.length();
-        let gain = gain / array.attenuation.gain(centre_m);
-        for ((&microphone, last), out) in array.places.iter().zip(&mut self.last).zip(out) {
-            let distance_m = (place - microphone).length();
-            let now = (
-                array.reach as f64 + (distance_m - centre_m) * array.samples_per_m,
-                gain * array.attenuation.gain(distance_m),
-            );
-            let before = if glide { *last } else { now };
-            *last = now;
-            let heard = if before.0 == now.0 {
-                let (whole, kernel) = array.sinc.split(now.0);
-                self.line.filtered(whole, &kernel)
-            } else {
-                sweep(&self.line, &array.sinc, before.0, now.0)
-            };
-            add_ramped(out, &heard, before.1, now.1);
-        }
-    }
 }
 
 /// Reads `line` with a delay that moves from sample to sample.
@@ -149,4 +120,36 @@ fn sweep(line: &Line, sinc: &Sinc<TAPS>, from: f64, to: f64) -> Hop {
         *heard = sums.iter().sum();
     }
     heard
+}
+
+/// As [`Panner::render`](super::layout::Panner::render).
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(super) fn render(
+    panner: &mut ArrayPanner,
+    array: &Microphones,
+    sound: &Hop,
+    source: (Point, f32),
+    glide: bool,
+    out: &mut [Hop],
+) {
+    let (place, gain) = source;
+    panner.line.push(sound);
+    let centre_m = place.length();
+    let gain = gain / array.attenuation.gain(centre_m);
+    for ((&microphone, last), out) in array.places.iter().zip(&mut panner.last).zip(out) {
+        let distance_m = (place - microphone).length();
+        let now = (
+            array.reach as f64 + (distance_m - centre_m) * array.samples_per_m,
+            gain * array.attenuation.gain(distance_m),
+        );
+        let before = if glide { *last } else { now };
+        *last = now;
+        let heard = if before.0 == now.0 {
+            let (whole, kernel) = array.sinc.split(now.0);
+            panner.line.filtered(whole, &kernel)
+        } else {
+            sweep(&panner.line, &array.sinc, before.0, now.0)
+        };
+        add_ramped(out, &heard, before.1, now.1);
+    }
 }

@@ -1,5 +1,7 @@
 //! Two ears, each a delay and a minimum-phase filter. Held apart, both can be interpolated.
 
+use multiversion::multiversion;
+
 use super::head::{AZIMUTHS, ELEVATIONS, Fourier};
 use super::line::{Fader, Line, add_ramped};
 use super::sinc::Sinc;
@@ -98,26 +100,6 @@ impl BinauralPanner {
         }
     }
 
-    /// As [`Panner::render`](super::layout::Panner::render).
-    #[inline(always)]
-    pub(super) fn render(
-        &mut self,
-        ears: &Ears,
-        sound: &Hop,
-        (place, gain): (Point, f32),
-        glide: bool,
-        out: &mut [Hop],
-    ) {
-        if (place.direction() - self.direction).length() > STEP {
-            self.turn(ears, place.direction(), glide);
-        }
-        self.line.push(sound);
-        for (filter, out) in self.filters.iter_mut().zip(out) {
-            add_ramped(out, &filter.read(&self.line), if glide { self.gain } else { gain }, gain);
-        }
-        self.gain = gain;
-    }
-
     #[inline(always)]
     fn turn(&mut self, ears: &Ears, direction: Point, glide: bool) {
         self.direction = direction;
@@ -142,4 +124,25 @@ impl BinauralPanner {
 #[inline(always)]
 fn add_scaled(sums: &mut [f32], values: &[f32], scale: f32) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += scale * value);
+}
+
+/// As [`Panner::render`](super::layout::Panner::render).
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(super) fn render(
+    panner: &mut BinauralPanner,
+    ears: &Ears,
+    sound: &Hop,
+    source: (Point, f32),
+    glide: bool,
+    out: &mut [Hop],
+) {
+    let (place, gain) = source;
+    if (place.direction() - panner.direction).length() > STEP {
+        panner.turn(ears, place.direction(), glide);
+    }
+    panner.line.push(sound);
+    for (filter, out) in panner.filters.iter_mut().zip(out) {
+        add_ramped(out, &filter.read(&panner.line), if glide { panner.gain } else { gain }, gain);
+    }
+    panner.gain = gain;
 }

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::air::Absorber;
-use super::layout::Panner;
+use super::layout::{Panner, Rig};
 use super::line::{Fader, Line, add_ramped};
 use super::{HOP, Hop, Point, Space, Stage, Viewpoint};
 use crate::dsp::sine::{QUARTER, phase_of, sine};
@@ -77,12 +77,24 @@ fn carry(
         absorbed = air.process(table, sound, distance_m);
         sound = &absorbed;
     }
-    if let Some(ground) = &mut emitter.ground {
-        ground.line.push(sound);
-        ground.reflect(stage, place, listener, glide, out);
-        sound = ground.line.delayed(stage.ground_latency());
-    }
     let gain = stage.attenuation.gain(distance_m);
+    let mut grounded;
+    if let Some(ground) = &mut emitter.ground {
+        let (reflection, image, image_gain) = ground.reflect(stage, sound, place, listener, glide);
+        grounded = *ground.line.delayed(stage.ground_latency());
+        if let Some(panner) = &mut ground.panner {
+            panner.render(&stage.rig, &reflection, (image, image_gain), glide, out);
+        } else {
+            let before = std::mem::replace(&mut ground.share, image_gain / gain);
+            add_ramped(
+                &mut grounded,
+                &reflection,
+                if glide { before } else { ground.share },
+                ground.share,
+            );
+        }
+        sound = &grounded;
+    }
     emitter.direct.render(&stage.rig, sound, (seen, gain), glide, out);
     if stage.space.reverb_db.is_some() {
         // Among trees, scattered sound loses about 3 dB as the distance doubles, and direct sound 6.
@@ -98,7 +110,10 @@ struct Ground {
     filter: Fader,
     /// In samples, as the filter has it.
     detour: f64,
-    panner: Panner,
+    /// Ears can hardly tell a dull echo from below from its source, so for them it joins the direct
+    /// sound, with this share of its gain, and halves their work.
+    panner: Option<Panner>,
+    share: f32,
 }
 
 impl Ground {
@@ -107,7 +122,8 @@ impl Ground {
             line: Line::new(Self::memory(stage)),
             filter: Fader::new(2 * stage.ground_latency() + 1),
             detour: f64::INFINITY,
-            panner: Panner::new(&stage.rig),
+            panner: (!matches!(stage.rig, Rig::Ears(_))).then(|| Panner::new(&stage.rig)),
+            share: 0.0,
         }
     }
 
@@ -116,15 +132,17 @@ impl Ground {
         if stage.space.ground > 0.0 { longest as usize + 2 * stage.ground_latency() + 2 } else { 0 }
     }
 
+    /// Takes in a hop. Returns its reflection, where on the listener's axes that comes from, and its gain.
     #[inline(always)]
     fn reflect(
         &mut self,
         stage: &Stage,
+        sound: &Hop,
         place: Point,
         listener: &Viewpoint,
         glide: bool,
-        out: &mut [Hop],
-    ) {
+    ) -> (Hop, Point, f32) {
+        self.line.push(sound);
         let Point([x, y, z]) = place;
         let image = listener.sees(Point::new(x, y, 2.0 * Space::GROUND_Z_M - z));
         let detour_m = image.length() - (place - listener.position).length();
@@ -144,6 +162,6 @@ impl Ground {
         }
         let fade = (10.0 * (1.0 - detour_m / LONGEST_DETOUR_M)).min(1.0) as f32;
         let gain = fade * stage.space.ground * stage.attenuation.gain(image.length());
-        self.panner.render(&stage.rig, &self.filter.read(&self.line), (image, gain), glide, out);
+        (self.filter.read(&self.line), image, gain)
     }
 }

@@ -12,8 +12,8 @@ use crate::dsp::db_to_gain;
 pub(super) const AZIMUTHS: usize = 72;
 pub(super) const ELEVATIONS: usize = 19;
 
-/// An average adult's.
-const RADIUS_M: f64 = 0.0875;
+/// A little under an average adult's, since the shadow's filter adds a delay of its own.
+const RADIUS_M: f64 = 0.082;
 
 /// A listener's head.
 #[derive(Clone, Debug, Default)]

@@ -1,7 +1,7 @@
 //! What listens: how a sound from one place reaches each channel.
 
-use super::array::{ArrayPanner, Microphones};
-use super::binaural::{BinauralPanner, Ears};
+use super::array::{self, ArrayPanner, Microphones};
+use super::binaural::{self, BinauralPanner, Ears};
 use super::line::add_ramped;
 use super::{Array, Attenuation, Head, Hop, Point};
 
@@ -37,10 +37,36 @@ impl Layout {
     }
 }
 
+/// A layout whose channels differ only in level.
+#[derive(Clone, Copy)]
+pub(super) enum Law {
+    Mono,
+    Stereo(Panning),
+    Ambisonic,
+}
+
+impl Law {
+    /// For each channel, of a source that has this direction and gain.
+    #[inline(always)]
+    fn gains(self, [x, y, z]: [f32; 3], gain: f32) -> [f32; 4] {
+        match self {
+            Self::Mono => [gain; 4],
+            Self::Stereo(Panning::EqualPower) => {
+                let side = |towards: f32| gain * (0.5 + 0.5 * towards).max(0.0).sqrt();
+                [side(y), side(-y), 0.0, 0.0]
+            }
+            Self::Stereo(Panning::Zhang) => {
+                let (right, left) = (y.atan2(x) / 2.0).sin_cos();
+                [gain * left, gain * right, 0.0, 0.0]
+            }
+            Self::Ambisonic => [gain, gain * y, gain * z, gain * x],
+        }
+    }
+}
+
 /// A layout, ready for one sample rate.
 pub(super) enum Rig {
-    /// The gain of each channel, for a direction.
-    Gains(fn([f32; 3]) -> [f32; 4]),
+    Gains(Law),
     Ears(Ears),
     Microphones(Microphones),
 }
@@ -48,15 +74,9 @@ pub(super) enum Rig {
 impl Rig {
     pub(super) fn new(layout: &Layout, rate: u32, speed: f64, attenuation: Attenuation) -> Self {
         match layout {
-            Layout::Mono => Self::Gains(|_| [1.0; 4]),
-            Layout::Stereo(Panning::EqualPower) => Self::Gains(|[_, y, _]| {
-                [1.0 + y, 1.0 - y, 0.0, 0.0].map(|share| (0.5 * share).max(0.0).sqrt())
-            }),
-            Layout::Stereo(Panning::Zhang) => Self::Gains(|[x, y, _]| {
-                let (right, left) = (y.atan2(x) / 2.0).sin_cos();
-                [left, right, 0.0, 0.0]
-            }),
-            Layout::Ambisonic => Self::Gains(|[x, y, z]| [1.0, y, z, x]),
+            Layout::Mono => Self::Gains(Law::Mono),
+            Layout::Stereo(panning) => Self::Gains(Law::Stereo(*panning)),
+            Layout::Ambisonic => Self::Gains(Law::Ambisonic),
             Layout::Binaural(head) => Self::Ears(Ears::new(head, rate)),
             Layout::Array(array) => {
                 Self::Microphones(Microphones::new(array, f64::from(rate) / speed, attenuation))
@@ -114,7 +134,8 @@ impl Panner {
     ) {
         match (self, rig) {
             (Self::Gains(last), Rig::Gains(law)) => {
-                let now = law(place.direction().0.map(|x| x as f32)).map(|share| share * gain);
+                let Point([x, y, z]) = place.direction();
+                let now = law.gains([x as f32, y as f32, z as f32], gain);
                 let before = if glide { *last } else { now };
                 for ((out, from), to) in out.iter_mut().zip(before).zip(now) {
                     add_ramped(out, sound, from, to);
@@ -122,10 +143,10 @@ impl Panner {
                 *last = now;
             }
             (Self::Ears(panner), Rig::Ears(ears)) => {
-                panner.render(ears, sound, (place, gain), glide, out);
+                binaural::render(panner, ears, sound, (place, gain), glide, out);
             }
             (Self::Microphones(panner), Rig::Microphones(array)) => {
-                panner.render(array, sound, (place, gain), glide, out);
+                array::render(panner, array, sound, (place, gain), glide, out);
             }
             _ => unreachable!("a panner is used with the rig that it was made for"),
         }

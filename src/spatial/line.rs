@@ -3,6 +3,7 @@
 use multiversion::multiversion;
 
 use super::{HOP, Hop};
+use crate::dsp::ramp::shares;
 
 /// A delay line whose past is always one slice, so that filters vectorise.
 pub(super) struct Line {
@@ -66,21 +67,11 @@ fn convolve(window: &[f32], taps: &[f32], out: &mut Hop) {
     }
 }
 
-/// How far through the hop each sample is.
-const RAMP: Hop = {
-    let (mut ramp, mut n) = ([0.0; HOP], 0);
-    while n < HOP {
-        ramp[n] = n as f32 / HOP as f32;
-        n += 1;
-    }
-    ramp
-};
-
 /// Adds `sound` to `out`, with a gain that moves in a straight line.
 #[inline(always)]
 pub(super) fn add_ramped(out: &mut Hop, sound: &Hop, from: f32, to: f32) {
-    for n in 0..HOP {
-        out[n] += sound[n] * (from + (to - from) * RAMP[n]);
+    for ((out, sample), share) in out.iter_mut().zip(sound).zip(shares::<HOP>()) {
+        *out += sample * (from + (to - from) * share);
     }
 }
 
@@ -109,8 +100,8 @@ impl Fader {
         let mut sound = line.filtered(self.now.0, &self.now.1);
         if std::mem::take(&mut self.fading) {
             let old = line.filtered(self.before.0, &self.before.1);
-            for n in 0..HOP {
-                sound[n] = old[n] + (sound[n] - old[n]) * RAMP[n];
+            for ((new, old), share) in sound.iter_mut().zip(&old).zip(shares::<HOP>()) {
+                *new = old + (*new - old) * share;
             }
         }
         sound

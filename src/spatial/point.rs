@@ -18,15 +18,18 @@ impl Point {
         Self::new(ahead * level, left * level, up) * distance_m
     }
 
+    #[inline]
     pub(crate) fn dot(self, other: Self) -> f64 {
         self.0[0] * other.0[0] + self.0[1] * other.0[1] + self.0[2] * other.0[2]
     }
 
+    #[inline]
     pub(crate) fn length(self) -> f64 {
         self.dot(self).sqrt()
     }
 
     /// The same direction at 1 m. A point at the origin counts as straight ahead.
+    #[inline]
     pub(crate) fn direction(self) -> Self {
         let length = self.length();
         if length > 1e-9 { self * (1.0 / length) } else { Self::new(1.0, 0.0, 0.0) }
@@ -51,24 +54,27 @@ impl Point {
 impl Add for Point {
     type Output = Self;
 
+    #[inline]
     fn add(self, other: Self) -> Self {
-        Self(std::array::from_fn(|axis| self.0[axis] + other.0[axis]))
+        Self::new(self.0[0] + other.0[0], self.0[1] + other.0[1], self.0[2] + other.0[2])
     }
 }
 
 impl Sub for Point {
     type Output = Self;
 
+    #[inline]
     fn sub(self, other: Self) -> Self {
-        Self(std::array::from_fn(|axis| self.0[axis] - other.0[axis]))
+        Self::new(self.0[0] - other.0[0], self.0[1] - other.0[1], self.0[2] - other.0[2])
     }
 }
 
 impl Mul<f64> for Point {
     type Output = Self;
 
+    #[inline]
     fn mul(self, factor: f64) -> Self {
-        Self(self.0.map(|metres| metres * factor))
+        Self::new(self.0[0] * factor, self.0[1] * factor, self.0[2] * factor)
     }
 }
 
@@ -94,6 +100,7 @@ impl Viewpoint {
     #[inline(always)]
     pub(crate) fn sees(&self, place: Point) -> Point {
         let offset = place - self.position;
-        Point(self.axes.map(|axis| axis.dot(offset)))
+        let [ahead, left, up] = self.axes;
+        Point::new(ahead.dot(offset), left.dot(offset), up.dot(offset))
     }
 }

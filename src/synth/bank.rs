@@ -2,6 +2,7 @@
 
 use super::{BLOCK, Block, Cue, Delivery, EDGE_S, Score};
 use crate::dsp::bezier::Curve;
+use crate::dsp::ramp::ramp;
 use crate::dsp::sine::{phase_of, sine};
 use crate::dsp::{db_to_gain, random};
 use crate::preset::{MOST_AT_ONCE, Modulation, Note, Syllable};
@@ -20,13 +21,33 @@ pub(super) struct Step {
     pub doppler: f32,
 }
 
-/// The stretch of the score's time that one block covers.
+/// The most blocks in a run. Taking a few at a time lets the processor overlap their work.
+pub(super) const RUN: usize = 4;
+
+/// The stretch of the score's time that a run of blocks covers.
 #[derive(Clone, Copy)]
 pub(super) struct Span {
     pub from_s: f64,
-    pub to_s: f64,
+    pub block_s: f64,
     /// The score's seconds to one second of sound.
     pub doppler: f32,
+}
+
+impl Span {
+    /// The blocks of the longest run, in the own time of a cue.
+    #[inline(always)]
+    fn steps(&self, cue: &Cue) -> [Step; RUN] {
+        let mut edges_s = [0.0; RUN + 1];
+        for (edge_s, block) in edges_s.iter_mut().zip(0..) {
+            let time_s = self.from_s + f64::from(block) * self.block_s;
+            *edge_s = (time_s - cue.onset_s) as f32 / cue.delivery.stretch;
+        }
+        let mut steps = [Step { from_s: 0.0, to_s: 0.0, doppler: self.doppler }; RUN];
+        for (step, &[from_s, to_s]) in steps.iter_mut().zip(edges_s.array_windows()) {
+            (step.from_s, step.to_s) = (from_s, to_s);
+        }
+        steps
+    }
 }
 
 /// Plays one note of one kind.
@@ -39,6 +60,11 @@ pub(super) trait Engine {
     fn start(note: &Self::Note, delivery: Delivery, sample_rate: f32, step: Step) -> Self;
     /// Adds the next block to `out`.
     fn render(&mut self, note: &Self::Note, step: Step, out: &mut Block);
+
+    /// Adds the next blocks, at most [`RUN`], to `out`.
+    fn render_run(&mut self, note: &Self::Note, steps: &[Step], out: &mut [Block]) {
+        steps.iter().zip(out).for_each(|(&step, out)| self.render(note, step, out));
+    }
 }
 
 /// The sounding notes of one kind.
@@ -70,47 +96,66 @@ impl<E: Engine> Bank<E> {
         }
     }
 
-    /// Adds a block to `out`.
-    #[inline]
-    pub(super) fn render(&mut self, score: &impl Score, span: Span, out: &mut Block) {
-        let step_of = |cue: &Cue| {
-            let own = |time_s: f64| (time_s - cue.onset_s) as f32 / cue.delivery.stretch;
-            Step { from_s: own(span.from_s), to_s: own(span.to_s), doppler: span.doppler }
-        };
+    /// Adds a run of blocks to `out`.
+    #[inline(always)]
+    pub(super) fn render(&mut self, score: &impl Score, span: Span, out: &mut [Block]) {
+        self.sounding.retain_mut(|(cue, index, engine)| {
+            let note = &E::notes(score.syllable(cue.syllable))[*index];
+            play(engine, note, &span.steps(cue)[..out.len()], out)
+        });
+        if !self.waiting.is_empty() {
+            self.start_notes(score, span, out);
+        }
+    }
+
+    /// Starts the notes that are due in this run, and adds their first blocks to `out`.
+    fn start_notes(&mut self, score: &impl Score, span: Span, out: &mut [Block]) {
         self.waiting.retain_mut(|(cue, next)| {
-            let (syllable, step) = (score.syllable(cue.syllable), step_of(cue));
-            let notes = E::notes(syllable);
-            while let Some(note) = notes.get(*next).filter(|note| note.span_s().start < step.to_s) {
+            let syllable = score.syllable(cue.syllable);
+            let (notes, steps) = (E::notes(syllable), &span.steps(cue)[..out.len()]);
+            while let Some(note) = notes.get(*next)
+                && let Some(first) = steps.iter().position(|step| note.span_s().start < step.to_s)
+            {
                 if self.sounding.len() < self.sounding.capacity() {
-                    let gain = cue.delivery.gain * db_to_gain(syllable.gain_db);
                     let delivery = Delivery {
-                        gain,
+                        gain: cue.delivery.gain * db_to_gain(syllable.gain_db),
                         seed: random::split(cue.delivery.seed, *next as u64),
                         ..cue.delivery
                     };
-                    self.sounding.push((
-                        *cue,
-                        *next,
-                        E::start(note, delivery, self.sample_rate, step),
-                    ));
+                    let mut engine = E::start(note, delivery, self.sample_rate, steps[first]);
+                    if play(&mut engine, note, &steps[first..], &mut out[first..]) {
+                        self.sounding.push((*cue, *next, engine));
+                    }
                 }
                 *next += 1;
             }
             *next < notes.len()
         });
-        self.sounding.retain_mut(|(cue, index, engine)| {
-            let (note, step) = (&E::notes(score.syllable(cue.syllable))[*index], step_of(cue));
-            engine.render(note, step, out);
-            step.to_s < note.span_s().end
-        });
     }
 }
 
-/// A straight line over one block.
+/// Renders the steps up to the note's end, and returns whether it goes on after them.
 #[inline(always)]
-pub(super) fn ramp(from: f32, to: f32) -> Block {
-    let slope = (to - from) / BLOCK as f32;
-    std::array::from_fn(|n| from + slope * n as i32 as f32)
+fn play<E: Engine>(engine: &mut E, note: &E::Note, steps: &[Step], out: &mut [Block]) -> bool {
+    let end_s = note.span_s().end;
+    let last = steps.iter().position(|step| step.to_s >= end_s);
+    engine.render_run(note, &steps[..last.map_or(steps.len(), |last| last + 1)], out);
+    last.is_none()
+}
+
+/// The index of each sample of a block. It is hidden from the optimiser as the shares of a ramp are.
+#[inline(always)]
+pub(super) fn indices() -> &'static [u32; BLOCK] {
+    std::hint::black_box(
+        &const {
+            let (mut indices, mut n) = ([0; BLOCK], 0);
+            while n < BLOCK {
+                indices[n] = n as u32;
+                n += 1;
+            }
+            indices
+        },
+    )
 }
 
 /// Applies the modulation, if there is one, of a note that started at `start_s`.
@@ -126,8 +171,8 @@ pub(super) fn modulate(
     };
     let first = phase_of(f64::from(rate_hz) * f64::from(step.from_s - start_s) + f64::from(phase));
     let stride = phase_of(f64::from(rate_hz * (step.to_s - step.from_s) / BLOCK as f32));
-    for (n, value) in values.iter_mut().enumerate() {
-        *value *= 1.0 + depth * sine(first.wrapping_add(stride.wrapping_mul(n as u32)));
+    for (value, &n) in values.iter_mut().zip(indices()) {
+        *value *= 1.0 + depth * sine(first.wrapping_add(stride.wrapping_mul(n)));
     }
 }
 
@@ -143,13 +188,28 @@ impl Envelope {
         Self { gain, next_point: 0, level: 0.0 }
     }
 
+    /// The level at the start and the end of the next block, without modulation.
     #[inline(always)]
-    pub(super) fn next(&mut self, curve: &Curve, am: Option<Modulation>, step: Step) -> Block {
+    pub(super) fn next(&mut self, curve: &Curve, step: Step) -> [f32; 2] {
         let inside_s = (step.to_s - curve.start_s()).min(curve.end_s() - step.to_s);
         let fade = (inside_s * (1.0 / EDGE_S)).clamp(0.0, 1.0);
         let level = self.gain * fade * curve.advance(&mut self.next_point, step.to_s).max(0.0);
-        let mut levels = ramp(std::mem::replace(&mut self.level, level), level);
-        modulate(&mut levels, am, curve.start_s(), step);
-        levels
+        [std::mem::replace(&mut self.level, level), level]
+    }
+}
+
+/// Adds `sound` to `out`, at the levels that an [`Envelope`] gave for the note with this level curve.
+#[inline(always)]
+pub(super) fn add(
+    out: &mut Block,
+    sound: &Block,
+    levels: [f32; 2],
+    (curve, am): (&Curve, Option<Modulation>),
+    step: Step,
+) {
+    let mut levels = ramp(levels);
+    modulate(&mut levels, am, curve.start_s(), step);
+    for n in 0..BLOCK {
+        out[n] += levels[n] * sound[n];
     }
 }

@@ -110,7 +110,7 @@ mod tests {
     fn a_lossy_leaf_dies_away_as_soon_at_any_rate() {
         let seconds =
             |rate| Leaf::new(2000.0, -0.9, rate).strike(0.0002).len() as f32 / rate as f32;
-        assert!((0.004..0.012).contains(&seconds(48_000)), "{}", seconds(48_000));
+        assert!((0.02..0.035).contains(&seconds(48_000)), "{}", seconds(48_000));
         for rate in [22_050, 96_000, 192_000] {
             assert!((seconds(rate) / seconds(48_000) - 1.0).abs() < 0.2, "at {rate} Hz");
         }

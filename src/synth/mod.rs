@@ -6,6 +6,7 @@ mod ambience;
 mod bank;
 mod leaf;
 mod noise;
+mod partials;
 mod player;
 mod replay;
 mod score;

@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use multiversion::multiversion;
 
-use super::bank::{Engine, Envelope, Step};
+use super::bank::{Engine, Envelope, Step, add};
 use super::{BLOCK, Block, Delivery};
 use crate::dsp::{db_to_gain, random};
 use crate::preset::{MOST_BANDS, Noise, Syllable};
@@ -93,10 +93,7 @@ impl Engine for NoiseEngine {
             self.retune(step.doppler);
         }
         let sound = filter(&mut self.groups[..self.used], self.a2);
-        let levels = self.envelope.next(&noise.level, noise.am, step);
-        for n in 0..BLOCK {
-            out[n] += levels[n] * sound[n];
-        }
+        add(out, &sound, self.envelope.next(&noise.level, step), (&noise.level, noise.am), step);
     }
 }
 

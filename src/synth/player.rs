@@ -1,6 +1,6 @@
 //! One voice, rendered into the caller's buffer.
 
-use super::bank::{Bank, Span};
+use super::bank::{Bank, RUN, Span};
 use super::noise::NoiseEngine;
 use super::syrinx::SyrinxEngine;
 use super::tone::ToneEngine;
@@ -64,11 +64,11 @@ impl Synth {
         out: &mut [Block],
     ) -> bool {
         let block_s = (to_s - from_s) / out.len() as f64;
-        let mut span = Span { from_s, to_s: from_s, doppler: (block_s / self.block_s) as f32 };
+        let doppler = (block_s / self.block_s) as f32;
         let mut sounded = false;
-        for block in out {
-            (span.from_s, span.to_s) = (span.to_s, span.to_s + block_s);
-            sounded |= self.play(score, span, block);
+        for (run, first) in out.chunks_mut(RUN).zip((0..).step_by(RUN)) {
+            let from_s = from_s + f64::from(first) * block_s;
+            sounded |= self.play(score, Span { from_s, block_s, doppler }, run);
         }
         sounded
     }
@@ -76,19 +76,19 @@ impl Synth {
     fn next_block(&mut self, score: &mut impl Score, out: &mut Block) -> bool {
         let from_s = self.blocks as f64 * self.block_s;
         self.blocks += 1;
-        let to_s = self.blocks as f64 * self.block_s;
-        self.play(score, Span { from_s, to_s, doppler: 1.0 }, out)
+        let span = Span { from_s, block_s: self.block_s, doppler: 1.0 };
+        self.play(score, span, std::slice::from_mut(out))
     }
 
-    #[inline]
-    fn play(&mut self, score: &mut impl Score, span: Span, out: &mut Block) -> bool {
-        while let Some(cue) = score.next_cue(span.to_s) {
+    #[inline(always)]
+    fn play(&mut self, score: &mut impl Score, span: Span, out: &mut [Block]) -> bool {
+        while let Some(cue) = score.next_cue(span.from_s + out.len() as f64 * span.block_s) {
             let syllable = score.syllable(cue.syllable);
             self.tones.cue(cue, syllable);
             self.noises.cue(cue, syllable);
             self.syrinxes.cue(cue, syllable);
         }
-        out.fill(0.0);
+        out.fill([0.0; BLOCK]);
         if self.tones.is_idle() && self.noises.is_idle() && self.syrinxes.is_idle() {
             return false;
         }

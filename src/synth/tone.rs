@@ -2,36 +2,29 @@
 
 use multiversion::multiversion;
 
-use super::bank::{Engine, Envelope, Step, modulate, ramp};
+use super::bank::{Engine, Envelope, RUN, Step, add, indices, modulate};
+use super::partials::{Partials, Pitch};
 use super::{BLOCK, Block, Delivery};
-use crate::dsp::db_to_gain;
-use crate::dsp::sine::{QUARTER, sine};
-use crate::preset::{MOST_BANDS, MOST_PARTIALS, Syllable, Timbre, Tone};
+use crate::dsp::ramp::ramp;
+use crate::dsp::sine::{phase_of, sine};
+use crate::preset::{Modulation, Syllable, Tone};
 
-/// Partials fade out between these shares of the sample rate, before they could fold back.
-const FADE_FROM: f32 = 0.45;
-const FADE_TO: f32 = 0.49;
-/// A partial under this gain (-100 dB) is not worth computing.
-const INAUDIBLE: f32 = 1e-5;
+/// A trill of fewer cycles a block than this is followed by straight lines, to 0.1% of its depth.
+const SLOW_TRILL: f32 = 1.0 / 64.0;
 
 pub(super) struct ToneEngine {
     envelope: Envelope,
     next_point: usize,
     /// Turns hertz into cycles a sample, transposition included.
     per_hz: f32,
-    /// The fundamental at the start of the coming block, in cycles a sample.
+    /// The tone's modulation of pitch is one or the other: read once a block, or at each sample.
+    trill: Option<Modulation>,
+    buzz: Option<Modulation>,
+    /// The fundamental at the start of the coming block, in cycles a sample, before buzz and Doppler.
     frequency: f32,
     phase: u32,
-    /// The gain of each partial; or of each band of a spectral envelope, with a zero at either end.
-    table: [f32; MOST_PARTIALS],
-    /// How many of the table's partials sound.
-    partials: usize,
-    /// The gain of each partial at the start of the coming block, and how many are not zero.
-    gains: [f32; MOST_PARTIALS],
-    sounding: usize,
+    partials: Partials,
 }
-
-const _: () = assert!(MOST_BANDS + 2 <= MOST_PARTIALS);
 
 impl Engine for ToneEngine {
     type Note = Tone;
@@ -41,127 +34,116 @@ impl Engine for ToneEngine {
     }
 
     fn start(tone: &Tone, delivery: Delivery, sample_rate: f32, step: Step) -> Self {
-        let mut table = [0.0; MOST_PARTIALS];
-        if let Some(Timbre::Envelope(spectrum)) = &tone.timbre {
-            table[1..]
-                .iter_mut()
-                .zip(&spectrum.bands_db)
-                .for_each(|(gain, &db)| *gain = db_to_gain(db));
-        } else {
-            table = std::array::from_fn(|index| tone.partial_gain(index + 1, 0.0));
-        }
-        let (per_hz, f0_hz) =
-            (delivery.pitch / sample_rate, tone.pitch_hz.at(step.from_s).max(0.0));
-        let mut engine = Self {
+        let per_hz = delivery.pitch / sample_rate;
+        let block_s = BLOCK as f32 / (sample_rate * delivery.stretch);
+        let trill = tone.fm.filter(|fm| fm.rate_hz * block_s < SLOW_TRILL);
+        let f0_hz = tone.pitch_hz.at(step.from_s);
+        let (frequency, pitch) = tune(tone, trill, f0_hz, per_hz, step.from_s, step);
+        Self {
             envelope: Envelope::new(delivery.gain),
             next_point: 0,
             per_hz,
-            frequency: f0_hz * per_hz * step.doppler,
+            trill,
+            buzz: tone.fm.filter(|_| trill.is_none()),
+            frequency,
             phase: 0,
-            partials: table.iter().rposition(|&gain| gain > INAUDIBLE).map_or(0, |last| last + 1),
-            table,
-            gains: [0.0; MOST_PARTIALS],
-            sounding: 0,
-        };
-        let (partials, gain) = engine.spectrum(tone, f0_hz, step);
-        let gains =
-            std::array::from_fn(
-                |index| {
-                    if index < partials { gain(&engine.table, index) } else { 0.0 }
-                },
-            );
-        (engine.gains, engine.sounding) = (gains, partials);
-        engine
+            partials: Partials::new(tone, pitch),
+        }
     }
 
     fn render(&mut self, tone: &Tone, step: Step, out: &mut Block) {
-        render(self, tone, step, out);
+        render(self, tone, &[step], std::slice::from_mut(out));
+    }
+
+    #[inline]
+    fn render_run(&mut self, tone: &Tone, steps: &[Step], out: &mut [Block]) {
+        render(self, tone, steps, out);
     }
 }
 
-impl ToneEngine {
-    /// How many partials sound at this pitch, and the gain of each, read from the table.
-    #[inline(always)]
-    fn spectrum(
-        &self,
-        tone: &Tone,
-        f0_hz: f32,
-        step: Step,
-    ) -> (usize, impl Fn(&[f32; MOST_PARTIALS], usize) -> f32 + use<>) {
-        let highest =
-            f0_hz * self.per_hz * step.doppler * (1.0 + tone.fm.map_or(0.0, |fm| fm.depth));
-        let (partials, places) = match &tone.timbre {
-            Some(Timbre::Envelope(spectrum)) => {
-                let width_hz = spectrum.width_hz();
-                let partials = ((spectrum.high_hz + width_hz) / f0_hz) as usize;
-                (
-                    partials.min(MOST_PARTIALS),
-                    Some((0.5 - spectrum.low_hz / width_hz, f0_hz / width_hz)),
-                )
-            }
-            _ => (self.partials, None),
-        };
-        let gain = move |table: &[f32; MOST_PARTIALS], index: usize| {
-            let number = (index as i32 + 1) as f32;
-            let fade =
-                ((FADE_TO - number * highest) * (1.0 / (FADE_TO - FADE_FROM))).clamp(0.0, 1.0);
-            let Some((origin, stride)) = places else {
-                return fade * table[index];
-            };
-            let place = (origin + number * stride).clamp(0.0, (MOST_PARTIALS - 2) as f32);
-            let band = place as i32 as usize;
-            fade * (table[band] + (place - band as f32) * (table[band + 1] - table[band]))
-        };
-        (partials.min((FADE_TO / highest) as i32 as usize), gain)
+/// The frequency at `time_s` in cycles a sample, trill included, and the pitch that sets the partials.
+#[inline(always)]
+fn tune(
+    tone: &Tone,
+    trill: Option<Modulation>,
+    f0_hz: f32,
+    per_hz: f32,
+    time_s: f32,
+    step: Step,
+) -> (f32, Pitch) {
+    let f0_hz = f0_hz.max(0.0);
+    let mut frequency = f0_hz * per_hz;
+    let highest = frequency * step.doppler * (1.0 + tone.fm.map_or(0.0, |fm| fm.depth));
+    if let Some(Modulation { rate_hz, depth, phase }) = trill {
+        let cycles =
+            f64::from(rate_hz) * f64::from(time_s - tone.level.start_s()) + f64::from(phase);
+        frequency *= 1.0 + depth * sine(phase_of(cycles));
     }
+    (frequency, Pitch { f0_hz, highest })
+}
+
+/// What the curves give for one block.
+#[derive(Clone, Copy, Default)]
+struct Controls {
+    frequencies: [f32; 2],
+    pitch: Pitch,
+    levels: [f32; 2],
 }
 
 #[multiversion(targets("x86_64+avx2+fma"))]
-fn render(engine: &mut ToneEngine, tone: &Tone, step: Step, out: &mut Block) {
-    let f0_hz = tone.pitch_hz.advance(&mut engine.next_point, step.to_s).max(0.0);
-    let frequency = f0_hz * engine.per_hz * step.doppler;
-    // Half a sample late, which makes the running sum below the exact integral of the line.
-    let lag = 0.5 * (frequency - engine.frequency) / BLOCK as f32;
-    let mut frequencies =
-        ramp(std::mem::replace(&mut engine.frequency, frequency) + lag, frequency + lag);
-    modulate(&mut frequencies, tone.fm, tone.level.start_s(), step);
-    let strides = frequencies.map(stride_of);
-    let mut phase = engine.phase;
-    let phases = strides.map(|stride| {
-        let now = phase;
-        phase = phase.wrapping_add(stride);
-        now
-    });
-    engine.phase = phase;
-
-    let (partials, gain) = engine.spectrum(tone, f0_hz, step);
-    let count = partials.max(std::mem::replace(&mut engine.sounding, partials));
-    // One sine and one cosine give every overtone: sin((k+1)x) = 2 cos(x) sin(kx) - sin((k-1)x).
-    let twice_cosine = if count > 1 {
-        phases.map(|phase| 2.0 * sine(phase.wrapping_add(QUARTER)))
-    } else {
-        [0.0; BLOCK]
-    };
-    let (mut below, mut partial, mut sum) = ([0.0; BLOCK], phases.map(sine), [0.0; BLOCK]);
-    for index in 0..count {
-        let target = if index < partials { gain(&engine.table, index) } else { 0.0 };
-        let gains = ramp(std::mem::replace(&mut engine.gains[index], target), target);
-        for n in 0..BLOCK {
-            sum[n] += gains[n] * partial[n];
-            (below[n], partial[n]) = (partial[n], twice_cosine[n] * partial[n] - below[n]);
-        }
+fn render(engine: &mut ToneEngine, tone: &Tone, steps: &[Step], out: &mut [Block]) {
+    // All the curves are read first, so that no block's samples wait for them.
+    let mut run = [Controls::default(); RUN];
+    for (controls, &step) in run.iter_mut().zip(steps) {
+        let f0_hz = tone.pitch_hz.advance(&mut engine.next_point, step.to_s);
+        let (frequency, pitch) = tune(tone, engine.trill, f0_hz, engine.per_hz, step.to_s, step);
+        let before = std::mem::replace(&mut engine.frequency, frequency);
+        // Both ends take this block's Doppler factor, which keeps the phase true to the bent clock.
+        let frequencies = [before * step.doppler, frequency * step.doppler];
+        *controls =
+            Controls { frequencies, pitch, levels: engine.envelope.next(&tone.level, step) };
     }
-    let levels = engine.envelope.next(&tone.level, tone.am, step);
-    for n in 0..BLOCK {
-        out[n] += levels[n] * sum[n];
+    for ((controls, &step), out) in run.iter().zip(steps).zip(out) {
+        let phases = match engine.buzz {
+            None => glide(&mut engine.phase, controls.frequencies),
+            buzz => {
+                // Half a sample late, which makes the running sum the exact integral of the line.
+                let [from, to] = controls.frequencies;
+                let lag = 0.5 * (to - from) / BLOCK as f32;
+                let mut frequencies = ramp([from + lag, to + lag]);
+                modulate(&mut frequencies, buzz, tone.level.start_s(), step);
+                accumulate(&mut engine.phase, &frequencies)
+            }
+        };
+        let sound = engine.partials.next(&phases, controls.pitch);
+        add(out, &sound, controls.levels, (&tone.level, tone.am), step);
     }
 }
 
-/// The phase that one sample adds at `frequency`, in cycles a sample.
-///
-/// A cast would saturate, which does not vectorise. Adding 1 leaves the fraction in the mantissa
-/// instead, good to 2^-23 of a cycle: 0.003 Hz at 48 kHz.
+/// The phases of a frequency that moves in a straight line. They lie on a parabola.
 #[inline(always)]
-fn stride_of(frequency: f32) -> u32 {
-    (frequency + 1.0).to_bits() << 9
+fn glide(phase: &mut u32, [from, to]: [f32; 2]) -> [u32; BLOCK] {
+    let (from, to) = (phase_of(f64::from(from)), phase_of(f64::from(to)));
+    let bend = (to.wrapping_sub(from) as i32 / (2 * BLOCK as i32)) as u32;
+    let mut phases = [*phase; BLOCK];
+    for (phase, &n) in phases.iter_mut().zip(indices()) {
+        *phase = phase.wrapping_add(from.wrapping_add(bend.wrapping_mul(n)).wrapping_mul(n));
+    }
+    *phase = phase.wrapping_add(from.wrapping_add(to).wrapping_mul(BLOCK as u32 / 2));
+    phases
+}
+
+/// The phases of any frequencies, in cycles a sample.
+#[inline(always)]
+fn accumulate(phase: &mut u32, frequencies: &Block) -> [u32; BLOCK] {
+    let mut phases = [0; BLOCK];
+    for (stride, frequency) in phases.iter_mut().zip(frequencies) {
+        // A cast would saturate, which does not vectorise. Adding 1 leaves the fraction in the
+        // mantissa instead, good to 2^-23 of a cycle: 0.003 Hz at 48 kHz.
+        *stride = (frequency + 1.0).to_bits() << 9;
+    }
+    for stride in &mut phases {
+        (*stride, *phase) = (*phase, phase.wrapping_add(*stride));
+    }
+    phases
 }

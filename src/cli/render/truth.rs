@@ -41,7 +41,7 @@ impl Text {
 impl Truth {
     pub(super) fn create(mix: &Path) -> Result<Self, FileError> {
         let mut raven = Text::create(mix.with_extension("raven.txt"))?;
-        raven.add(&raven_header(&RAVEN_COLUMNS))?;
+        raven.add(&labels::raven_header(&RAVEN_COLUMNS))?;
         Ok(Self {
             csv: CsvWriter::create(mix.with_extension("labels.csv"), COLUMNS.split_whitespace())?,
             raven,
@@ -77,7 +77,7 @@ impl Truth {
                 band_hz: Some(band_hz.into()),
                 text: member.name.clone(),
             };
-            self.raven.add(&raven_row(self.count as u64, &label, &who))?;
+            self.raven.add(&labels::raven_row(self.count as u64, &label, &who))?;
             let [_, _, azimuth, elevation, distance] = who;
             let text = format!("{} (az {azimuth}, el {elevation}, {distance} m)", label.text);
             self.audacity.add(&labels::to_audacity(&[Label { text, ..label }]))?;
@@ -121,15 +121,4 @@ pub(super) fn credit(scene: &Scene, mix: &Path) -> Result<(), FileError> {
         ));
     }
     write_atomic(path, text)
-}
-
-fn raven_header(extra: &[&str]) -> String {
-    format!("{}\t{}\n", labels::to_raven(&[]).trim_end(), extra.join("\t"))
-}
-
-fn raven_row(selection: u64, label: &Label, extra: &[String]) -> String {
-    let table = labels::to_raven(std::slice::from_ref(label));
-    let cells = table.trim_end().split_once("\n1").map_or("", |(_, cells)| cells);
-    let extra: Vec<_> = extra.iter().map(|cell| cell.replace(char::is_control, " ")).collect();
-    format!("{selection}{cells}\t{}\n", extra.join("\t"))
 }

@@ -1,1 +1,0 @@
-//! Scenes against theory.
