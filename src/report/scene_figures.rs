@@ -253,7 +253,7 @@ fn spectrograms(mix: &Excerpt) -> Figure {
         let difference =
             Zip::from(left).and(right).map_collect(|l, r| l.max(floor_db) - r.max(floor_db));
         let mut panel = Panel::new("Left minus right", mix.time(true), frequency(top_hz));
-        panel.heatmap(Heatmap::new(
+        panel.heatmap(Heatmap::diverging(
             difference.view(),
             Axis::new("dB", -DIFFERENCE_DB..DIFFERENCE_DB),
         ));

@@ -87,7 +87,7 @@ fn a_bird_that_flies_past_has_the_doppler_shift_and_the_level_of_theory() {
                 (1.0 / ((time_s - sung_s) * SPEED_OF_SOUND), 4000.0 * sung_s)
             });
             eprintln!("fly-by, {layout} {channel}: {error_db:.1} dB");
-            assert!(error_db < -25.0);
+            assert!(error_db < -40.0);
             phases.push(phase);
         }
         assert!(phases.iter().all(|phase| (phase - phases[0]).sin().abs() < 0.02));
