@@ -19,6 +19,8 @@ pub(crate) const TRACHEA_MM: RangeInclusive<f32> = 10.0..=250.0;
 pub(crate) const BRONCHUS_MM: RangeInclusive<f32> = 6.0..=50.0;
 pub(crate) const RADIUS_MM: RangeInclusive<f32> = 0.5..=15.0;
 pub(crate) const BEAK_MM: RangeInclusive<f32> = 5.0..=150.0;
+pub(crate) const MOUTH_HZ: RangeInclusive<f32> = 100.0..=16_000.0;
+pub(crate) const MOUTH_Q: RangeInclusive<f32> = 0.5..=10.0;
 pub(crate) const LOSS: RangeInclusive<f32> = 0.02..=1.0;
 pub(crate) const JITTER: RangeInclusive<f32> = 0.0..=0.3;
 
@@ -33,6 +35,9 @@ pub(crate) struct Syrinx {
     /// One valve, or two that meet at the foot of the trachea.
     pub sides: Vec<Side>,
     pub trachea: Tube,
+    /// Without one, the sound is as it leaves the beak's filter.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mouth: Option<Mouth>,
     /// The length of the beak.
     pub beak_mm: f32,
     /// The share of a wave that the walls take on a round trip of the trachea.
@@ -65,6 +70,15 @@ pub(crate) struct Side {
 pub(crate) struct Tube {
     pub length_mm: f32,
     pub radius_mm: f32,
+}
+
+/// The cavity of the throat and mouth, as a resonance that passes less and less above itself.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Mouth {
+    pub resonance_hz: f32,
+    /// The gain at the resonance, and its sharpness.
+    pub q: f32,
 }
 
 fn usual_loss() -> f32 {
@@ -130,12 +144,14 @@ impl Note for Syrinx {
     }
 
     /// An estimate. The beak's 30 dB an octave leave little an octave under its cutoff, and the
-    /// overtones have fallen as far at three times the cutoff or the pitch.
+    /// overtones have fallen as far at three times the cutoff or the pitch, or twice the mouth's resonance.
     fn band_hz(&self) -> [f32; 2] {
         let [low_hz, high_hz] = self.tension_range_hz();
         let [closed_hz, open_hz] =
             extent(&self.gape_mm, GAPE_MM).map(|gape_mm| beak_cutoff_hz(self.beak_mm, gape_mm));
-        [low_hz.max(0.5 * closed_hz), (3.0 * high_hz.max(open_hz)).min(20_000.0)]
+        let bright_hz = high_hz.max(open_hz);
+        let muffled_hz = self.mouth.map_or(20_000.0, |mouth| 2.0 * mouth.resonance_hz);
+        [low_hz.max(0.5 * closed_hz), (3.0 * bright_hz).min(muffled_hz.max(bright_hz))]
     }
 
     fn numbers(&self) -> usize {
@@ -144,7 +160,7 @@ impl Note for Syrinx {
         self.pressure_pa.numbers()
             + self.gape_mm.numbers()
             + self.sides.iter().map(side).sum::<usize>()
-            + 4
+            + self.mouth.map_or(4, |_| 6)
             + optional.iter().filter(|&&value| value != 0.0).count()
     }
 
@@ -166,6 +182,10 @@ impl Note for Syrinx {
             }
         }
         self.trachea.check("trachea", TRACHEA_MM)?;
+        if let Some(Mouth { resonance_hz, q }) = self.mouth {
+            Check::within("mouth.resonance_hz", resonance_hz, MOUTH_HZ)?;
+            Check::within("mouth.q", q, MOUTH_Q)?;
+        }
         Check::within("beak_mm", self.beak_mm, BEAK_MM)?;
         Check::within("loss", self.loss, LOSS)?;
         Check::within("breath", self.breath, 0.0..=1.0)?;

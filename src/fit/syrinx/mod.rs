@@ -17,7 +17,7 @@ use crate::dsp::bezier::{Curve, cubic};
 use crate::dsp::{gain_to_db, random, round_to};
 use crate::extract::View;
 use crate::preset::Syllable;
-use crate::preset::syrinx::{self, Side, Syrinx, Tube};
+use crate::preset::syrinx::{self, MOUTH_HZ, Mouth, Side, Syrinx, Tube};
 use guide::{Guide, STEP_S};
 use target::Target;
 
@@ -37,8 +37,8 @@ const TRACT_SHARE: f32 = 0.65;
 #[derive(Clone, Copy)]
 struct Setting {
     /// Peak pressure, a factor on tension, the beak's cutoff, the trachea's length, radius and loss,
-    /// then the square roots of breath and jitter.
-    tract: [f64; 8],
+    /// the mouth's resonance and Q, then the square roots of breath and jitter.
+    tract: [f64; 10],
     /// The control values of three cubics, which multiply pressure, tension and cutoff.
     bends: [[f64; 4]; 3],
 }
@@ -108,24 +108,36 @@ impl Setting {
     /// A clear voice and a harsh one.
     fn guesses(guide: &Guide) -> [Self; 2] {
         let length_mm = (250.0 * syrinx::SOUND_M_S / guide.low_hz).clamp(20.0, 200.0);
-        [(900.0, 0.6, 0.1, 0.05), (3000.0, 0.9, 0.45, 0.18)].map(
-            |(peak_pa, cutoff, breath, jitter)| {
-                let logs = [peak_pa, 1.0, cutoff * guide.low_hz, length_mm, 6.0, 0.4f32];
-                let [a, b, c, d, e, f] = logs.map(|value| f64::from(value.ln()));
-                Self { tract: [a, b, c, d, e, f, breath, jitter], bends: [[0.0; 4]; 3] }
+        [(1800.0, 0.6, 1.2, 1.0f32, 0.1, 0.05), (3000.0, 0.8, 1.2, 1.8, 0.45, 0.16)].map(
+            |(peak_pa, cutoff, mouth, q, breath, jitter)| {
+                let logs = [
+                    peak_pa,
+                    1.0,
+                    cutoff * guide.low_hz,
+                    length_mm,
+                    6.0,
+                    0.4,
+                    mouth * guide.middle_hz,
+                    q,
+                ];
+                let [a, b, c, d, e, f, g, h] = logs.map(|value| f64::from(value.ln()));
+                Self { tract: [a, b, c, d, e, f, g, h, breath, jitter], bends: [[0.0; 4]; 3] }
             },
         )
     }
 
-    fn tract_bounds(&self) -> [[f64; 2]; 8] {
-        let (between, cutoff) = (|least: f64, most: f64| [least.ln(), most.ln()], self.tract[2]);
+    fn tract_bounds(&self) -> [[f64; 2]; 10] {
+        let between = |least: f64, most: f64| [least.ln(), most.ln()];
+        let (cutoff, mouth) = (self.tract[2], self.tract[6]);
         [
-            between(450.0, 7000.0),
+            between(900.0, 7000.0),
             between(0.95, 1.05),
             [cutoff - 0.5, cutoff + 0.7],
             between(15.0, 250.0),
             between(2.0, 12.0),
             between(0.05, 0.9),
+            [mouth - 0.7, mouth + 1.2],
+            between(0.5, 4.0),
             [0.0, 0.85],
             [0.0, 0.35],
         ]
@@ -133,7 +145,7 @@ impl Setting {
 
     /// The note over some of the guide's steps, with its curves drawn by `draw`.
     fn note(&self, guide: &Guide, steps: Range<usize>, draw: fn(Series) -> Curve) -> Syrinx {
-        let [peak_pa, tension, cutoff_hz, length_mm, radius_mm, loss, ..] =
+        let [peak_pa, tension, cutoff_hz, length_mm, radius_mm, loss, mouth_hz, q, ..] =
             self.tract.map(|log| log.exp() as f32);
         let [.., breath, jitter] = self.tract.map(|root| round_to((root * root) as f32, 3));
         let bend = |curve: usize, step: usize| {
@@ -179,6 +191,10 @@ impl Setting {
             gape_mm: curve(&gape_mm, &|mm, _| 0.2 * mm, syrinx::GAPE_MM, 3),
             sides: vec![Side { tension_hz, bronchus: None }],
             trachea: Tube { length_mm: length_mm.round(), radius_mm: round_to(radius_mm, 1) },
+            mouth: Some(Mouth {
+                resonance_hz: mouth_hz.round().clamp(*MOUTH_HZ.start(), *MOUTH_HZ.end()),
+                q: round_to(q, 1),
+            }),
             beak_mm: BEAK_MM,
             loss: round_to(loss, 2),
             breath,

@@ -25,6 +25,7 @@ fn raven(pressure_pa: f32, tension_hz: f32) -> Syrinx {
         gape_mm: steady(0.01),
         sides: vec![syrinx::Side { tension_hz: steady(tension_hz), bronchus: None }],
         trachea: Tube { length_mm: 70.0, radius_mm: 3.5 },
+        mouth: None,
         beak_mm: 20.0,
         loss: 0.2,
         breath: 0.0,
@@ -167,6 +168,25 @@ fn the_beak_is_a_pair_of_fifth_order_butterworth_filters() {
 }
 
 #[test]
+fn the_mouth_lifts_its_resonance_by_its_q_and_damps_the_overtones() {
+    let open = spectrum(&render(raven(1000.0, 800.0)));
+    let resonance_hz = strongest_hz(&open, 700.0, 1100.0);
+    let mouth = Some(syrinx::Mouth { resonance_hz, q: 2.0 });
+    let shaped = spectrum(&render(Syrinx { mouth, ..raven(1000.0, 800.0) }));
+    for (partial, gain_db) in [(1.0, 6.02), (2.0, -10.0)] {
+        let level = |power: &[f32]| level_db(near(power, partial * resonance_hz));
+        assert!((level(&shaped) - level(&open) - gain_db).abs() < 0.3);
+    }
+}
+
+#[test]
+fn a_gape_is_found_for_a_cutoff() {
+    for hz in [200.0, 1500.0, 9000.0] {
+        assert!((syrinx::beak_cutoff_hz(40.0, syrinx::gape_mm(40.0, hz)) / hz - 1.0).abs() < 1e-3);
+    }
+}
+
+#[test]
 fn a_delivery_transposes_stretches_and_scales_it() {
     let plain = spectrum(&render(raven(1000.0, 800.0)));
     let delivery = Delivery { pitch: 1.25, stretch: 2.0, gain: 0.5, seed: 1 };
@@ -214,6 +234,7 @@ prop_compose! {
         gape_mm in any_curve(syrinx::GAPE_MM),
         sides in proptest::collection::vec((any_curve(TENSION_HZ), any_tube(syrinx::BRONCHUS_MM)), 1..=2),
         bare in any::<bool>(),
+        mouth in proptest::option::of((anywhere(syrinx::MOUTH_HZ), anywhere(syrinx::MOUTH_Q))),
         trachea in any_tube(syrinx::TRACHEA_MM),
         beak_mm in anywhere(syrinx::BEAK_MM),
         (loss, breath, jitter) in (anywhere(syrinx::LOSS), anywhere(0.0..=1.0), anywhere(syrinx::JITTER)),
@@ -221,7 +242,8 @@ prop_compose! {
         let branched = !bare || sides.len() == 2;
         let side = |(tension_hz, tube)| syrinx::Side { tension_hz, bronchus: branched.then_some(tube) };
         let sides = sides.into_iter().map(side).collect();
-        Syrinx { pressure_pa, gape_mm, sides, trachea, beak_mm, loss, breath, jitter, gain_db: 0.0 }
+        let mouth = mouth.map(|(resonance_hz, q)| syrinx::Mouth { resonance_hz, q });
+        Syrinx { pressure_pa, gape_mm, sides, trachea, mouth, beak_mm, loss, breath, jitter, gain_db: 0.0 }
     }
 }
 
@@ -241,7 +263,7 @@ proptest! {
     ) {
         prop_assert_eq!(note.check(), Ok(()));
         // A jump of pressure doubles at a closed valve, and the filters overshoot it.
-        let bound = 4.0 * note.pressure_pa.points.iter().fold(0.0, |most, point| point.value.max(most));
+        let bound = 4.0 * note.mouth.map_or(1.0, |mouth| mouth.q.max(1.0)) * note.pressure_pa.points.iter().fold(0.0, |most, point| point.value.max(most));
         let sound = deliver(note, Delivery { pitch, ..Delivery::plain(2) }, rate);
         let worst = sound.iter().map(|x| x.abs() * FULL_SCALE_PA).max_by(f32::total_cmp).unwrap();
         prop_assert!(worst <= bound + 1e-6, "{worst} Pa against {bound}");

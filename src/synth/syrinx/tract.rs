@@ -3,6 +3,8 @@
 //! Each tube is one line that holds its whole round trip. That only moves the moment at which a wave
 //! is seen at the far end, and halves the work.
 
+use std::f64::consts::PI;
+
 use super::butterworth::{Butterworth, Cutoff};
 use crate::preset::syrinx::{SOUND_M_S, Syrinx, Tube, beak_cutoff_hz};
 
@@ -13,7 +15,7 @@ const BRONCHUS_KEEPS: f64 = 0.95;
 
 /// The characteristic impedance of a tube.
 pub(super) fn impedance(radius_m: f64) -> f64 {
-    AIR_KG_M3 * f64::from(SOUND_M_S) / (std::f64::consts::PI * radius_m * radius_m)
+    AIR_KG_M3 * f64::from(SOUND_M_S) / (PI * radius_m * radius_m)
 }
 
 /// A fractional delay, by cubic Lagrange interpolation. `N` is a power of two.
@@ -59,6 +61,25 @@ impl<const N: usize> Line<N> {
     }
 }
 
+/// A resonant low-pass filter of the second order.
+#[derive(Default)]
+struct Resonance {
+    g: f64,
+    loop_gain: f64,
+    band: f64,
+    low: f64,
+}
+
+impl Resonance {
+    #[inline(always)]
+    fn pass(&mut self, x: f64) -> f64 {
+        let band = (self.band + self.g * (x - self.low)) * self.loop_gain;
+        let low = self.low + self.g * band;
+        (self.band, self.low) = (2.0 * band - self.band, 2.0 * low - self.low);
+        low
+    }
+}
+
 pub(super) struct Tract {
     /// The lines hold the longest tubes of the format at up to 350,000 steps a second.
     trachea: Line<512>,
@@ -69,6 +90,7 @@ pub(super) struct Tract {
     shares: [f64; 3],
     beak: Butterworth,
     cutoff: Cutoff,
+    mouth: Option<Resonance>,
 }
 
 impl Tract {
@@ -86,6 +108,7 @@ impl Tract {
             shares: areas.map(|area| 2.0 * area / areas.iter().sum::<f64>()),
             beak: Butterworth::default(),
             cutoff: Cutoff::default(),
+            mouth: note.mouth.map(|_| Resonance::default()),
         }
     }
 
@@ -97,6 +120,10 @@ impl Tract {
             line.tune(round_trip(tube, rate_hz), BRONCHUS_KEEPS);
         }
         self.cutoff = Cutoff::new(f64::from(beak_cutoff_hz(note.beak_mm, gape_mm)) / rate_hz);
+        if let Some((filter, mouth)) = self.mouth.as_mut().zip(note.mouth) {
+            filter.g = (PI * (f64::from(mouth.resonance_hz) / rate_hz).min(0.45)).tan();
+            filter.loop_gain = 1.0 / (1.0 + filter.g * (1.0 / f64::from(mouth.q) + filter.g));
+        }
         // The beak's filter is part of the round trip; on top of it, it would flatten every resonance.
         let steps = round_trip(note.trachea, rate_hz) - self.cutoff.delay();
         // The open end turns the wave over.
@@ -124,7 +151,7 @@ impl Tract {
         };
         let (reflected, radiated) = self.beak.split(&self.cutoff, rising);
         self.trachea.write(reflected);
-        radiated
+        self.mouth.as_mut().map_or(radiated, |mouth| mouth.pass(radiated))
     }
 }
 
