@@ -76,7 +76,7 @@ fn a_fit_finds_the_tension_of_a_syrinx_again_and_is_reported_on() {
     }
     mimus(&dir, &["report", "sound", "--presets", "one", "--out", "report"]).assert().success();
     assert!(
-        std::fs::read_to_string(dir.path().join("report/summary.csv")).unwrap().contains("gull")
+        std::fs::read_to_string(dir.path().join("report/index.html")).unwrap().contains("gull")
     );
 }
 
