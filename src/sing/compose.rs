@@ -7,7 +7,7 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use super::repertoire::{MOST_SONG_TURNS, Song};
+use super::repertoire::{MOST_SONG_TURNS, Song, Turn};
 use super::{Controls, Repertoire, Sound};
 use crate::dsp::db_to_gain;
 use crate::dsp::random::{self, Random};
@@ -16,6 +16,8 @@ use crate::synth::{Cue, Delivery};
 /// At full variation, the chance of crossing over at a syllable, and the most crossings to expect in a song.
 const CROSSING: f32 = 0.4;
 const MOST_CROSSINGS: f32 = 8.0;
+/// At full variation, the chance that a twin's rendition stands in for a syllable, in its time.
+const STAND_IN: f32 = 0.5;
 /// At full variation, the chance that a song is not the one that came next in the recording.
 const NEW_ORDER: f32 = 0.7;
 /// Of such songs, the share that may come from another recording: birds sing in bouts.
@@ -27,6 +29,9 @@ const MOST_WALKS: usize = 12;
 const PITCH_CENTS: [f32; 3] = [35.0, 24.0, 14.0];
 const TEMPO_SHARE: [f32; 3] = [0.03, 0.03, 0.02];
 const GAIN_DB: [f32; 2] = [2.0, 1.5];
+/// A lone recorded song has no range. New ones may differ from it by an individual's tempo, and above
+/// the usual variation by up to this share more.
+const LONE_SHARE: f32 = 0.3;
 /// The variation in delivery that remains at 0, since no bird repeats itself exactly.
 const LEAST_VARIATION: f32 = 0.05;
 
@@ -76,14 +81,16 @@ impl Composer {
     ) -> Option<Composed> {
         cues.clear();
         let model = self.choose(repertoire, controls)?;
-        let range = Range::of(repertoire, model.source);
+        let range = Range::of(repertoire, model.source, controls.variation);
         let chance = controls.variation * CROSSING.min(MOST_CROSSINGS / model.turns.len() as f32);
         let (mut walks, mut ending) = (0, 0);
         let mut stretches = None;
         while stretches.is_none() && walks <= MOST_WALKS {
             let chance = if walks < MOST_WALKS { chance } else { 0.0 };
             walks += 1;
-            if let Some((seconds, song)) = self.walk(repertoire, model, chance, cues) {
+            if let Some((seconds, song)) =
+                self.walk(repertoire, model, chance, controls.variation, cues)
+            {
                 (stretches, ending) = (range.stretches(seconds, cues.len()), song);
             }
         }
@@ -126,6 +133,7 @@ impl Composer {
         repertoire: &Repertoire,
         model: &Song,
         chance: f32,
+        variation: f32,
         cues: &mut Vec<Cue>,
     ) -> Option<(f32, usize)> {
         let turns = repertoire.turns();
@@ -137,13 +145,19 @@ impl Composer {
                 at = turns[at].twins.choose(&mut self.random).map_or(at, |&twin| twin);
             }
             let turn = &turns[at];
-            cues.push(Cue { onset_s, syllable: turn.syllable, delivery: Delivery::plain(0) });
-            seconds = seconds.max(onset_s as f32 + turn.seconds);
             at += 1;
-            if at == repertoire.songs()[turn.song].turns.end {
+            let next = Some(at).filter(|next| repertoire.songs()[turn.song].turns.contains(next));
+            let step_s = next.map(|next| turns[next].onset_s - turn.onset_s);
+            let twin = turn.twins.choose(&mut self.random).map(|&twin| &turns[twin]);
+            let fits = |twin: &&Turn| step_s.is_some_and(|step_s| f64::from(twin.seconds) < step_s);
+            let sung =
+                twin.filter(fits).filter(|_| self.chance(STAND_IN * variation)).unwrap_or(turn);
+            cues.push(Cue { onset_s, syllable: sung.syllable, delivery: Delivery::plain(0) });
+            seconds = seconds.max(onset_s as f32 + sung.seconds);
+            let Some(step_s) = step_s else {
                 return Some((seconds, turn.song));
-            }
-            onset_s += turns[at].onset_s - turn.onset_s;
+            };
+            onset_s += step_s;
         }
         None
     }
@@ -200,15 +214,16 @@ struct Range {
 }
 
 impl Range {
-    fn of(repertoire: &Repertoire, source: usize) -> Self {
+    fn of(repertoire: &Repertoire, source: usize, variation: f32) -> Self {
+        let songs = repertoire.songs().iter().filter(|song| song.source == source);
+        let slack = match songs.clone().count() {
+            1 => 1.0 + TEMPO_SHARE[0] + LONE_SHARE * (2.0 * variation - 1.0).max(0.0),
+            _ => 1.0,
+        };
         let span = |measure: fn(&Song) -> f32| {
-            let values =
-                repertoire.songs().iter().filter(|song| song.source == source).map(measure);
-            let [least, most] =
-                values.fold([f32::MAX, 0.0], |[least, most], x| [x.min(least), x.max(most)]);
-            // One song, or several just alike, would leave individuals no tempo of their own.
-            let middle = least.midpoint(most);
-            [least.min(middle * (1.0 - TEMPO_SHARE[0])), most.max(middle * (1.0 + TEMPO_SHARE[0]))]
+            let widen =
+                |[least, most]: [f32; 2], x: f32| [least.min(x / slack), most.max(x * slack)];
+            songs.clone().map(measure).fold([f32::MAX, 0.0], widen)
         };
         Self { seconds: span(|song| song.seconds), rate_hz: span(Song::rate_hz) }
     }

@@ -27,6 +27,7 @@ pub mod library;
 mod repertoire;
 mod singer;
 mod sketch;
+mod strays;
 mod types;
 
 #[cfg(test)]

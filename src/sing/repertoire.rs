@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Sound;
 use super::sketch::Sketch;
 use super::types::{self, SyllableType};
+use super::{Sound, strays};
 use crate::dsp::db_to_gain;
 use crate::dsp::stats::{median, weighted_quantile};
 use crate::preset::Preset;
@@ -16,8 +16,6 @@ pub(super) const SONG_GAP_S: f32 = 0.6;
 const MOST_PAUSE_S: f32 = 20.0;
 /// The pause of a bird that was heard only once, unless its recording is silent for longer.
 const USUAL_PAUSE_S: f32 = 2.0;
-/// A song this far under its recording's loud syllables is another bird's, further away.
-const STRAY_SONG_DB: f32 = 15.0;
 /// An unbroken stream is cut after this many syllables, which bounds a singer's memory.
 pub(super) const MOST_SONG_TURNS: usize = 512;
 /// Only this many syllables are learned: hours of song.
@@ -39,6 +37,12 @@ pub(crate) struct Turn {
     pub song: usize,
     /// Turns that sound so like it that a song may carry on from any of them instead.
     pub twins: Vec<usize>,
+}
+
+impl Turn {
+    pub(super) fn end_s(&self) -> f64 {
+        self.onset_s + f64::from(self.seconds)
+    }
 }
 
 /// A song, or a burst of calls, as it was recorded.
@@ -140,7 +144,7 @@ pub(super) fn loud_db<'a>(sketches: impl Iterator<Item = &'a Sketch>) -> f32 {
     weighted_quantile(sketches.map(|sketch| (sketch.level_db, sketch.weight())), 0.6)
 }
 
-/// Cuts each source's timeline at its silences, and leaves out the songs of distant birds.
+/// Cuts each source's timeline at its silences, once its strays are gone.
 fn find_songs(preset: &Preset, sketches: &[Sketch]) -> (Vec<Turn>, Vec<Song>) {
     let source_of = |turn: &Turn| preset.syllables[turn.syllable].source;
     let audible = preset.syllables.iter().enumerate().filter(|(_, each)| each.seconds() > 0.0);
@@ -157,15 +161,14 @@ fn find_songs(preset: &Preset, sketches: &[Sketch]) -> (Vec<Turn>, Vec<Song>) {
         let source = source_of(&recording[0]);
         let level_db = |turns: &[Turn]| loud_db(turns.iter().map(|turn| &sketches[turn.syllable]));
         let bird_db = level_db(recording);
-        let mut own = split_at_silences(recording);
-        own.retain(|song| level_db(song) > bird_db - STRAY_SONG_DB);
-        let gap_s = |pair: &[&[Turn]]| (pair[1][0].onset_s - end_s(pair[0])) as f32;
+        let own = strays::own_songs(preset, sketches, recording);
+        let gap_s = |pair: &[Vec<Turn>]| (pair[1][0].onset_s - end_s(&pair[0])) as f32;
         let pauses_s: Vec<f32> = own.windows(2).map(gap_s).collect();
-        let last_pause_s = match own[..] {
-            [only] => lone_pause_s(preset, only, &heard),
+        let last_pause_s = match &own[..] {
+            [only] => lone_pause_s(preset, only, source),
             _ => median(pauses_s.iter().copied()),
         };
-        for (index, song) in own.into_iter().enumerate() {
+        for (index, song) in own.iter().enumerate() {
             let seconds = (end_s(song) - song[0].onset_s) as f32;
             let start = turns.len();
             turns.extend(song.iter().map(|turn| Turn { song: songs.len(), ..turn.clone() }));
@@ -184,27 +187,28 @@ fn find_songs(preset: &Preset, sketches: &[Sketch]) -> (Vec<Turn>, Vec<Song>) {
 }
 
 fn end_s(turns: &[Turn]) -> f64 {
-    turns.iter().map(|turn| turn.onset_s + f64::from(turn.seconds)).fold(0.0, f64::max)
+    turns.iter().map(Turn::end_s).fold(0.0, f64::max)
 }
 
-fn split_at_silences(turns: &[Turn]) -> Vec<&[Turn]> {
+pub(super) fn split_at_silences(turns: &[Turn]) -> Vec<&[Turn]> {
     let (mut songs, mut start, mut until_s) = (Vec::new(), 0, turns[0].onset_s);
     for (index, turn) in turns.iter().enumerate() {
         if turn.onset_s - until_s >= f64::from(SONG_GAP_S) || index - start == MOST_SONG_TURNS {
             songs.push(&turns[start..index]);
             start = index;
         }
-        until_s = until_s.max(turn.onset_s + f64::from(turn.seconds));
+        until_s = until_s.max(turn.end_s());
     }
     songs.push(&turns[start..]);
     songs
 }
 
-/// The pause of a source with one song: the silence that follows it on the timeline.
-fn lone_pause_s(preset: &Preset, song: &[Turn], all: &[Turn]) -> f32 {
+/// The pause of a source with one song: the time from there to the next source, or to the end.
+fn lone_pause_s(preset: &Preset, song: &[Turn], source: usize) -> f32 {
     let end_s = end_s(song);
-    let later = all.iter().map(|turn| turn.onset_s).filter(|&onset_s| onset_s >= end_s);
-    ((later.fold(preset.seconds, f64::min) - end_s) as f32).max(USUAL_PAUSE_S)
+    let others = preset.syllables.iter().filter(|it| it.source != source && it.onset_s >= end_s);
+    let next_s = others.map(|syllable| syllable.onset_s).fold(preset.seconds, f64::min);
+    ((next_s - end_s) as f32).max(USUAL_PAUSE_S)
 }
 
 /// Twins come from one recording, so that no song mixes two birds, or song with calls.

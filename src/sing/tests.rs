@@ -31,7 +31,8 @@ fn preset(songs: &[&str]) -> Preset {
                 ..Tone::default()
             };
             let gain_db = if letter.is_ascii_uppercase() { -18.0 } else { 0.0 };
-            syllables.push(Syllable { onset_s, gain_db, tones: vec![tone], ..Syllable::default() });
+            let (error_db, tones) = (Some(-10.0), vec![tone]);
+            syllables.push(Syllable { onset_s, gain_db, error_db, tones, ..Syllable::default() });
             onset_s += f64::from(seconds + gap_s);
         }
         onset_s += 3.0;
@@ -158,6 +159,24 @@ fn distilling_prefers_the_better_fitted_song() {
     }
     let one = distill(Species::default(), vec![two], 2500).unwrap();
     assert_eq!(spell(&one, 0..one.syllables.len()), "aaaabbbbd");
+}
+
+#[test]
+fn a_song_too_large_keeps_its_length_as_repeats() {
+    let song = format!("d{}{}c", "a".repeat(20), "ab".repeat(15));
+    let small = distill(Species::default(), vec![preset(&[&song])], 3500).unwrap();
+    assert!(small.syllables.len() < 16);
+    assert_eq!(
+        sing(&small, Controls { variation: 0.0, ..Controls::default() }, 0, 1)[0].text,
+        song
+    );
+}
+
+#[test]
+fn a_faint_syllable_that_was_written_by_hand_is_sung() {
+    let mut written = preset(&["aaaa", "EEE"]);
+    written.syllables.iter_mut().for_each(|syllable| syllable.error_db = None);
+    assert_eq!(Repertoire::learn(written).songs().len(), 2);
 }
 
 #[test]

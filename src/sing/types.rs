@@ -4,7 +4,7 @@ use super::sketch::Sketch;
 use crate::dsp::stats::argmax;
 
 /// A syllable further than this from every type founds a new one.
-const TYPE_RADIUS: f32 = 1.0;
+pub(super) const TYPE_RADIUS: f32 = 1.0;
 /// Bounds the work on a day of recording; further syllables join the nearest type.
 const MOST_TYPES: usize = 500;
 /// A type's most typical member is sought among about this many.

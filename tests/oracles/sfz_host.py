@@ -1,4 +1,4 @@
-"""Plays an exported SFZ map in sfizz, and checks that each key sounds its first file.
+"""Plays an exported SFZ map in sfizz, and checks that each key sounds each of its files in turn.
 
 sfz_host.py FOLDER
 """
@@ -13,20 +13,24 @@ import soundfile
 
 SONG_KEY = 36
 
+
+def correlation(a, b):
+    size = len(a) + len(b)
+    match = np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size).conj(), size)
+    return match.max() / np.linalg.norm(a) / np.linalg.norm(b)
+
+
 folder = Path(sys.argv[1])
 manifest = json.loads((folder / "manifest.json").read_text("utf-8"))
-files = {kind["key"]: kind["variations"][0]["file"] for kind in manifest["types"]}
-files[SONG_KEY] = manifest["songs"][0]["file"]
+keys = {kind["key"]: kind["variations"] for kind in manifest["types"]}
+keys[SONG_KEY] = manifest["songs"]
 synth = pysfizz.Synth(sample_rate=manifest["sample_rate"])
 assert synth.load_sfz_file(str(folder / f"{folder.name}.sfz"))
-assert sorted(synth.playable_keys) == sorted(files), synth.playable_keys
-for key, file in files.items():
-    wanted, rate = soundfile.read(folder / file)
-    played = synth.render_note(key, 127, 0.01, len(wanted) / rate + 0.2)[0]
-    size = 2 * len(played)
-    match = np.fft.irfft(
-        np.fft.rfft(played, size) * np.fft.rfft(wanted, size).conj()
-    ).max()
-    likeness = match / np.linalg.norm(played) / np.linalg.norm(wanted)
-    print(f"key {key}: correlation {likeness:.4f} with {file}")
-    assert likeness > 0.99
+assert sorted(synth.playable_keys) == sorted(keys), synth.playable_keys
+for key, entries in keys.items():
+    seconds = max(entry["seconds"] for entry in entries) + 0.1
+    played = [synth.render_note(key, 127, 0.01, seconds)[0] for _ in entries]
+    files = [soundfile.read(folder / entry["file"])[0] for entry in entries]
+    worst = min(max(correlation(sound, file) for sound in played) for file in files)
+    print(f"key {key}: {len(files)} files, each played with a correlation of {worst:.4f} or more")
+    assert worst > 0.99

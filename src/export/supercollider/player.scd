@@ -11,7 +11,7 @@
 
 ~bird = { |data|
 	// Curves and tables lie in one buffer, the curves at this many values a second.
-	var curveRate = 1500;
+	var curveRate = 3000;
 	// A note takes the smallest SynthDef that has its number of partials or bands.
 	var sizes = #[1, 4, 8, 16, 32, 48, 64];
 	var values = Signal[];

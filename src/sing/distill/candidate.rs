@@ -1,18 +1,14 @@
-//! Recorded songs, cleaned of strays and rated, for a distilled preset to choose from.
+//! Recorded songs, rated, for a distilled preset to choose from.
 
+use super::shrink::shrink;
 use crate::dsp::stats::weighted_quantile;
 use crate::dsp::{db_to_gain, round_to};
-use crate::preset::{Note, Preset, Repeat, Syllable};
+use crate::preset::{Repeat, Syllable};
 use crate::sing::Repertoire;
 use crate::sing::repertoire::{SONG_GAP_S, Song, Turn, loud_db};
 
 /// The RMS of every recording's loud syllables afterwards, which leaves room for their peaks.
 const LEVEL_DB: f32 = -20.0;
-/// A syllable this far under the bird's loud ones is a stray: echo, wind or another bird.
-const STRAY_DB: f32 = 28.0;
-/// So is one only this far under, if it lies `FOREIGN_OCTAVES` outside the range of the bird's voice.
-const FOREIGN_DB: f32 = 10.0;
-const FOREIGN_OCTAVES: f32 = 0.75;
 /// Spare room is no reason to take a song with less than this share of the best one's merit.
 const LEAST_MERIT: f32 = 0.25;
 /// A song within this time of its recording's start or end may be only part of one.
@@ -41,7 +37,7 @@ pub(super) struct Candidate {
     pub bytes: usize,
 }
 
-/// The worthwhile ones among one recording's `songs`, each cut to `most_bytes` if need be.
+/// The worthwhile ones among one recording's `songs`, each shrunk to `most_bytes` if need be.
 pub(super) fn of_recording(
     preset: usize,
     repertoire: &Repertoire,
@@ -50,11 +46,8 @@ pub(super) fn of_recording(
 ) -> Vec<Candidate> {
     let bird = Bird::of(repertoire, songs);
     let candidate = |(place, song): (usize, &Song)| {
-        let turns = repertoire.turns()[song.turns.clone()].iter();
-        let turns: Vec<&Turn> = turns.filter(|turn| !bird.is_stray(turn)).collect();
-        let mut syllables = bird.syllables(&turns);
-        let whole_s = length_s(&syllables);
-        let bytes = shorten(&mut syllables, most_bytes)?;
+        let turns = &repertoire.turns()[song.turns.clone()];
+        let (syllables, bytes) = shrink(&bird.syllables(turns), most_bytes)?;
         let seconds = length_s(&syllables);
         Some(Candidate {
             origin: Origin { preset, source: song.source },
@@ -63,7 +56,7 @@ pub(super) fn of_recording(
             types: turns.iter().map(|turn| repertoire.type_of(turn.syllable)).collect(),
             seconds,
             pause_s: song.pause_s.max(SONG_GAP_S + 0.01),
-            merit: bird.merit(&turns, whole_s) * seconds / whole_s,
+            merit: bird.merit(turns, song.seconds) * (seconds / song.seconds).min(1.0),
             bytes,
         })
     };
@@ -77,8 +70,6 @@ pub(super) fn of_recording(
 struct Bird<'a> {
     repertoire: &'a Repertoire,
     level_db: f32,
-    /// The range in which nearly all its sound is centred.
-    octaves: [f32; 2],
     song_s: f32,
 }
 
@@ -86,26 +77,13 @@ impl<'a> Bird<'a> {
     fn of(repertoire: &'a Repertoire, songs: &[Song]) -> Self {
         let turns = songs.iter().flat_map(|song| &repertoire.turns()[song.turns.clone()]);
         let sketches = turns.map(|turn| repertoire.sketch(turn.syllable));
-        let centres = sketches.clone().map(|sketch| (sketch.centre_octaves, sketch.weight()));
         let lengths = songs.iter().map(|song| (song.seconds, song.weight));
-        Self {
-            repertoire,
-            level_db: loud_db(sketches),
-            octaves: [0.05, 0.95].map(|share| weighted_quantile(centres.clone(), share)),
-            song_s: weighted_quantile(lengths, 0.5),
-        }
-    }
-
-    fn is_stray(&self, turn: &Turn) -> bool {
-        let (sketch, [low, high]) = (self.repertoire.sketch(turn.syllable), self.octaves);
-        let outside = (low - sketch.centre_octaves).max(sketch.centre_octaves - high);
-        self.level_db - sketch.level_db
-            > if outside > FOREIGN_OCTAVES { FOREIGN_DB } else { STRAY_DB }
+        Self { repertoire, level_db: loud_db(sketches), song_s: weighted_quantile(lengths, 0.5) }
     }
 
     /// The turns as syllables at the common loudness, with onsets from the first.
-    fn syllables(&self, turns: &[&Turn]) -> Vec<Syllable> {
-        let syllable = |run: &[&Turn]| {
+    fn syllables(&self, turns: &[Turn]) -> Vec<Syllable> {
+        let syllable = |run: &[Turn]| {
             let written = &self.repertoire.preset().syllables[run[0].syllable];
             let repeat = written.repeat.filter(|_| run.len() > 1);
             Syllable {
@@ -120,7 +98,7 @@ impl<'a> Bird<'a> {
         turns.chunk_by(|a, b| a.syllable == b.syllable).map(syllable).collect()
     }
 
-    fn merit(&self, turns: &[&Turn], seconds: f32) -> f32 {
+    fn merit(&self, turns: &[Turn], seconds: f32) -> f32 {
         let (repertoire, preset) = (self.repertoire, self.repertoire.preset());
         let sketches = turns.iter().map(|turn| repertoire.sketch(turn.syllable));
         let quality = turns.iter().zip(sketches.clone()).map(|(turn, sketch)| {
@@ -142,31 +120,4 @@ impl<'a> Bird<'a> {
 fn length_s(syllables: &[Syllable]) -> f32 {
     let end_s = |each: &Syllable| each.onsets_s().last().unwrap_or(0.0) as f32 + each.seconds();
     syllables.iter().map(end_s).fold(0.0, f32::max)
-}
-
-/// Drops syllables from the end, or the last notes of a first syllable that is too large alone.
-/// Gives the size of what is left, if anything is.
-fn shorten(syllables: &mut Vec<Syllable>, most_bytes: usize) -> Option<usize> {
-    const KEPT_EACH_TRY: f32 = 0.9;
-    let first = syllables.first_mut()?;
-    while bytes(first) > most_bytes && first.seconds() > 0.0 {
-        let until_s = KEPT_EACH_TRY * first.seconds();
-        first.tones.retain(|note| note.span_s().end <= until_s);
-        first.noises.retain(|note| note.span_s().end <= until_s);
-        first.syrinxes.retain(|note| note.span_s().end <= until_s);
-    }
-    let totals = syllables.iter().scan(0, |total, syllable| {
-        *total += bytes(syllable);
-        (*total <= most_bytes && syllable.seconds() > 0.0).then_some(*total)
-    });
-    let (last, total) = totals.enumerate().last()?;
-    syllables.truncate(last + 1);
-    Some(total)
-}
-
-/// What the syllable adds to a preset's JSON.
-fn bytes(syllable: &Syllable) -> usize {
-    let size = |syllables| Preset::new(0.0, syllables).to_json().len();
-    // These stand for the longest onset and source that it may be given.
-    size(vec![Syllable { onset_s: 100.0001, source: 1, ..syllable.clone() }]) - size(Vec::new())
 }

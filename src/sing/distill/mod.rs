@@ -4,6 +4,7 @@
 //! recording after another. So it is learned, sung, edited and exported like any other.
 
 mod candidate;
+mod shrink;
 
 use candidate::{Candidate, Origin};
 
@@ -16,7 +17,7 @@ const REDUNDANCY: f32 = 0.3;
 const NEIGHBOUR: f32 = 1.25;
 /// Beyond this many sources, credits would crowd out songs, so only those that are heard stay.
 const MOST_UNHEARD_SOURCES: usize = 40;
-/// A song is cut short rather than leave no room for this many recordings.
+/// A song is shrunk rather than leave no room for this many recordings.
 const LEAST_RECORDINGS: usize = 3;
 
 /// One preset of at most `most_bytes` of JSON. Gives nothing if no syllable fits into so few.

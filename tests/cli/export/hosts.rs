@@ -33,29 +33,59 @@ fn run(dir: &Path, program: &str, script: Option<&str>, args: &[&str]) -> String
     String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned()
 }
 
+/// When a note of a preset's JSON starts and ends, from its syllable's onset.
+fn span_s(note: &Value) -> [f64; 2] {
+    let level = note["level"].as_array().unwrap();
+    [&level[0], &level[level.len() - 1]].map(|point| point[0].as_f64().unwrap())
+}
+
+/// Only tones, and none that overlap: how two beat hangs on their phases, which the format leaves open.
+fn tones_of(syllables: &[Value]) -> Vec<Value> {
+    let tones = |syllable: &Value| {
+        let (mut tones, mut free_s) = (syllable["tones"].as_array()?.clone(), 0.0);
+        tones.retain(|tone| {
+            let is_alone = span_s(tone)[0] >= free_s;
+            free_s = if is_alone { span_s(tone)[1] } else { free_s };
+            is_alone
+        });
+        let mut syllable = syllable.clone();
+        (syllable["tones"], syllable["noises"]) = (json!(tones), json!([]));
+        Some(syllable)
+    };
+    syllables.iter().filter_map(tones).collect()
+}
+
+/// Only the first few noises, but many times over, so that chance evens out.
+fn noises_of(syllables: &[Value]) -> Vec<Value> {
+    let noises = |(syllable, index): (&Value, u8)| {
+        json!({
+            "onset_s": 0.1 * f64::from(index), "gain_db": syllable.get("gain_db").unwrap_or(&json!(0)),
+            "repeat": { "rate_hz": 5, "count": 30 }, "noises": syllable["noises"],
+        })
+    };
+    syllables.iter().filter(|it| it.get("noises").is_some()).zip(0..3).map(noises).collect()
+}
+
 /// Each voice whole, as its tones and as its noises, exported to `export` and replayed to `reference`.
 fn export_voices(target: &str) -> TempDir {
     let dir = tempdir().unwrap();
     fs::create_dir(dir.path().join("presets")).unwrap();
     for path in VOICES.map(repository) {
-        for (suffix, dropped) in [("", ""), ("-tones", "noises"), ("-noises", "tones")] {
+        let mut whole = read_json(&path)["syllables"].as_array().unwrap().clone();
+        whole.retain(|syllable| syllable["onset_s"].as_f64().unwrap() < SECONDS - 1.0);
+        let parts = [("-tones", tones_of(&whole)), ("-noises", noises_of(&whole)), ("", whole)];
+        for (suffix, syllables) in parts.into_iter().filter(|part| !part.1.is_empty()) {
             let mut preset = read_json(&path);
-            preset["species"] = awkward_preset()["species"].take();
-            preset["seconds"] = json!(SECONDS);
-            let syllables = preset["syllables"].as_array_mut().unwrap();
-            syllables.retain_mut(|syllable| {
-                syllable.as_object_mut().unwrap().remove(dropped);
-                let has_notes = syllable.get("tones").or(syllable.get("noises")).is_some();
-                has_notes && syllable["onset_s"].as_f64().unwrap() < SECONDS - 1.0
-            });
+            (preset["seconds"], preset["syllables"]) = (json!(SECONDS), json!(syllables));
+            preset["species"] = json!({ "common_name": AWKWARD });
             let name = format!("presets/{}{suffix}.json", path.file_stem().unwrap().display());
-            if !syllables.is_empty() {
-                fs::write(dir.path().join(name), preset.to_string()).unwrap();
-            }
+            fs::write(dir.path().join(name), preset.to_string()).unwrap();
         }
     }
     mimus(&dir, &["replay", "presets", "--dry", "--out", "reference"]).assert().success();
-    mimus(&dir, &["export", "presets", "--to", target, "--out", "export"]).assert().success();
+    mimus(&dir, &["export", "presets", "--to", target, "--songs", "4", "--out", "export"])
+        .assert()
+        .success();
     ["replayed", "sung"].iter().for_each(|name| fs::create_dir(dir.path().join(name)).unwrap());
     dir
 }
@@ -70,8 +100,10 @@ fn check_renders(dir: &Path) {
     let args = ["presets", "reference", "replayed"];
     println!("{}", run(dir, "python3", Some("compare_hosts.py"), &args));
     let (spec, sung) = read_wav(dir.join("sung/whistler.wav"));
-    let is_heard = |second: &[f32]| second.iter().any(|sample| sample.abs() > 0.05);
-    assert!(sung.chunks(48_000 * usize::from(spec.channels)).take(8).all(is_heard));
+    let second = 48_000 * usize::from(spec.channels);
+    for part in [&sung[..second], &sung[5 * second..]] {
+        assert!(part.iter().any(|sample| sample.abs() > 0.05));
+    }
 }
 
 #[test]
@@ -131,7 +163,9 @@ fn pure_data_matches_replay() {
 fn sfizz_plays_the_sfz_map() {
     let dir = tempdir().unwrap();
     fs::write(dir.path().join("émeu.json"), awkward_preset().to_string()).unwrap();
-    mimus(&dir, &["export", "émeu.json", "--to", "samples", "--out", "."]).assert().success();
+    mimus(&dir, &["export", "émeu.json", "--to", "samples", "--songs", "3", "--out", "."])
+        .assert()
+        .success();
     println!("{}", run(dir.path(), "python3", Some("sfz_host.py"), &["émeu"]));
 }
 
