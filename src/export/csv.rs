@@ -1,6 +1,6 @@
 //! Tidy tables for R and Python. They hold only numbers and plain words, so no cell needs quoting.
 
-use super::{Flat, Sink, join};
+use super::{Flat, Sink, join, write_credits};
 use crate::dsp::bezier::Curve;
 use crate::dsp::{db_to_gain, gain_to_db};
 use crate::files::FileError;
@@ -54,7 +54,7 @@ pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), F
     for (name, table) in ["notes", "points", "curves", "spectra"].iter().zip(tables) {
         sink(&format!("{}.{name}.csv", flat.stem), table.as_bytes())?;
     }
-    sink(&format!("{}.credits.txt", flat.stem), (notice.join("\n") + "\n").as_bytes())
+    write_credits(&format!("{}.credits.txt", flat.stem), notice, sink)
 }
 
 fn summary(syllable: &Syllable, note: &dyn Note, modulations: [Option<Modulation>; 2]) -> String {

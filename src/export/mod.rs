@@ -39,10 +39,8 @@ impl Target {
     pub(crate) fn omissions(self, flat: &Flat) -> Vec<String> {
         let syllables = &flat.preset().syllables;
         let syrinxes: usize = syllables.iter().map(|syllable| syllable.syrinxes.len()).sum();
-        let mut omissions = flat.omissions.clone();
-        if matches!(self, Self::Web | Self::Csv) {
-            omissions.clear();
-        }
+        let has_songs = !matches!(self, Self::Web | Self::Csv);
+        let mut omissions = Vec::from_iter(flat.omission.clone().filter(|_| has_songs));
         if self == Self::Samples {
             omissions.extend(samples::omission(flat));
         } else if syrinxes > 0 {
@@ -69,8 +67,8 @@ impl Target {
     pub(crate) fn finish(self, flats: &[Flat], sink: Sink) -> Result<(), FileError> {
         match self {
             Self::Web => {
-                let notices = flats.iter().map(|flat| self.notice(flat).join("\n") + "\n");
-                sink("CREDITS.txt", Vec::from_iter(notices).join("\n").as_bytes())?;
+                let notices: Vec<_> = flats.iter().map(|flat| self.notice(flat)).collect();
+                write_credits("CREDITS.txt", &notices.join(&String::new()), sink)?;
                 web::finish(flats, sink)
             }
             Self::Pd => pd::finish(sink),
@@ -91,6 +89,10 @@ impl Target {
         }
         lines
     }
+}
+
+fn write_credits(file: &str, notice: &[String], sink: Sink) -> Result<(), FileError> {
+    sink(file, (notice.join("\n") + "\n").as_bytes())
 }
 
 /// The numbers to six digits, which is all that a single-precision host keeps, between `separator`s.

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use serde_json::{Value, json};
 
 use super::flat::end_s;
-use super::{Flat, Sink};
+use super::{Flat, Sink, write_credits};
 use crate::audio::{WavFormat, wav_bytes};
 use crate::dsp::stats::median;
 use crate::dsp::{db_to_gain, gain_to_db, random};
@@ -70,7 +70,7 @@ pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), F
     });
     sink("manifest.json", format!("{manifest:#}\n").as_bytes())?;
     sink(&format!("{stem}.sfz"), sfz(notice, &songs, &types).as_bytes())?;
-    sink("CREDITS.txt", (notice.join("\n") + "\n").as_bytes())
+    write_credits("CREDITS.txt", notice, &sink)
 }
 
 /// A type's most typical renditions.

@@ -70,7 +70,7 @@ pub(crate) struct Flat {
     /// What `mimus sing` sings first.
     pub(super) songs: Vec<Passage>,
     /// What the songs lack.
-    pub(super) omissions: Vec<String>,
+    pub(super) omission: Option<String>,
 }
 
 impl Flat {
@@ -89,11 +89,11 @@ impl Flat {
         let mut score = Timeline::new(&preset.syllables, options.seed);
         let cues = std::iter::from_fn(|| score.next_cue(preset.seconds)).collect();
         let mut songs = compose(&repertoire, options);
-        let mut omissions = Vec::new();
+        let mut omission = None;
         for song in songs.iter_mut().filter(|song| song.seconds > MOST_SONG_S) {
             song.cues.retain(|cue| cue.onset_s < MOST_SONG_S);
             song.seconds = song.cues.iter().map(|cue| end_s(preset, cue)).fold(0.0, f64::max);
-            omissions = vec![format!("No syllable starts later than {MOST_SONG_S} s into a song.")];
+            omission = Some(format!("No syllable starts later than {MOST_SONG_S} s into a song."));
         }
         Ok(Self {
             stem: stem.into(),
@@ -101,7 +101,7 @@ impl Flat {
             notes: preset.syllables.iter().enumerate().flat_map(FlatNote::all).collect(),
             timeline: Passage { cues, seconds: preset.seconds, pause_s: 0.0, sound: Sound::Any },
             songs,
-            omissions,
+            omission,
             repertoire,
         })
     }

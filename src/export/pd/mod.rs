@@ -11,7 +11,7 @@
 //! | curve | modulation's depth, first cycle and last cycle, length, count, then `vline~` triples |
 
 use super::flat::{FlatNote, Kind, Line, Passage};
-use super::{Flat, Sink, join};
+use super::{Flat, Sink, join, write_credits};
 use crate::files::FileError;
 
 const BIRD: &str = include_str!("bird~.pd");
@@ -53,7 +53,9 @@ pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), F
     let bird = BIRD.replace("NEEDS", &needs.join(" ")).replace("SIZE;\n", &array);
     sink(&format!("{}~.pd", flat.stem), (bird + &comments(notice, 250)).as_bytes())?;
     let help = HELP.replace("BIRD", &flat.stem) + &comments(notice, 480);
-    sink(&format!("{}~-help.pd", flat.stem), help.as_bytes())
+    sink(&format!("{}~-help.pd", flat.stem), help.as_bytes())?;
+    // Pd shows a comment's "4.0" as "4", so the exact credits stand beside it.
+    write_credits(&format!("{}.credits.txt", flat.stem), notice, sink)
 }
 
 /// The lines as comments, from `top` down. They go last, so that the objects keep their numbers.
@@ -62,11 +64,9 @@ fn comments(lines: &[String], top: usize) -> String {
     const LINE_PIXELS: usize = 18;
     let (mut text, mut y) = (String::new(), top);
     for line in lines {
-        text += &format!("#X text 20 {y} ");
-        for c in line.chars() {
-            text.extend(matches!(c, '\\' | ';' | ',' | '$').then_some('\\').into_iter().chain([c]));
-        }
-        text += &format!(", f {WIDTH};\n");
+        let words = line.replace('\\', r"\\").replace('$', r"\$");
+        let words = words.replace(',', r" \, ").replace(';', r" \; ");
+        text += &format!("#X text 20 {y} {words} , f {WIDTH};\n");
         y += LINE_PIXELS * (1 + line.len() / WIDTH + line.matches(';').count());
     }
     text
