@@ -1,5 +1,6 @@
 //! `mimus report`.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -11,7 +12,8 @@ use crate::audio::{self, MonoReader};
 use crate::evaluate::{Baseline, Measure, RATE_HZ, Settings};
 use crate::files;
 use crate::preset::Preset;
-use crate::report::{Candidate, Clip, Grade, Recording, Report, Study, Table};
+use crate::report::plot::Figure;
+use crate::report::{Candidate, Clip, ClipPage, Grade, Recording, Report, Study, Table};
 
 /// A recording and its replays are held whole, at 460 MB an hour each.
 const MOST_SECONDS: usize = 3600;
@@ -52,6 +54,9 @@ pub(super) struct Options {
     /// Leave the players out of the pages, so that they hold no one's recordings
     #[arg(long)]
     no_audio: bool,
+    /// Also write the plots of each recording's page as PNG and SVG files
+    #[arg(long, conflicts_with = "brief")]
+    plots: bool,
     /// Write only the index, its plots, and the tables of the whole and by clip
     #[arg(long)]
     brief: bool,
@@ -120,10 +125,7 @@ pub(super) fn write(
     problems.sort();
     let report = Report::new(job.sets, clips, problems, settings);
     Table::all(options.brief).try_for_each(|table| table.write(&report, out))?;
-    for (stem, figure) in report.figures() {
-        files::write_atomic(out.join(format!("{stem}.png")), figure.png())?;
-        files::write_atomic(out.join(format!("{stem}.svg")), figure.svg())?;
-    }
+    save_plots(&report.figures(), out)?;
     files::write_atomic(&index_path, report.index(options.brief))?;
     summarize(&report, &index_path);
     status
@@ -158,10 +160,12 @@ impl Job<'_> {
         }
         let study = Study::new(recording, candidates, self.settings);
         if !self.options.brief {
-            files::write_atomic(
-                study.page_path(self.out),
-                study.page(&self.sets, !self.options.no_audio),
-            )?;
+            let (page, folder) =
+                (ClipPage::new(&study, &self.sets), self.out.join(ClipPage::FOLDER));
+            files::write_atomic(input.output(&folder, "html"), page.html(!self.options.no_audio))?;
+            if self.options.plots {
+                save_plots(&page.plots, &folder)?;
+            }
         }
         Ok((Some(study.clip), lacking))
     }
@@ -200,6 +204,14 @@ impl Job<'_> {
             .unwrap_or_else(PoisonError::into_inner)
             .push([input.stem.clone(), reason]);
     }
+}
+
+fn save_plots(plots: &[(impl Display, Figure)], folder: &Path) -> anyhow::Result<()> {
+    for (stem, figure) in plots {
+        files::write_atomic(folder.join(format!("{stem}.png")), figure.png())?;
+        files::write_atomic(folder.join(format!("{stem}.svg")), figure.svg())?;
+    }
+    Ok(())
 }
 
 /// An error without the path that it starts with, which would mean nothing to a report's reader.

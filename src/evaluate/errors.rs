@@ -1,6 +1,7 @@
 //! Pitch error, envelope error and spectral distance: comparisons frame by frame.
 //!
-//! They count only what stands above a floor, so that a preset is not blamed for leaving out the wind.
+//! They count only what stands above a floor, so that a preset is not blamed for leaving
+//! out the wind.
 
 use ndarray::Array2;
 
@@ -41,41 +42,37 @@ pub(super) struct Reference {
     envelope: Vec<f32>,
     /// By frame, the strongest partial and then its rivals; none where there is no pitch.
     partials: Vec<Vec<Partial>>,
-    /// The power of the background where the syllable is loudest, against the syllable's there.
-    background_share: f32,
 }
 
 impl Reference {
-    /// `spectra` are of samples that were multiplied by `gain`.
-    pub(super) fn new(spectra: Spectra, background: &Background, gain: f32) -> Self {
+    /// `spectra` are of samples that were multiplied by `gain`. Also tells how well they
+    /// were recorded.
+    pub(super) fn new(spectra: Spectra, background: &Background, gain: f32) -> (Self, Condition) {
         let floors =
             std::array::from_fn(|window| floor(&spectra[window], &background.0[window], gain));
-        let usual: &Vec<f32> = &floors[USUAL];
-        let envelope: Vec<f32> =
-            frames(&spectra[USUAL]).map(|frame| excess(frame, usual)).collect();
-        let partials = frames(&spectra[USUAL]).zip(&envelope).map(|(frame, total)| {
-            let mut partials: Vec<Partial> = partials(frame, usual).collect();
-            partials.sort_by(|a, b| b.power.total_cmp(&a.power));
-            let strongest = partials.first().map_or(0.0, |partial| partial.power);
-            let tonal = strongest >= TONAL_SHARE * total;
-            partials.retain(|partial| tonal && partial.power >= RIVAL * strongest);
-            partials
-        });
-        let cells = frames(&spectra[USUAL])
-            .flat_map(|frame| frame.iter().zip(usual).zip(&background.0[USUAL]));
+        let (power, floor): (_, &Vec<f32>) = (&spectra[USUAL], &floors[USUAL]);
+        let envelope: Vec<f32> = frames(power).map(|frame| excess(frame, floor)).collect();
+        let mut partials: Vec<Vec<Partial>> =
+            frames(power).map(|frame| partials(frame, floor).collect()).collect();
+        partials.iter_mut().for_each(|frame| frame.sort_by(|a, b| b.power.total_cmp(&a.power)));
+
+        let cells =
+            frames(power).flat_map(|frame| frame.iter().zip(floor).zip(&background.0[USUAL]));
         let loudest = cells.max_by(|a, b| (a.0.0 - a.0.1).total_cmp(&(b.0.0 - b.0.1)));
-        let background_share =
-            loudest.map_or(0.0, |((power, _), noise)| noise * gain * gain / power);
-        Self { partials: partials.collect(), spectra, floors, envelope, background_share }
+        let margin = loudest.map_or(0.0, |((power, _), noise)| power / (noise * gain * gain));
+        let condition = Condition::new(10.0 * margin.log10(), &partials, &envelope);
+
+        for (frame, total) in partials.iter_mut().zip(&envelope) {
+            let strongest = frame.first().map_or(0.0, |partial| partial.power);
+            let tonal = strongest >= TONAL_SHARE * total;
+            frame.retain(|partial| tonal && partial.power >= RIVAL * strongest);
+        }
+        (Self { spectra, floors, envelope, partials }, condition)
     }
 
     /// Its spectrogram under the usual window.
     pub(super) fn power(&self) -> &Array2<f32> {
         &self.spectra[USUAL]
-    }
-
-    pub(super) fn condition(&self) -> Condition {
-        Condition::new(self.background_share, &self.partials, &self.envelope)
     }
 
     /// Fills in the three errors of `sound`, and returns its level in dB against the recording's.
@@ -147,7 +144,8 @@ fn partials(frame: &[f32], floor: &[f32]) -> impl Iterator<Item = Partial> {
     })
 }
 
-/// The Soergel distance between levels above the floor: 0 if they are equal, 1 if they share nothing.
+/// The Soergel distance between levels above the floor: 0 if they are equal, 1 if they
+/// share nothing.
 fn distance(recorded: &Array2<f32>, sound: &Array2<f32>, floor: &[f32]) -> f32 {
     let (mut shared, mut either) = (0.0, 0.0);
     for (recorded, sound) in frames(recorded).zip(frames(sound)) {

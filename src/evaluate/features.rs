@@ -1,8 +1,11 @@
 //! The six features of Zúñiga and Reiss's Table 2. Where librosa has one, it is defined as there.
 
-use ndarray::Array2;
+use std::f64::consts::TAU;
+use std::sync::{Arc, LazyLock};
 
-use super::{Measure, bin_hz};
+use realfft::{RealFftPlanner, RealToComplex};
+
+use super::{Measure, USUAL, WINDOWS, bin_hz, unit_gain};
 use crate::dsp::stats::mean;
 
 /// In the order of [`Measure::FEATURES`].
@@ -16,29 +19,46 @@ const CONTRAST_BANDS: usize = 7;
 /// The share of a band's bins that makes its peak, and its valley.
 const CONTRAST_SHARE: f32 = 0.02;
 
-/// The mean of each feature over the frames of `power`.
-pub(super) fn measure(power: &Array2<f32>) -> Features {
-    let (frames, bins) = power.dim();
-    // Undoes the scaling to a mean square: these are the magnitudes of a plain FFT under a Hann window.
-    let scale = 0.75 * ((bins - 1) as f32).powi(2);
-    let magnitudes: Vec<f32> = power.iter().map(|power| (power * scale).sqrt()).collect();
+const WINDOW: usize = WINDOWS[USUAL];
+const BINS: usize = WINDOW / 2 + 1;
+
+/// The mean of each feature over the frames of a sound, once it is brought to an RMS of 1.
+///
+/// Flux and variance would otherwise grow with its level, which the envelope error already judges.
+pub(super) fn measure(samples: &[f32]) -> Features {
+    let frames = magnitudes(samples);
     let mut sums = Features::default();
-    let mut before = &vec![0.0; bins][..];
-    for frame in magnitudes.chunks(bins) {
+    let mut before = &[0.0; BINS];
+    for frame in &frames {
         let [centroid, bandwidth] = moments_hz(frame);
-        let flux = frame.iter().zip(before).map(|(now, then)| (now - then).powi(2)).sum::<f32>();
-        let features = [
-            centroid,
-            bandwidth,
-            flatness(frame),
-            flux.sqrt(),
-            contrast_db(frame),
-            variance(frame),
-        ];
+        let flux = frame.iter().zip(before).map(|(now, then)| (now - then).max(0.0)).sum::<f32>();
+        let features =
+            [centroid, bandwidth, flatness(frame), flux, contrast_db(frame), variance(frame)];
         sums.iter_mut().zip(features).for_each(|(sum, feature)| *sum += feature);
         before = frame;
     }
-    sums.map(|sum| sum / frames as f32)
+    sums.map(|sum| sum / frames.len() as f32)
+}
+
+/// In double precision, because contrast and flatness look at the faintest bins. Above an MP3's
+/// cut-off those lie 150 dB down, where a single-precision transform has only its own rounding.
+fn magnitudes(samples: &[f32]) -> Vec<[f32; BINS]> {
+    static FFT: LazyLock<Arc<dyn RealToComplex<f64>>> =
+        LazyLock::new(|| RealFftPlanner::new().plan_fft_forward(WINDOW));
+    static HANN: LazyLock<[f64; WINDOW]> = LazyLock::new(|| {
+        std::array::from_fn(|n| 0.5 - 0.5 * (TAU * n as f64 / WINDOW as f64).cos())
+    });
+    let (gain, padding) = (unit_gain(samples), [0.0; WINDOW / 2]);
+    let (mut bins, mut scratch) = (FFT.make_output_vec(), FFT.make_scratch_vec());
+    let padded = [&padding, samples, &padding].concat();
+    let frames = padded.windows(WINDOW).step_by(WINDOW / 2).map(|frame| {
+        let mut frame: Vec<f64> =
+            frame.iter().zip(&*HANN).map(|(&x, weight)| f64::from(x) * weight).collect();
+        FFT.process_with_scratch(&mut frame, &mut bins, &mut scratch)
+            .expect("the plan made these buffers");
+        std::array::from_fn(|bin| (bins[bin].norm_sqr() as f32).sqrt() * gain)
+    });
+    frames.collect()
 }
 
 /// The mean and the standard deviation of frequency, weighted by magnitude.

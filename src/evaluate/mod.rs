@@ -94,7 +94,8 @@ pub(crate) struct Results {
     pub warnings: Vec<Warning>,
 }
 
-/// Compares `sounds` and the baselines with `recording` during the syllables `found_s`, which are in order.
+/// Compares `sounds` and the baselines with `recording` during the syllables `found_s`,
+/// which are in order.
 /// All are mono, at [`RATE_HZ`] and on one timeline.
 pub(crate) fn evaluate(
     recording: &[f32],
@@ -152,11 +153,11 @@ impl Trial<'_> {
     fn row(&self, index: usize, span_s: &Range<f64>) -> Row {
         let seed = split(self.settings.seed, index as u64);
         let mut recorded = cut(self.recording, span_s);
-        // Flux and variance grow with level, so every syllable is brought to the same one.
-        let gain = rms(&recorded).max(SILENT_RMS).recip();
+        let features = features::measure(&recorded);
+        // At an RMS of 1, the same guards against silence suit every syllable.
+        let gain = unit_gain(&recorded);
         recorded.iter_mut().for_each(|sample| *sample *= gain);
-        let reference = Reference::new(spectra(&recorded), &self.background, gain);
-        let features = features::measure(reference.power());
+        let (reference, condition) = Reference::new(spectra(&recorded), &self.background, gain);
 
         let hiss = match self.settings.add_background {
             true => self.background.noise(recorded.len(), split(seed, 0)),
@@ -171,22 +172,21 @@ impl Trial<'_> {
         });
         let baselines = Baseline::ALL.map(|noise| noise.like(&recorded, reference.power(), seed));
         let results = sounds.chain(baselines).map(|sound: Vec<f32>| {
-            let spectra = spectra(&sound);
-            let own = features::measure(&spectra[USUAL]);
+            let own = features::measure(&sound);
             let mut scores = Scores::NONE;
             for (index, &measure) in Measure::FEATURES.iter().enumerate() {
                 scores[measure] = (own[index] - features[index]).abs();
             }
-            let level_db = reference.compare(&spectra, &mut scores);
+            let level_db = reference.compare(&spectra(&sound), &mut scores);
             SyllableResult { features: own, scores, level_db }
         });
-        Row {
-            span_s: span_s.clone(),
-            features,
-            condition: reference.condition(),
-            results: results.collect(),
-        }
+        Row { span_s: span_s.clone(), features, condition, results: results.collect() }
     }
+}
+
+/// What brings a sound to an RMS of 1.
+fn unit_gain(samples: &[f32]) -> f32 {
+    rms(samples).max(SILENT_RMS).recip()
 }
 
 fn length_s(span_s: &Range<f64>) -> f32 {

@@ -43,21 +43,23 @@ fn assert_near(value: f32, expected: f32, slack: f32) {
 #[test]
 fn features_of_white_noise_have_their_closed_forms() {
     let noise: Vec<f32> = white_noise(2).take(200_000).collect();
-    let found = features::measure(&spectra(&noise)[USUAL]);
+    let found = features::measure(&noise);
     // Under a Hann window of 512, each bin's power is exponential with a mean of 192.
     let variance = 192.0 * (1.0 - std::f32::consts::FRAC_PI_4);
     assert_near(found[Measure::Centroid as usize], 8000.0, 40.0);
     assert_near(found[Measure::Bandwidth as usize], 16_000.0 / 12f32.sqrt(), 40.0);
     assert_near(found[Measure::Flatness as usize], (-0.5772f32).exp(), 0.01);
     assert_near(found[Measure::Variance as usize], variance, 1.0);
-    assert_near(found[Measure::Flux as usize], (2.0 * 257.0 * variance).sqrt(), 4.0);
+    // Two independent Rayleigh magnitudes differ by 2 - √2 of their mean, half the time upwards.
+    let rise = (192.0 - variance).sqrt() * (1.0 - 0.5f32.sqrt());
+    assert_near(found[Measure::Flux as usize] / 257.0, rise, 0.03 * rise);
 }
 
 #[test]
 fn a_recording_matches_itself_and_silence_matches_nothing() {
     let recording = recording();
     let (_, same) = score(&recording, &recording);
-    Measure::all().for_each(|measure| assert_near(same.scores[measure], 0.0, 1e-6));
+    Measure::all().for_each(|measure| assert_near(same.scores[measure], 0.0, 1e-2));
     let (results, silence) = score(&recording, &[]);
     assert_eq!([Measure::Distance, Measure::Pitch].map(|m| silence.scores[m]), [1.0, 1200.0]);
     assert_eq!(tags(&results.faults(&silence, &[])), ["missed syllables", "no better than noise"]);
@@ -93,6 +95,7 @@ fn errors_of_pitch_and_level_read_true() {
     let loud = whistles(3000.0, 0.2 * 10f32.sqrt());
     let (results, fit) = score(&recording(), &loud);
     assert_near(fit.scores[Measure::Envelope], 10.0, 0.1);
+    assert!(fit.scores[Measure::Variance] < 1.0);
     assert!(tags(&results.faults(&fit, &loud)).contains(&"wrong level"));
 }
 

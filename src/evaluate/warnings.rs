@@ -6,18 +6,24 @@ use super::errors::Partial;
 use super::{Baseline, Evaluation, Measure, Results, length_s, rms, sample_range};
 use crate::dsp::stats::weighted_quantile;
 
-/// When a syllable's peak is closer than this to the background, its overtones and ends are lost in it.
+/// When a syllable's peak is closer than this to the background, its overtones and ends are
+/// lost in it.
 const NOISY_DB: f32 = 25.0;
 /// Resampling ripples a flat top by about this much of its height.
 const NEAR_FULL_SCALE: f32 = 0.98;
 /// Even a steady sine that just reaches full scale has fewer samples in a row up there.
 const CLIPPED_SAMPLES: usize = 100;
-/// A second voice shows in this share of the song; chance peaks and echoes stay under it.
-const OVERLAP_SHARE: f32 = 0.1;
-/// Closer partials than a major sixth may be sidebands, or the echo of the note before.
-const APART: f32 = 1.6;
+/// Half of all mixes of two real birds have two voices for this share of the song, and few
+/// lone birds do.
+const OVERLAP_SHARE: f32 = 0.04;
+/// A second voice has a tenth of the first one's power or more.
+const SECOND_VOICE: f32 = 0.1;
+/// Two voices hold this share of a frame's power, which two peaks of a harsh call do not.
+const BOTH_VOICES: f32 = 0.7;
+/// Partials closer than about a fourth may be sidebands, or the echo of the note before.
+const APART: f32 = 1.3;
 /// Within this many harmonic numbers of a whole one, a partial belongs to the same voice.
-const HARMONIC_SLACK: f32 = 0.12;
+const HARMONIC_SLACK: f32 = 0.08;
 /// A listener hears half a semitone as out of tune.
 const OUT_OF_TUNE_CENTS: f32 = 50.0;
 /// Twice or half the amplitude.
@@ -58,31 +64,47 @@ impl Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&match *self {
-            Self::Noisy { margin_db } => format!(
-                "A typical syllable peaks only {margin_db:.0} dB over the background, which hides its faint parts."
+        match *self {
+            Self::Noisy { margin_db } => write!(
+                out,
+                "A typical syllable peaks only {margin_db:.0} dB over the background, \
+                 which hides its faint parts."
             ),
-            Self::Clipped { samples } => format!(
-                "{samples} samples are at full scale. Clipping adds overtones that the bird did not sing."
+            Self::Clipped { samples } => write!(
+                out,
+                "{samples} samples are at full scale. \
+                 Clipping adds overtones that the bird did not sing."
             ),
-            Self::Overlap { share } => format!(
-                "Two unrelated pitches sound at once in {:.0}% of the song: a second bird, or one with two voices.",
+            Self::Overlap { share } => write!(
+                out,
+                "Two unrelated pitches sound at once in {:.0}% of the song: \
+                 probably a second bird, or one with two voices.",
                 100.0 * share
             ),
-            Self::Stale => "The preset was fitted to another file, or the recording has changed since. Fit it again.".into(),
-            Self::Missed { count, of } => format!("The preset is all but silent in {count} of {of} syllables."),
-            Self::Extra { share } => format!(
-                "{:.0}% of the preset's energy falls between the recording's syllables, where nothing is scored.",
+            Self::Stale => out.write_str(
+                "The preset was fitted to another file, or the recording has changed since. \
+                 Fit it again.",
+            ),
+            Self::Missed { count, of } => {
+                write!(out, "The preset is all but silent in {count} of {of} syllables.")
+            }
+            Self::Extra { share } => write!(
+                out,
+                "{:.0}% of the preset's energy falls between the recording's syllables, \
+                 where nothing is scored.",
                 100.0 * share
             ),
-            Self::OutOfTune { cents } => format!("The pitch is typically {cents:.0} cents off."),
-            Self::WrongLevel { db } => format!(
-                "A typical syllable is {:.0} dB too {}.",
-                db.abs(),
-                if db > 0.0 { "loud" } else { "quiet" }
-            ),
-            Self::NoBetterThanNoise => "Noise with each syllable's spectrum and envelope comes as close.".into(),
-        })
+            Self::OutOfTune { cents } => {
+                write!(out, "The pitch is typically {cents:.0} cents off.")
+            }
+            Self::WrongLevel { db } => {
+                let way = if db > 0.0 { "loud" } else { "quiet" };
+                write!(out, "A typical syllable is {:.0} dB too {way}.", db.abs())
+            }
+            Self::NoBetterThanNoise => {
+                out.write_str("Noise with each syllable's spectrum and envelope comes as close.")
+            }
+        }
     }
 }
 
@@ -94,27 +116,28 @@ pub(super) struct Condition {
 }
 
 impl Condition {
-    /// `partials` and `envelope` are by frame.
-    pub(super) fn new(background_share: f32, partials: &[Vec<Partial>], envelope: &[f32]) -> Self {
-        let amplitudes = envelope.iter().map(|power| power.sqrt());
-        let doubled = amplitudes.clone().zip(partials).filter(|(_, partials)| two_voices(partials));
-        Self {
-            margin_db: -10.0 * background_share.log10(),
-            overlap: doubled.map(|pair| pair.0).sum::<f32>()
-                / amplitudes.sum::<f32>().max(f32::EPSILON),
-        }
+    /// By frame, `partials` holds the peaks, strongest first, and `envelope` all the power.
+    pub(super) fn new(margin_db: f32, partials: &[Vec<Partial>], envelope: &[f32]) -> Self {
+        let doubled =
+            envelope.iter().zip(partials).filter(|&(&total, peaks)| two_voices(peaks, total));
+        let amplitude = envelope.iter().map(|power| power.sqrt()).sum::<f32>().max(f32::EPSILON);
+        Self { margin_db, overlap: doubled.map(|(power, _)| power.sqrt()).sum::<f32>() / amplitude }
     }
 }
 
-/// Whether the two strongest partials lie far apart and on no common series of harmonics.
-fn two_voices(partials: &[Partial]) -> bool {
-    let [first, second, ..] = partials else { return false };
-    let ratio = first.hz.max(second.hz) / first.hz.min(second.hz);
+/// Whether a frame is mostly two partials that lie far apart and on no common series of harmonics.
+fn two_voices(partials: &[Partial], total: f32) -> bool {
+    let Some(first) = partials.first() else { return false };
+    let ratio_to = |other: &Partial| first.hz.max(other.hz) / first.hz.min(other.hz);
+    let Some(second) = partials.iter().find(|other| ratio_to(other) > APART) else { return false };
+    let ratio = ratio_to(second);
     let harmonic = |lower_number: f32| {
         let number = ratio * lower_number;
         (number - number.round()).abs() < HARMONIC_SLACK
     };
-    ratio > APART && ![1.0, 2.0, 3.0].into_iter().any(harmonic)
+    second.power >= SECOND_VOICE * first.power
+        && first.power + second.power >= BOTH_VOICES * total
+        && ![1.0, 2.0, 3.0].into_iter().any(harmonic)
 }
 
 /// `syllables` come with their lengths.

@@ -53,6 +53,10 @@ impl Fit {
         self.evaluation.scores[Measure::Distance]
     }
 
+    pub(super) fn is_stale(&self) -> bool {
+        self.warnings.contains(&Warning::Stale)
+    }
+
     pub(super) fn grade(&self) -> Grade {
         match self.distance() {
             ..=Grade::GOOD_UP_TO => Grade::Good,

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Study;
 use super::excerpt::{Excerpt, Version};
 use super::plot::{Axis, Figure, GREY, Heatmap, INK, Panel, Style, Xy, colour};
+use super::study::Replay;
 use super::summary_figures::{WIDTH, noise_style};
 use crate::dsp::bezier::Curve;
 use crate::dsp::db_to_gain;
@@ -92,8 +93,8 @@ impl Study {
     }
 
     /// The Béziers of one replay with their control points, over the extracted curves.
-    pub(super) fn curves(&self, excerpt: &Excerpt, replay: usize, name: &str) -> Figure {
-        let (replay, span_s) = (&self.replays[replay], &excerpt.close_up_s);
+    pub(super) fn curves(&self, excerpt: &Excerpt, replay: &Replay, name: &str) -> Figure {
+        let span_s = &excerpt.close_up_s;
         let extracted = Traces::new(&excerpt.extracted.syllables, excerpt.span_s.start, span_s);
         let fitted = Traces::new(&replay.preset.syllables, 0.0, span_s);
         let (thick, thin) = (Style::new(GREY, 4.0).faded(0.4), Style::new(colour(replay.set), 1.5));

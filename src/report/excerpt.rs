@@ -6,20 +6,58 @@ use std::ops::Range;
 use super::Study;
 use super::plot::{Colour, GREY, INK, colour};
 use super::study::play;
-use crate::dsp::stats::weighted_quantile;
+use crate::dsp::stats::{peak, weighted_quantile};
 use crate::dsp::stft::Stft;
 use crate::evaluate::{RATE_HZ, cut, rms, sample_range};
 use crate::extract::Findings;
 use crate::fit::analyze_stream;
 use crate::preset::Preset;
 
-/// Long enough for a whole song of most species, and short enough to keep a page to a few megabytes.
-const EXCERPT_S: f64 = 6.0;
-/// A close-up takes this many syllables, as the figures of Zúñiga and Reiss do, if they fit in its time.
-const CLOSE_UP_SYLLABLES: usize = 3;
-const CLOSE_UP_S: Range<f64> = 0.3..1.2;
-/// The silence that is shown before and after a syllable.
-const LEAD_S: f64 = 0.03;
+/// Long enough for a whole song of most species, and short enough to keep a page to a few
+/// megabytes.
+const EXCERPT: Frame =
+    Frame { syllables: usize::MAX, sung_s: 5.5, lead_s: 0.25, length_s: 3.0..6.0 };
+/// Three syllables, as Zúñiga and Reiss cut them, if their control points can then be told apart.
+const CLOSE_UP: Frame = Frame { syllables: 3, sung_s: 0.5, lead_s: 0.02, length_s: 0.25..1.2 };
+/// Syllables at a frame's end that weigh less than this against the heaviest are another bird's.
+const FAINT: f32 = 0.05;
+
+/// How to choose a part of a recording.
+struct Frame {
+    /// The most syllables that it takes, and the most time from the first to the last.
+    syllables: usize,
+    sung_s: f64,
+    /// The silence that is shown before and after them.
+    lead_s: f64,
+    length_s: Range<f64>,
+}
+
+impl Frame {
+    /// The heaviest run of the syllables, and the part of `within_s` that shows it.
+    fn choose(
+        &self,
+        spans_s: &[Range<f64>],
+        weights: &[f32],
+        within_s: &Range<f64>,
+    ) -> (Range<usize>, Range<f64>) {
+        let runs = (0..spans_s.len()).map(|first| {
+            let fits = |span_s: &Range<f64>| span_s.end - spans_s[first].start <= self.sung_s;
+            first..first + spans_s[first..].partition_point(fits).clamp(1, self.syllables)
+        });
+        let total = |run: &Range<usize>| weights[run.clone()].iter().sum::<f32>();
+        let run = runs.max_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or(0..1);
+        let least = FAINT * peak(&weights[run.clone()]);
+        let mut kept = run.clone().filter(|&index| weights[index] >= least);
+        let first = kept.next().unwrap_or(run.start);
+        let last = kept.next_back().unwrap_or(first);
+
+        let sung_s = spans_s[last].end - spans_s[first].start;
+        let length_s = (sung_s + 2.0 * self.lead_s).clamp(self.length_s.start, self.length_s.end);
+        let start_s = spans_s[first].start - ((length_s - sung_s) / 2.0).max(self.lead_s);
+        let start_s = start_s.min(within_s.end - length_s).max(within_s.start);
+        (first..last + 1, start_s..(start_s + length_s).min(within_s.end))
+    }
+}
 
 /// A few seconds of a recording, and of everything that is compared with it.
 pub(super) struct Excerpt {
@@ -48,32 +86,12 @@ impl Excerpt {
         let weight = |(index, span_s): (usize, &Range<f64>)| {
             let singers =
                 clip.fits().filter(|(_, fit)| fit.evaluation.syllables[index].is_sung()).count();
-            let amount =
-                rms(&cut(&study.recording, span_s)).sqrt() * (span_s.end - span_s.start) as f32;
+            let amount = rms(&cut(&study.recording, span_s)) * (span_s.end - span_s.start) as f32;
             amount * (1 + 4 * singers * singers) as f32
         };
         let weights: Vec<f32> = spans_s.iter().enumerate().map(weight).collect();
-        let heaviest = |among: Range<usize>, length_s: f64, most: usize| {
-            let runs = among.clone().map(|first| {
-                let fits = |span_s: &Range<f64>| {
-                    span_s.end - spans_s[first].start <= length_s - 2.0 * LEAD_S
-                };
-                first..first + spans_s[first..among.end].partition_point(fits).clamp(1, most)
-            });
-            let total = |run: &Range<usize>| weights[run.clone()].iter().sum::<f32>();
-            runs.max_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or(among)
-        };
-        let framed = |run: &Range<usize>, lengths_s: Range<f64>, within_s: &Range<f64>| {
-            let sung_s = spans_s[run.end - 1].end - spans_s[run.start].start;
-            let length_s = (sung_s + 2.0 * LEAD_S).clamp(lengths_s.start, lengths_s.end);
-            let start_s = spans_s[run.start].start - ((length_s - sung_s) / 2.0).max(LEAD_S);
-            let start_s = start_s.min(within_s.end - length_s).max(within_s.start);
-            start_s..(start_s + length_s).min(within_s.end)
-        };
-        let run = heaviest(0..spans_s.len(), EXCERPT_S, usize::MAX);
-        let span_s = framed(&run, EXCERPT_S / 2.0..EXCERPT_S, &(0.0..clip.seconds));
-        let close_up_s =
-            framed(&heaviest(run, CLOSE_UP_S.end, CLOSE_UP_SYLLABLES), CLOSE_UP_S, &span_s);
+        let (run, span_s) = EXCERPT.choose(spans_s, &weights, &(0.0..clip.seconds));
+        let (_, close_up_s) = CLOSE_UP.choose(&spans_s[run.clone()], &weights[run], &span_s);
 
         let recording = cut(&study.recording, &span_s);
         let chunks = std::iter::once(Ok::<_, Infallible>(recording.clone()));

@@ -14,6 +14,7 @@ mod summary_figures;
 mod tables;
 
 pub(crate) use clip::{Clip, Grade};
+pub(crate) use pages::ClipPage;
 pub(crate) use study::{Candidate, Recording, Study};
 pub(crate) use tables::Table;
 

@@ -5,8 +5,8 @@ use super::{Report, Rival};
 use crate::evaluate::{Baseline, Measure};
 
 pub(super) const WIDTH: u32 = 1120;
-/// Ratios are shown from a 256th to 4, as powers of two.
-const OCTAVES: [f32; 2] = [-8.0, 2.0];
+/// Ratios are shown from a 128th to 32, as powers of two.
+const OCTAVES: [f32; 2] = [-7.0, 5.0];
 const GUIDE: Style = Style::new(INK, 1.0).faded(0.6);
 
 impl Report {
@@ -20,8 +20,7 @@ impl Report {
         let published = Style::new(INK, 2.0);
         let rows = Measure::all().count() as f32;
         let panels = Baseline::ALL.map(|noise| {
-            let ticks = [0.01, 0.03, 0.1, 0.3, 1.0, 3.0]
-                .map(|ratio: f32| (ratio.log2(), ratio.to_string()));
+            let ticks = [0.01, 0.1, 1.0, 10.0].map(|ratio: f32| (ratio.log2(), ratio.to_string()));
             let x = Axis::new(
                 "Error of the fit ÷ error of the noise",
                 OCTAVES[0] - 0.3..OCTAVES[1] + 0.3,

@@ -194,7 +194,8 @@ fn one_syllable_is_the_one_that_the_last_presets_sing() {
 fn names_stay_text() {
     let dir = birds();
     fs::rename(dir.path().join("true"), dir.path().join("=fits")).unwrap();
-    report(&dir, &["--presets", "=fits", "--no-audio"], 0);
+    report(&dir, &["--presets", "=fits", "--no-audio", "--plots"], 0);
+    assert!(text(&dir, "clips/a #1.close-up.svg").contains("&lt;script&gt;"));
     for page in ["index.html", "clips/a #1.html"].map(|file| text(&dir, file)) {
         assert!(page.contains("&lt;script&gt;alert(1)") && !page.contains(HOSTILE));
         assert!(!page.contains("<audio"));
@@ -251,5 +252,93 @@ fn the_pages_work_in_a_browser() {
     let dir = birds();
     save(&dir.path().join("true"), "b", &song(3600.0));
     report(&dir, &["--presets=true"], 0);
-    oracle(&dir, "report_pages.py", &["out"]);
+    oracle(&dir, "report_pages.py", &["out", "3"]);
+}
+
+#[test]
+#[ignore = "needs Chromium, and Python with playwright"]
+fn the_index_works_with_a_thousand_clips() {
+    let dir = birds();
+    for copy in 3..1000 {
+        let (stem, hz) = BIRDS[copy % 3];
+        let [from, to] =
+            [stem, &copy.to_string()].map(|stem| dir.path().join(format!("clips/{stem}.wav")));
+        fs::hard_link(from, to).unwrap();
+        save(&dir.path().join("true"), &copy.to_string(), &song(hz + copy as f64 / 4.0));
+    }
+    report(&dir, &["--presets=true", "--brief"], 0);
+    assert!(text(&dir, "index.html").len() < 1_000_000);
+    oracle(&dir, "report_pages.py", &["out", "1000"]);
+}
+
+/// Multiplies every frequency in a preset.
+fn transpose(value: &mut Value, factor: f64) {
+    let scale = |hz: &mut Value| *hz = json!(hz.as_f64().unwrap() * factor);
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(|item| transpose(item, factor)),
+        Value::Object(fields) => fields.iter_mut().for_each(|(key, value)| match key.as_str() {
+            "low_hz" | "high_hz" => scale(value),
+            "pitch_hz" => (value.as_array_mut().unwrap().iter_mut())
+                .flat_map(|point| point.as_array_mut().unwrap().iter_mut().skip(1).take(3))
+                .for_each(scale),
+            _ => transpose(value, factor),
+        }),
+        _ => {}
+    }
+}
+
+#[test]
+#[ignore = "needs the shared recordings"]
+fn wrong_presets_of_real_birds_score_clearly_worse() {
+    let (dir, corpus) = (TempDir::new().unwrap(), shared("recordings"));
+    mimus(&dir, &["fit", "--out=right", "--shard=1/4"]).arg(&corpus).assert().success();
+    let mut presets: Vec<_> = fs::read_dir(dir.path().join("right"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    presets.retain(|path| path.extension().is_some_and(|extension| extension == "json"));
+    presets.sort();
+    let read = |index: usize| -> Value {
+        serde_json::from_slice(&fs::read(&presets[index % presets.len()]).unwrap()).unwrap()
+    };
+    let mut command = mimus(
+        &dir,
+        &[
+            "report",
+            "--out=out",
+            "--brief",
+            "--presets=right",
+            "--presets=shifted",
+            "--presets=swapped",
+        ],
+    );
+    for (index, path) in presets.iter().enumerate() {
+        let (stem, mut preset) = (path.file_stem().unwrap().to_str().unwrap(), read(index));
+        command.arg(corpus.join(preset["sources"][0]["file"].as_str().unwrap()));
+        transpose(&mut preset, 0.25f64.exp2());
+        save(&dir.path().join("shifted"), stem, &preset);
+        save(&dir.path().join("swapped"), stem, &read(index + 1));
+    }
+    command.assert().success();
+    let clips = table(&dir, "clips");
+    let distances = |sound| {
+        clips
+            .iter()
+            .filter(move |row| row["sound"] == sound)
+            .map(|row| row["spectral_distance"].as_f64().unwrap())
+    };
+    let means = |presets| {
+        ["spectral_distance", "pitch_error_cents"]
+            .map(|feature| summary(&dir, presets, feature, "mean"))
+    };
+    let right = means("right");
+    for wrong in ["shifted", "swapped"] {
+        let found = means(wrong);
+        eprintln!(
+            "distance and cents of {} clips: right {right:?}, {wrong} {found:?}",
+            presets.len()
+        );
+        assert!(found[0] > right[0] + 0.15 && found[1] > right[1] + 150.0);
+        assert!(distances("right").zip(distances(wrong)).all(|(right, wrong)| right < wrong));
+    }
 }

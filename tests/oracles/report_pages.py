@@ -1,6 +1,7 @@
 """Uses a report in headless Chromium, as a reader would.
 
-usage: report_pages.py REPORT, where REPORT has a clip whose species is `<script>alert(1)</script>`.
+usage: report_pages.py REPORT CLIPS, where one clip's species is `<script>alert(1)</script>`.
+It prints the processor time that the index takes.
 """
 
 import shutil
@@ -41,8 +42,28 @@ def check_saving(page):
     assert len(saved["PNG"]) > 50_000, "the picture is blank"
 
 
-def check_index(page):
+def print_times(page, url):
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def spent():
+        page.evaluate(
+            "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
+        )
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        return next(
+            metric["value"] for metric in metrics if metric["name"] == "TaskDuration"
+        )
+
+    page.goto(url)
+    loaded = spent()
+    page.evaluate("document.querySelector('#columns th').click()")
+    print(f"load {loaded:.2f} s, sort {spent() - loaded:.2f} s")
+
+
+def check_index(page, clips):
     distances = column(page, 3)
+    assert len(distances) == clips
     assert distances == sorted(distances, reverse=True) and distances[0] > distances[-1]
     pitch = page.locator("#columns").get_by_text("Pitch error").first
     for descending in (True, False):
@@ -59,27 +80,46 @@ def check_clip(page):
     expect(page.locator("audio")).to_have_count(3)
     for index in range(3):
         page.locator("audio").nth(index).evaluate("player => player.play()")
-        page.wait_for_function(f"document.querySelectorAll('audio')[{index}].currentTime > 0")
-    assert page.evaluate("[...document.querySelectorAll('audio')].filter(a => !a.paused).length") <= 1
+        page.wait_for_function(
+            f"document.querySelectorAll('audio')[{index}].currentTime > 0"
+        )
+    assert (
+        page.evaluate(
+            "[...document.querySelectorAll('audio')].filter(a => !a.paused).length"
+        )
+        <= 1
+    )
     check_saving(page)
     page.set_viewport_size({"width": 390, "height": 800})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390, "too wide for a phone"
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390, (
+        "too wide for a phone"
+    )
 
 
-def main(report):
+def main(report, clips):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=FLAGS
+        )
         page = browser.new_context(offline=True).new_page()
         faults, requests = [], []
         page.on("pageerror", lambda error: faults.append(error))
-        page.on("dialog", lambda dialog: (faults.append("a name ran as a script"), dialog.dismiss()))
+        page.on(
+            "dialog",
+            lambda dialog: (faults.append("a name ran as a script"), dialog.dismiss()),
+        )
         page.on("request", lambda request: requests.append(request.url))
-        page.goto(Path(report, "index.html").resolve().as_uri())
-        check_index(page)
-        page.get_by_role("link", name=HOSTILE).click()
-        check_clip(page)
+        url = Path(report, "index.html").resolve().as_uri()
+        print_times(page, url)
+        page.goto(url)
+        check_index(page, int(clips))
+        if Path(report, "clips").exists():
+            page.get_by_role("link", name=HOSTILE).click()
+            check_clip(page)
         assert not faults, faults
-        assert all(url.startswith(("file:", "data:", "blob:")) for url in requests), requests
+        assert all(url.startswith(("file:", "data:", "blob:")) for url in requests), (
+            requests
+        )
 
 
 main(*sys.argv[1:])

@@ -1,47 +1,76 @@
 //! The page of one recording.
 
-use std::path::{Path, PathBuf};
-
 use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{Markup, html};
 
-use super::{CLIP_FOLDER, grade, measure_name, number, page, plot};
+use super::{grade, measure_name, number, page, plot};
 use crate::audio::{WavFormat, wav_bytes};
 use crate::evaluate::{Baseline, Measure, RATE_HZ, Scores, Warning};
 use crate::report::excerpt::Excerpt;
+use crate::report::plot::Figure;
 use crate::report::{Clip, Study};
 
-impl Study {
-    /// Where the index in `folder` expects its page.
-    pub(crate) fn page_path(&self, folder: &Path) -> PathBuf {
-        folder.join(CLIP_FOLDER).join(format!("{}.html", self.clip.name))
+/// A clip's page, whose plots can also be saved as files.
+pub(crate) struct ClipPage<'a> {
+    study: &'a Study,
+    sets: &'a [String],
+    excerpt: Excerpt,
+    /// Each with the stem of its file: the excerpt, the close-up, each preset's curves, and
+    /// the whole.
+    pub plots: Vec<(String, Figure)>,
+}
+
+impl<'a> ClipPage<'a> {
+    /// The folder of these pages, beside the index.
+    pub(crate) const FOLDER: &'static str = "clips";
+
+    pub(crate) fn new(study: &'a Study, sets: &'a [String]) -> Self {
+        let excerpt = Excerpt::new(study, sets);
+        let named = |part: &str, figure| (format!("{}.{part}", study.clip.name), figure);
+        let mut plots = vec![
+            named("excerpt", study.stacked(&excerpt)),
+            named("close-up", study.side_by_side(&excerpt)),
+        ];
+        plots.extend(study.replays.iter().map(|replay| {
+            named(
+                &format!("curves-{}", replay.set + 1),
+                study.curves(&excerpt, replay, &sets[replay.set]),
+            )
+        }));
+        plots.push(named("whole", study.overview(&excerpt, sets)));
+        Self { study, sets, excerpt, plots }
     }
 
-    /// The text of its page, with or without players.
-    pub(crate) fn page(&self, sets: &[String], audio: bool) -> String {
-        let (clip, excerpt) = (&self.clip, Excerpt::new(self, sets));
-        let stem = |part: &str| format!("{}.{part}", clip.name);
+    /// Its text, with or without players.
+    pub(crate) fn html(&self, audio: bool) -> String {
+        let (clip, span_s) = (&self.study.clip, &self.excerpt.span_s);
+        let last = self.plots.len() - 1;
+        let shown =
+            |index: usize, caption| plot(&self.plots[index].1, &self.plots[index].0, caption);
         let body = html! {
             (heading(clip))
-            (warnings(clip, sets))
-            (scores(clip, sets))
-            h2 { "Seconds " (format!("{:.1} to {:.1}", excerpt.span_s.start, excerpt.span_s.end)) }
-            @if audio { (players(&excerpt)) }
-            (plot(&self.stacked(&excerpt), &stem("excerpt"), html! {
-                "The recording; the pitch and level that the extractor measured, played as they are; and the preset."
+            (warnings(clip, self.sets))
+            (scores(clip, self.sets))
+            h2 { (format!("Seconds {:.1} to {:.1}", span_s.start, span_s.end)) }
+            @if audio { (players(&self.excerpt)) }
+            (shown(0, html! {
+                "The recording; the pitch and level that the extractor measured, played as they "
+                "are and without echo; and the preset."
             }))
             h2 { "Close up" }
-            (plot(&self.side_by_side(&excerpt), &stem("close-up"), html! {
-                "What the extracted curves lack was lost in analysis. What only the fit lacks was lost in fitting."
+            (shown(1, html! {
+                "A note that the extracted curves lack was lost in analysis; "
+                "one that only the fit lacks was lost in fitting."
             }))
-            @for (index, replay) in self.replays.iter().enumerate() {
-                (plot(&self.curves(&excerpt, index, &sets[replay.set]), &stem(&format!("curves-{}", index + 1)), html! {
-                    "The Béziers of the preset's tones, with their control points. Its noises and syrinxes are not drawn."
+            @for index in 2..last {
+                (shown(index, html! {
+                    "The Béziers of the preset's tones, with their control points. "
+                    "Its noises and syrinxes are not drawn."
                 }))
             }
             h2 { "The whole recording" }
-            (plot(&self.overview(&excerpt, sets), &stem("whole"), html! {
-                "Each dot is one of the " (clip.results.spans_s.len()) " syllables that were scored. The grey band is the part shown above."
+            (shown(last, html! {
+                "Each dot is a syllable that was scored. The grey band is the part shown above."
             }))
         };
         page(&format!("{} · Mimus report", clip.title()), body)
@@ -55,7 +84,9 @@ fn heading(clip: &Clip) -> Markup {
         h1 { (clip.title()) @if let Some(name) = scientific { " " i { (name) } } }
         p.lead {
             (clip.source.credit()) ". "
-            @if let Some(id) = clip.source.xc_id { a href={ "https://xeno-canto.org/" (id) } { "On xeno-canto" } ". " }
+            @if let Some(id) = clip.source.xc_id {
+                a href={ "https://xeno-canto.org/" (id) } { "On xeno-canto" } ". "
+            }
             (clip.name) ", " (format!("{:.1} s", clip.seconds))
             @if let Some(kind) = &clip.source.sound_type { ", " (kind) } "."
         }
@@ -74,7 +105,11 @@ fn warnings(clip: &Clip, sets: &[String]) -> Markup {
         .chain(of_fits)
         .collect();
     html! { @if !all.is_empty() {
-        ul.notes { @for (whose, warning) in all { li { b { (whose) ": " (warning.tag()) ". " } (warning) } } }
+        ul.notes {
+            @for (whose, warning) in all {
+                li { b { (whose) ": " (warning.tag()) ". " } (warning) }
+            }
+        }
     } }
 }
 
@@ -84,7 +119,13 @@ fn scores(clip: &Clip, sets: &[String]) -> Markup {
         |scores: Scores| html! { @for measure in order() { td { (number(scores[measure])) } } };
     html! { .scroll { table {
         caption { "Difference from the recording; less is better" }
-        thead { tr { th.text { "Sound" } @for measure in order() { th { (measure_name(measure)) } } th { "Numbers in the preset" } } }
+        thead {
+            tr {
+                th.text { "Sound" }
+                @for measure in order() { th { (measure_name(measure)) } }
+                th { "Numbers in the preset" }
+            }
+        }
         tbody {
             @for (set, fit) in clip.fits() { tr {
                 th.text scope="row" { b { (sets[set]) } " " (grade(fit.grade())) }

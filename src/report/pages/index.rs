@@ -2,9 +2,9 @@
 
 use maud::{Markup, html};
 
-use super::{CLIP_FOLDER, grade, measure_name, number, page, plot, tag};
+use super::{ClipPage, grade, measure_name, number, page, plot, tag};
 use crate::dsp::stats::median;
-use crate::evaluate::{Baseline, Measure};
+use crate::evaluate::{Baseline, Measure, Warning};
 use crate::report::{Clip, Grade, Report, Table};
 
 impl Report {
@@ -12,20 +12,30 @@ impl Report {
     pub(crate) fn index(&self, brief: bool) -> String {
         let syllables: usize = self.clips.iter().map(|clip| clip.results.spans_s.len()).sum();
         let seconds: f64 = self.clips.iter().map(|clip| clip.seconds).sum();
+        let stale =
+            self.clips.iter().flat_map(Clip::fits).filter(|(_, fit)| fit.is_stale()).count();
         let [ratios, distances] = self.figures();
         let body = html! {
             header {
                 h1 { "How close are the fits?" }
                 p.lead {
-                    "Recordings: " (self.clips.len()) ". Seconds: " (format!("{seconds:.0}"))
-                    ". Syllables scored: " (syllables) ". Seed: " (self.settings.seed) "."
-                    @if self.settings.one_syllable { " Only the syllable that " (self.sets[self.sets.len() - 1]) " matches best was scored." }
-                    @if self.settings.add_background { " The fits were given noise like each recording's background." }
+                    (count(syllables, "syllable")) " in " (count(self.clips.len(), "recording"))
+                    (format!(" of {seconds:.0} s in all, scored with seed {}.", self.settings.seed))
+                    @if self.settings.one_syllable {
+                        " Only the syllable that " (self.sets[self.sets.len() - 1])
+                        " matches best was scored."
+                    }
+                    @if self.settings.add_background {
+                        " The fits were given noise like each recording's background."
+                    }
                 }
                 nav {
                     a href="#summary" { "Summary" }
                     a href="#clips" { "Clips" }
-                    @if !self.problems.is_empty() { a.alert href="#problems" { "Not scored: " (self.problems.len()) } }
+                    @if !self.problems.is_empty() {
+                        a.alert href="#problems" { "Not scored: " (self.problems.len()) }
+                    }
+                    @if stale > 0 { a.alert href="#clips" { "Scored but stale: " (stale) } }
                     @for table in Table::all(brief) { @for kind in ["csv", "json"] {
                         @let file = format!("{}.{kind}", table.name());
                         a.file href=(file) { (file) }
@@ -35,18 +45,25 @@ impl Report {
             .cards { @for set in 0..self.sets.len() { (self.card(set)) } }
             h2 #summary { "Summary" }
             (plot(&ratios.1, ratios.0, html! {
-                "Left of 1, the fits are closer to the recordings than noise of the same length and level. "
-                "Shaped noise has each syllable's own spectrum and envelope, so it is the hard one to beat. "
-                "Bars are 95% bootstrap intervals over clips; ratios beyond the axis stand at its end."
+                "Left of 1, the fits are closer to the recordings than noise of the same "
+                "length and level. "
+                "Shaped noise has each syllable's own spectrum and envelope, so it is the "
+                "hard one to beat. "
+                "Bars are 95% bootstrap intervals over clips; ratios beyond the axis "
+                "stand at its end."
             }))
             (plot(&distances.1, distances.0, html! {
-                "The spectral distance is 0 for equal spectrograms, and 1 for silence or for sounds with nothing in common. "
-                "A fit is good up to " (Grade::GOOD_UP_TO) " and fair up to " (Grade::FAIR_UP_TO) "."
+                "The spectral distance is 0 for equal spectrograms, and 1 for silence or "
+                "for sounds with nothing in common. "
+                "A fit is good up to " (Grade::GOOD_UP_TO) " and fair up to "
+                (Grade::FAIR_UP_TO) "."
             }))
             @for set in 0..self.sets.len() { (self.table_two(set)) }
             @if !self.problems.is_empty() {
                 h2 #problems { "Not scored" }
-                ul.notes { @for [file, reason] in &self.problems { li { b { (file) } ": " (reason) } } }
+                ul.notes {
+                    @for [file, reason] in &self.problems { li { b { (file) } ": " (reason) } }
+                }
             }
             h2 #clips { "Clips, worst first" }
             (self.clip_table(brief))
@@ -67,8 +84,14 @@ impl Report {
         html! {
             section.card {
                 h3 { (self.sets[set]) }
-                .bar { @for (name, count) in counts { span class=(name) style={ "flex:" (count) } {} } }
-                p { @for (name, count) in counts { span class={ "badge " (name) } { (count) " " (name) } " " } }
+                .bar {
+                    @for (name, count) in counts { span class=(name) style={ "flex:" (count) } {} }
+                }
+                p {
+                    @for (name, count) in counts {
+                        span class={ "badge " (name) } { (count) " " (name) } " "
+                    }
+                }
                 dl { @for measure in Measure::ERRORS.into_iter().rev() {
                     div { dt { (measure_name(measure)) } dd { (number(typical(measure))) } }
                 } }
@@ -81,7 +104,10 @@ impl Report {
     fn table_two(&self, set: usize) -> Markup {
         let spread = |[mean, sd]: [f32; 2]| html! { (number(mean)) small { " ± " (number(sd)) } };
         html! { .scroll { table.summary {
-            caption { b { (self.sets[set]) } ": difference from the recording, as mean ± standard deviation over clips" }
+            caption {
+                b { (self.sets[set]) }
+                ": difference from the recording, as mean ± standard deviation over clips"
+            }
             thead {
                 tr {
                     th.text rowspan="2" { "Measure" }
@@ -89,7 +115,11 @@ impl Report {
                     @for noise in Baseline::ALL { th.group colspan="2" { (noise.name()) } }
                     th.edge rowspan="2" { "Published" br; "ratio" }
                 }
-                tr { @for _ in Baseline::ALL { th.edge { "Noise" } th { "Ratio " small { "(95%)" } } } }
+                tr {
+                    @for _ in Baseline::ALL {
+                        th.edge { "Noise" } th { "Ratio " small { "(95%)" } }
+                    }
+                }
             }
             tbody { @for measure in Measure::all() { tr {
                 @let found = Baseline::ALL.map(|noise| self.against(set, measure, noise));
@@ -111,18 +141,25 @@ impl Report {
         let head = |name: Markup| html! { button type="button" { (name) } };
         html! {
             p.tools {
-                input #filter type="search" placeholder="Filter by species, grade or warning" aria-label="Filter the clips";
+                input #filter type="search" placeholder="Filter by species, grade or warning"
+                    aria-label="Filter the clips";
                 output #shown {}
             }
             .scroll { table #table {
                 thead {
-                    tr { td {} @for set in &self.sets { th.group colspan="4" { (set) } } th.group { "shaped noise" } td.edge {} }
+                    tr {
+                        td {}
+                        @for set in &self.sets { th.group colspan="4" { (set) } }
+                        th.group { "shaped noise" }
+                        th.group { (self.sets[0]) }
+                    }
                     tr #columns {
                         th.text { (head(html! { "Clip" })) }
                         @for set in 0..self.sets.len() {
                             th.text.edge { (head(html! { "Grade" })) }
                             @for measure in Measure::ERRORS.into_iter().rev() {
-                                th aria-sort=[(set == 0 && measure == Measure::Distance).then_some("descending")] {
+                                @let sorted = set == 0 && measure == Measure::Distance;
+                                th aria-sort=[sorted.then_some("descending")] {
                                     (head(measure_name(measure)))
                                 }
                             }
@@ -140,7 +177,10 @@ impl Report {
         html! { tr {
             td.text.name {
                 @if brief { b { (clip.title()) } }
-                @else { a href={ (CLIP_FOLDER) "/" (url_part(&clip.name)) ".html" } { (clip.title()) } }
+                @else {
+                    a href={ (ClipPage::FOLDER) "/" (url_part(&clip.name)) ".html" }
+                    { (clip.title()) }
+                }
                 " " small title=(clip.name) { (clip.source.credit()) }
             }
             @for fit in &clip.fits {
@@ -149,19 +189,24 @@ impl Report {
                     None => td.text.edge data-key="" { span.tag { "missing" } },
                 }
                 @for measure in Measure::ERRORS.into_iter().rev() {
-                    td { (number(fit.as_ref().map_or(f32::NAN, |fit| fit.evaluation.scores[measure]))) }
+                    @let score = fit.as_ref().map(|fit| fit.evaluation.scores[measure]);
+                    td { (number(score.unwrap_or(f32::NAN))) }
                 }
             }
             td.edge { (number(clip.baseline(Baseline::Shaped).scores[Measure::Distance])) }
             td.text.edge.warnings {
                 @for &warning in &clip.results.warnings { (tag(warning)) }
-                @for (set, fit) in clip.fits().filter(|(_, fit)| !fit.warnings.is_empty()) { div {
-                    @if self.sets.len() > 1 { small { (self.sets[set]) ": " } }
-                    @for &warning in &fit.warnings { (tag(warning)) }
-                } }
+                @for &warning in clip.fit(0).iter().flat_map(|fit| &fit.warnings) { (tag(warning)) }
+                @for (set, fit) in clip.fits().filter(|&(set, _)| set > 0) {
+                    @if fit.is_stale() { small { (self.sets[set]) ": " } (tag(Warning::Stale)) }
+                }
             }
         } }
     }
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 fn ratio(value: f32) -> String {

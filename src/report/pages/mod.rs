@@ -5,12 +5,11 @@ mod index;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+pub(crate) use clip::ClipPage;
+
 use super::Grade;
 use super::plot::Figure;
 use crate::evaluate::{Measure, Warning};
-
-/// The folder of the clips' pages, beside the index.
-const CLIP_FOLDER: &str = "clips";
 
 fn page(title: &str, body: Markup) -> String {
     html! {
@@ -25,7 +24,10 @@ fn page(title: &str, body: Markup) -> String {
             }
             body {
                 main { (body) }
-                footer { "Made by Mimus " (env!("CARGO_PKG_VERSION")) ". Its manual defines each measure, in docs/reports.md." }
+                footer {
+                    "Made by Mimus " (env!("CARGO_PKG_VERSION")) ". Its manual defines "
+                    "each measure, in docs/reports.md."
+                }
                 script type="module" { (PreEscaped(include_str!("script.js"))) }
             }
         }
@@ -54,12 +56,15 @@ fn number(value: f32) -> String {
         100.0.. => format!("{value:.0}"),
         10.0.. => format!("{value:.1}"),
         1.0.. => format!("{value:.2}"),
+        ..0.01 => format!("{value:.4}"),
         _ => format!("{value:.3}"),
     }
 }
 
 fn measure_name(measure: Measure) -> Markup {
-    html! { (measure.name()) @if !measure.unit().is_empty() { " " small { "(" (measure.unit()) ")" } } }
+    html! {
+        (measure.name()) @if !measure.unit().is_empty() { " " small { "(" (measure.unit()) ")" } }
+    }
 }
 
 fn grade(grade: Grade) -> Markup {

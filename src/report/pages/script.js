@@ -37,8 +37,11 @@ function sort(body, head) {
   const was = head.getAttribute("aria-sort");
   const sign = (was ? was === "ascending" : numeric) ? -1 : 1;
   const { compare } = new Intl.Collator(undefined, { numeric: true });
-  const empty = (/** @type {(typeof keyed)[number]} */ key) => Number(numeric ? isNaN(key.number) : !key.text);
-  keyed.sort((a, b) => empty(a) - empty(b) || sign * (numeric ? a.number - b.number : compare(a.text, b.text)));
+  const empty = (/** @type {(typeof keyed)[number]} */ key) =>
+    Number(numeric ? isNaN(key.number) : !key.text);
+  keyed.sort(
+    (a, b) => empty(a) - empty(b) || sign * (numeric ? a.number - b.number : compare(a.text, b.text)),
+  );
   body.replaceChildren(...keyed.map((key) => key.row));
   document.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
   head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");

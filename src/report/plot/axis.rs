@@ -53,8 +53,10 @@ impl Axis {
         // An end that misses a round number only by f32's rounding still gets its tick.
         let slack = 1e-5 * (end - start);
         let range = RangedCoordf64::from(start - slack..end + slack);
-        let values = range.key_points(most.max(3.0) as usize + 1);
-        let step = values.get(1).map_or((end - start).abs(), |second| second - values[0]);
+        // One tick alone gives no scale.
+        let mut choices = (most as usize + 1..).take(8).map(|most| range.key_points(most.max(2)));
+        let values = choices.find(|values| values.len() > 1).unwrap_or_default();
+        let step = values.get(1).map_or(1.0, |second| second - values[0]);
         let decimals = (-step.log10() - 1e-3).ceil().max(0.0) as usize;
         (values.iter())
             // A zero that is a hair too low would print with a sign.
