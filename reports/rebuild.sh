@@ -18,6 +18,6 @@ report --out reports
 report --out reports/one-syllable --one-syllable
 report --out reports/with-background --add-background
 
-pictured=Fringilla_coelebs_XC121575
+pictured=Parus_major_XC122555
 mimus report "$recordings/$pictured".* --presets "$work/full" --out "$work/picture" --plots
 cp "$work/picture/clips/$pictured.close-up.png" docs/fit.png

@@ -68,7 +68,7 @@ impl Study {
         let count = excerpt.versions.len();
         // Three fit in a row, and four look best as a square.
         let across = if count == 4 { 2 } else { count.min(3) };
-        let cells = [WIDTH as usize / across - 100, 190];
+        let cells = [WIDTH as usize / across - 100, 220];
         let mut spectrograms = spectrograms(excerpt, span_s, cells, "").into_iter();
         let sounds: Vec<_> = excerpt
             .versions
@@ -85,9 +85,13 @@ impl Study {
             panel
         });
         let mut figure = self.headed_figure();
-        for _ in 0..count.div_ceil(across) {
-            figure.row(190, spectrograms.by_ref().take(across));
-            figure.row(80, waveforms.by_ref().take(across));
+        for first in (0..count).step_by(across) {
+            let last = (first + across).min(count) - 1;
+            let barred = |(index, panel): (usize, Panel)| {
+                if index == last { panel } else { panel.without_colour_bar() }
+            };
+            figure.row(220, (first..=last).zip(&mut spectrograms).map(barred));
+            figure.row(80, (first..=last).zip(&mut waveforms).map(barred));
         }
         figure
     }
@@ -106,7 +110,13 @@ impl Study {
         ]);
         for (index, label) in ["Pitch (kHz)", "Amplitude"].into_iter().enumerate() {
             let (extracted, fitted) = (&extracted[index], &fitted[index]);
-            let shown = extracted.line.iter().chain(&fitted.line).map(|point| point[1]);
+            let curves = extracted.line.iter().chain(&fitted.line).map(|point| point[1]);
+            // A control point may lie far out, and must not flatten the curves to be seen.
+            let near = Axis::around("", curves.clone());
+            let controls = fitted.handles.iter().filter(|[time_s, value]| {
+                narrow(span_s).contains(time_s) && (-0.5..1.5).contains(&near.share(*value))
+            });
+            let shown = curves.chain(controls.map(|point| point[1]));
             let time = time_axis(if index == 0 { "" } else { "Time (s)" }, span_s);
             let mut panel = Panel::new("", time, Axis::around(label, shown));
             panel.line(extracted.line.iter().copied(), thick);

@@ -40,7 +40,7 @@ impl Axis {
     }
 
     /// Where `value` lies, from 0 at the start to 1 at the end.
-    pub(super) fn share(&self, value: f32) -> f32 {
+    pub(crate) fn share(&self, value: f32) -> f32 {
         (value - self.range.start) / (self.range.end - self.range.start)
     }
 

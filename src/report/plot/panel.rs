@@ -145,6 +145,12 @@ impl Panel {
         self
     }
 
+    /// Leaves out the colour bar and its room, where a neighbour's serves for both.
+    pub(crate) fn without_colour_bar(mut self) -> Self {
+        (self.colour_bar, self.bar_room) = (None, false);
+        self
+    }
+
     /// Widens one axis until a unit is as long on both, as on a map.
     pub(crate) fn equal_scales(&mut self) -> &mut Self {
         self.equal_scales = true;
