@@ -80,7 +80,7 @@ struct Learned {
 pub struct Repertoire(Arc<Learned>);
 
 impl Repertoire {
-    /// Learns from the preset's timeline, in about a millisecond. Without syllables it is silent.
+    /// Learns from the preset's timeline, which is quick but allocates. Without syllables it is silent.
     pub fn learn(preset: Preset) -> Self {
         let sketches: Vec<Sketch> = preset.syllables.iter().map(Sketch::of).collect();
         let (mut turns, songs) = find_songs(&preset, &sketches);

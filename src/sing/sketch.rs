@@ -1,7 +1,10 @@
 //! A syllable in a few numbers, so that syllables can be compared without rendering them.
 
 use crate::dsp::db_to_gain;
+use crate::dsp::stats::mean;
+use crate::preset::syrinx::Syrinx;
 use crate::preset::{MOST_PARTIALS, Note, Syllable};
+use crate::synth::{Delivery, render_syllable};
 
 /// A sketch cuts its syllable into this many slices of time, and reads each at this many moments.
 const SLICES: usize = 8;
@@ -13,9 +16,6 @@ const CENTRE_OCTAVES: f32 = 0.16;
 const SPREAD_OCTAVES: f32 = 0.3;
 const SHAPE: f32 = 0.55;
 const LENGTH_OCTAVES: f32 = 0.7;
-
-/// A physical note's loudness shows only when it is rendered, so it counts as an ordinary one.
-const SYRINX_POWER: f32 = 0.01;
 
 /// Power, and where it lies on a scale of octaves.
 #[derive(Clone, Copy, Debug, Default)]
@@ -100,7 +100,8 @@ impl Sketch {
             });
         }
         for syrinx in &syllable.syrinxes {
-            let edges = syrinx.band_hz().into_iter().map(|hz| (SYRINX_POWER / 2.0, hz));
+            let power = power_of(syrinx);
+            let edges = syrinx.band_hz().into_iter().map(|hz| (power / 2.0, hz));
             add(syrinx, Moments::of(edges), &|_| (1.0, 1.0));
         }
 
@@ -134,4 +135,15 @@ impl Sketch {
         let length = (self.seconds / other.seconds).log2() / LENGTH_OCTAVES;
         (slices.sum::<f32>() / SLICES as f32 + length * length).sqrt()
     }
+}
+
+/// A physical note's loudness shows only when it is rendered. Its first half second is enough.
+fn power_of(syrinx: &Syrinx) -> f32 {
+    const SAMPLE_RATE: u32 = 48_000;
+    const MOST_S: f32 = 0.5;
+    let span = syrinx.span_s();
+    let mut sound = vec![0.0; ((span.end - span.start).min(MOST_S) * SAMPLE_RATE as f32) as usize];
+    let alone = Syllable { syrinxes: vec![syrinx.clone()], ..Syllable::default() };
+    render_syllable(&alone, f64::from(-span.start), Delivery::plain(0), SAMPLE_RATE, &mut sound);
+    mean(sound.iter().map(|sample| sample * sample))
 }

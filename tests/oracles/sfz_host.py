@@ -15,9 +15,11 @@ SONG_KEY = 36
 
 
 def correlation(a, b):
-    size = len(a) + len(b)
-    match = np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size).conj(), size)
-    return match.max() / np.linalg.norm(a) / np.linalg.norm(b)
+    """Of their spectrograms, because sfizz may slip by a sample in the course of a file."""
+    size, frame = max(len(a), len(b)), 1024
+    padded = (np.pad(x, (0, size - len(x) + -size % frame)) for x in (a, b))
+    a, b = (np.abs(np.fft.rfft(x.reshape(-1, frame) * np.hanning(frame))) for x in padded)
+    return np.sum(a * b) / np.linalg.norm(a) / np.linalg.norm(b)
 
 
 folder = Path(sys.argv[1])
