@@ -97,7 +97,7 @@ export class Editor {
     const [low, high] = [Math.min(...edges), Math.max(...edges)];
     const room = 0.15 * (high - low) + 0.06 * high;
     Object.assign(this.#view, { low: Math.max(0, low - room), high: high + room });
-    this.#paint();
+    this.#repaint();
 
     const shown = this.#notes.filter((it) => endOf(it) > this.#view.fromS && startOf(it) < this.#view.toS);
     const peak = Math.max(1e-6, ...shown.flatMap((it) => valuesOf(it.level)));

@@ -49,7 +49,7 @@ export class SongView {
     });
     this.#buttons.replaceChildren(...buttons);
     this.mark(-1);
-    this.#draw();
+    this.redraw();
   }
 
   /** @param {number} index The syllable that the editor holds. */

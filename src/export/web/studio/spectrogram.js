@@ -46,11 +46,15 @@ function spectra(samples, count, taps, size) {
   const hann = table((n) => Math.sin((Math.PI * n) / taps) ** 2);
   const reversed = new Uint32Array(size);
   for (let n = 1; n < size; n++) reversed[n] = (reversed[n >> 1] >> 1) | (n & 1 ? size >> 1 : 0);
+  const [re, im] = [new Float64Array(size), new Float64Array(size)];
   return Array.from({ length: count }, (_, column) => {
-    const [re, im] = [new Float64Array(size), new Float64Array(size)];
+    const powers = new Float32Array(size / 2);
+    re.fill(0);
+    im.fill(0);
     const first = Math.round(((column + 0.5) * samples.length) / count - taps / 2);
     const last = Math.min(taps, samples.length - first);
     for (let n = Math.max(0, -first); n < last; n++) re[reversed[n]] = hann[n] * samples[first + n];
+    if (re.every((sample) => sample === 0)) return powers;
     for (let half = 1; half < size; half *= 2) {
       for (let k = 0, turn = 0; k < half; k++, turn += size / half / 2) {
         for (let a = k, b = k + half; a < size; a += 2 * half, b += 2 * half) {
@@ -63,7 +67,8 @@ function spectra(samples, count, taps, size) {
         }
       }
     }
-    return new Float32Array(size / 2).map((_, bin) => re[bin] ** 2 + im[bin] ** 2);
+    for (let bin = 0; bin < size / 2; bin++) powers[bin] = re[bin] * re[bin] + im[bin] * im[bin];
+    return powers;
   });
 }
 
@@ -80,28 +85,33 @@ export function bandOf(samples) {
 
 /** @type {(canvas: HTMLCanvasElement, samples: Float32Array, view: View) => void} */
 export function paint(canvas, samples, { low, high }) {
-  const [width, height] = [clamp(canvas.clientWidth, 1, 720), clamp(canvas.clientHeight, 1, 300)];
+  const [pixels, height] = [clamp(canvas.clientWidth, 1, 800), clamp(canvas.clientHeight, 1, 240)];
   // This window blurs about as many pixels in time as in frequency.
-  const even = Math.sqrt((4 * PLOT_RATE * samples.length * height) / (width * (high - low)));
+  const even = Math.sqrt((4 * PLOT_RATE * samples.length * height) / (pixels * (high - low)));
   const taps = Math.round(clamp(even, 128, 1024));
-  const size = taps > 400 || high < 4000 ? 2048 : 1024;
+  // Sound is made on this thread too, so no more is computed than the browser's scaling would give.
+  const width = Math.min(pixels, Math.ceil((10 * samples.length) / taps));
+  const size = high - low < 4000 ? 2048 : taps > 512 ? 1024 : 512;
   const columns = spectra(samples, width, taps, size);
-  const peak = columns.reduce((most, powers) => Math.max(most, ...powers), 1e-20);
-  const image = new ImageData(width, height);
+  let peak = 1e-20;
+  for (const powers of columns) for (let bin = 0; bin < size / 2; bin++) peak = Math.max(peak, powers[bin]);
+  const data = new Uint8ClampedArray(4 * width * height);
   for (let y = 0; y < height; y++) {
     const place = ((high - ((y + 0.5) / height) * (high - low)) * size) / PLOT_RATE;
     const bin = Math.floor(place);
     for (let x = 0; x < width; x++) {
       const power = columns[x][bin] + (place - bin) * (columns[x][bin + 1] - columns[x][bin]) || 0;
       const shade = clamp(1 + (10 * Math.log10(power / peak)) / RANGE_DB, 0, 0.999) * (COLOURS.length - 1);
-      const [below, above] = [COLOURS[Math.floor(shade)], COLOURS[Math.floor(shade) + 1]];
+      const below = COLOURS[Math.floor(shade)];
+      const above = COLOURS[Math.floor(shade) + 1];
       const at = 4 * (y * width + x);
-      for (let c = 0; c < 3; c++) image.data[at + c] = below[c] + (shade % 1) * (above[c] - below[c]);
-      image.data[at + 3] = 255;
+      for (let c = 0; c < 3; c++)
+        data[at + c] = below[c] + (shade - Math.floor(shade)) * (above[c] - below[c]);
+      data[at + 3] = 255;
     }
   }
   Object.assign(canvas, { width, height });
-  canvas.getContext("2d")?.putImageData(image, 0, 0);
+  canvas.getContext("2d")?.putImageData(new ImageData(data, width), 0, 0);
 }
 
 /** @type {(from: number, to: number, most: number) => {value: number, share: number}[]} */
