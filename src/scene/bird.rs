@@ -23,6 +23,7 @@ pub(super) struct Bird {
     index: usize,
     pub part: Part,
     synth: Synth,
+    sound: Hop,
     emitter: Emitter,
     /// Takes over from its route, once a caller has moved it.
     pub follower: Option<Follower>,
@@ -84,6 +85,7 @@ impl Bird {
                 log: None,
             },
             synth: Synth::new(world.scene.sample_rate),
+            sound: [0.0; HOP],
             emitter: Emitter::new(&world.stage),
             follower: None,
             place: world.place(index, sung_s),
@@ -116,12 +118,12 @@ impl Source for Bird {
             Clock { sung_s: [from_s, from_s + hop_s - self.growth_s], heard_s: tick.heard_s };
         self.part.clock = clock;
 
-        let mut sound = [0.0; HOP];
+        let sound = &mut self.sound;
         let sounded =
             self.synth.render_between(&mut self.part, clock.sung_s, sound.as_chunks_mut().0);
         self.emitter.render(
             &world.stage,
-            sounded.then_some(&sound),
+            sounded.then_some(sound),
             self.place,
             &tick.listener,
             bus,

@@ -8,7 +8,7 @@ use super::renderer::Setup;
 use super::{Heard, Renderer, Tape, World};
 
 /// Enough work between two meetings of the threads that they seldom wait.
-const BATCH_HOPS: usize = 64;
+const BATCH_HOPS: usize = 32;
 /// A scene that does not loop fades out over this time, so that it cannot end in a click.
 const FADE_S: f64 = 0.01;
 /// After its last song or drop, a source rings no longer than this, besides the filters' latency.
@@ -52,7 +52,7 @@ pub(crate) fn bounce<S: Read + Write + Seek, E: From<io::Error>>(
             .for_each(|heard| heard.band_hz = heard.band_hz.map(|hz| hz.min(0.5 * rate as f32)));
         report(done_s.min(seconds), &ready)?;
         if finished {
-            return Ok(tape);
+            return Ok(tape.finish()?);
         }
     }
 }

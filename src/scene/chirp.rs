@@ -14,7 +14,7 @@ use crate::synth::{Cue, Delivery, Score};
 /// The shortest chirp.
 pub(super) const SHORTEST_S: f64 = 0.01;
 /// More chirps than can touch one hop at the lowest sample rate.
-const IN_HAND: usize = 6;
+const IN_HAND: usize = 8;
 /// This many cubics follow the envelope to within 0.001, for powers from 1 to 16.
 const ENVELOPE_PIECES: u8 = 16;
 

@@ -35,6 +35,8 @@ impl<S: Source> Ensemble<S> {
     /// Only with `parallel` does it use the thread pool, which may lock and allocate.
     pub(super) fn new(sources: Vec<S>, bus: &[Hop], parallel: bool) -> Self {
         let per_section = sources.len().div_ceil(MOST_SECTIONS).max(LEAST_SOURCES);
+        // One thread has no use for more buses, which would only crowd its cache.
+        let parallel = parallel && rayon::current_num_threads() > 1;
         let at_once = if parallel { sources.len().div_ceil(per_section).max(1) } else { 1 };
         Self { sources, per_section, buses: vec![bus.to_vec(); at_once] }
     }

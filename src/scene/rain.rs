@@ -18,7 +18,7 @@ const LEAVES: usize = 12;
 const CONTACT_S: [f32; 3] = [0.000_06, 0.000_14, 0.000_3];
 /// Drops a second on the whole wall, from the faintest rain to a downpour.
 const DROPS_HZ: [f64; 2] = [20.0, 5000.0];
-/// The amplitude of a middling drop of a downpour, which gives the wall an RMS of about -12 dB at 1 m.
+/// The amplitude of a middling drop of a downpour, which gives the wall an RMS of about -15 dB at 1 m.
 const DROP: f32 = 0.0016;
 /// The mean of the logistic map where it is chaotic, which turns its values into intervals.
 const MEAN_POPULATION: f64 = 0.54;

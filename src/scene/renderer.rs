@@ -97,7 +97,7 @@ impl Renderer {
 
     /// Overwrites `out` with the next samples, their channels interleaved. Any length will do.
     ///
-    /// Sound is made 128 frames at a time, so the setters below take effect within that many.
+    /// Sound is made 256 frames at a time, so the setters below take effect within that many.
     pub fn render(&mut self, mut out: &mut [f32]) {
         while !out.is_empty() {
             if self.taken == self.batch.len() {

@@ -13,12 +13,20 @@ pub(crate) struct Tape<S> {
     /// In samples: its length, and how many have been recorded.
     length: u64,
     recorded: u64,
+    peak: f32,
     bytes: Vec<u8>,
 }
 
 impl<S: Read + Write + Seek> Tape<S> {
     pub(super) fn new(store: S, frames: u64, channels: usize) -> Self {
-        Self { store, channels, length: frames * channels as u64, recorded: 0, bytes: Vec::new() }
+        Self {
+            store,
+            channels,
+            length: frames * channels as u64,
+            recorded: 0,
+            peak: 0.0,
+            bytes: Vec::new(),
+        }
     }
 
     pub(super) fn record(&mut self, mut samples: &[f32]) -> io::Result<()> {
@@ -62,11 +70,16 @@ impl<S: Read + Write + Seek> Tape<S> {
     }
 
     /// The largest magnitude of any sample.
-    pub(crate) fn peak(&mut self) -> io::Result<f32> {
+    pub(crate) fn peak(&self) -> f32 {
+        self.peak
+    }
+
+    /// Ends the recording. Only now is the peak known, since the start may have been added to.
+    pub(super) fn finish(mut self) -> io::Result<Self> {
         // The bits of numbers that are not negative sort as the numbers do, and that vectorises.
         let bits = |chunk: Vec<f32>| chunk.iter().map(|x| x.abs().to_bits()).fold(0, u32::max);
         let peak =
             self.play(1.0).try_fold(0, |peak, chunk| chunk.map(|chunk| bits(chunk).max(peak)));
-        peak.map(f32::from_bits)
+        Ok(Self { peak: f32::from_bits(peak?), ..self })
     }
 }

@@ -2,9 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::Hop;
-use super::SPEED_OF_SOUND;
 use super::line::Line;
+use super::{HOP, Hop, SPEED_OF_SOUND};
 
 /// The table's rows are closer together near the listener, and the last is beyond any scene's reach.
 const ROWS: usize = 128;
@@ -132,6 +131,7 @@ pub(super) struct Absorber {
     taps: Vec<f32>,
     /// What the taps are for.
     distance_m: f64,
+    out: Hop,
 }
 
 impl Absorber {
@@ -141,16 +141,18 @@ impl Absorber {
             line: Line::new(longest),
             taps: Vec::with_capacity(longest),
             distance_m: f64::INFINITY,
+            out: [0.0; HOP],
         }
     }
 
     #[inline(always)]
-    pub(super) fn process(&mut self, table: &Absorption, sound: &Hop, distance_m: f64) -> Hop {
+    pub(super) fn process(&mut self, table: &Absorption, sound: &Hop, distance_m: f64) -> &Hop {
         if (distance_m - self.distance_m).abs() > STEP_M {
             self.tune(table, distance_m);
         }
         self.line.push(sound);
-        self.line.filtered(table.half - self.taps.len() / 2, &self.taps)
+        self.line.filter_into(table.half - self.taps.len() / 2, &self.taps, &mut self.out);
+        &self.out
     }
 
     fn tune(&mut self, table: &Absorption, distance_m: f64) {

@@ -71,11 +71,9 @@ fn carry(
     let (reverb, out) = bus.split_last_mut().expect("a bus ends with the reverberation's input");
     let seen = listener.sees(place);
     let distance_m = seen.length();
-    let absorbed;
     let mut sound = sound;
     if let (Some(air), Some(table)) = (&mut emitter.air, &stage.absorption) {
-        absorbed = air.process(table, sound, distance_m);
-        sound = &absorbed;
+        sound = air.process(table, sound, distance_m);
     }
     let gain = stage.attenuation.gain(distance_m);
     let mut grounded;

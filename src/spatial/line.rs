@@ -47,8 +47,14 @@ impl Line {
     #[inline(always)]
     pub(super) fn filtered(&self, delay: usize, taps: &[f32]) -> Hop {
         let mut out = [0.0; HOP];
-        convolve(self.window(delay, taps.len()), taps, &mut out);
+        self.filter_into(delay, taps, &mut out);
         out
+    }
+
+    /// The same, into a buffer that need not be cleared first.
+    #[inline(always)]
+    pub(super) fn filter_into(&self, delay: usize, taps: &[f32], out: &mut Hop) {
+        convolve(self.window(delay, taps.len()), taps, out);
     }
 }
 

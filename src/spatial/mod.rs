@@ -33,7 +33,7 @@ pub(crate) use stage::{Acoustics, Attenuation, Space, Stage};
 pub(crate) const SPEED_OF_SOUND: f64 = 343.0;
 
 /// Places are read once in this many samples, and what follows from them is joined by straight lines.
-pub(crate) const HOP: usize = 128;
+pub(crate) const HOP: usize = 256;
 
 /// One hop of one channel.
 pub(crate) type Hop = [f32; HOP];

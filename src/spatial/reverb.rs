@@ -49,7 +49,7 @@ impl Reverb {
     pub(crate) fn new(stage: &Stage) -> Option<Self> {
         let (rate, decay_s) = (stage.sample_rate as f32, stage.space.decay_s);
         // What is left of the energy after one trip; the trips then sum as a geometric series.
-        let kept = TRIPS_S.map(|trip_s| db_to_gain(-120.0 * trip_s / decay_s));
+        let kept = TRIPS_S.map(|trip_s| db_to_gain(-120.0 * possible(trip_s, rate) / decay_s));
         let kept = kept.iter().sum::<f32>() / TRIPS_S.len() as f32;
         Some(Self {
             gain: db_to_gain(stage.space.reverb_db?) * ((1.0 - kept) / kept).sqrt(),
@@ -81,7 +81,8 @@ impl Reverb {
 
 impl Trip {
     fn new(stage: &Stage, index: usize) -> Self {
-        let (rate, trip_s) = (stage.sample_rate as f32, TRIPS_S[index]);
+        let rate = stage.sample_rate as f32;
+        let trip_s = possible(TRIPS_S[index], rate);
         // Three taps lose as the square of the frequency, as air does. High rates space them out.
         let gap = (rate / 40_000.0).max(1.0) as usize;
         let angle = PI * (DULL_HZ * gap as f32 / rate).min(0.5);
@@ -103,6 +104,12 @@ impl Trip {
             panner: Panner::new(&stage.rig),
         }
     }
+}
+
+/// No trip can be shorter than a hop, which at the lowest rates some would be.
+fn possible(trip_s: f32, rate: f32) -> f32 {
+    let hop_s = HOP as f32 / rate;
+    if trip_s > hop_s { trip_s } else { trip_s + hop_s }
 }
 
 /// Schroeder's all-pass filter.

@@ -1,8 +1,9 @@
 //! The interface of a synthesis engine, and the pool that starts and stops its notes.
 
+use super::run::{RUN, Run, Span};
 use super::{BLOCK, Block, Cue, Delivery, EDGE_S, Score};
 use crate::dsp::bezier::Curve;
-use crate::dsp::ramp::ramp;
+use crate::dsp::ramp::{ramp, shares};
 use crate::dsp::sine::{phase_of, sine};
 use crate::dsp::{db_to_gain, random};
 use crate::preset::{MOST_AT_ONCE, Modulation, Note, Syllable};
@@ -21,35 +22,6 @@ pub(super) struct Step {
     pub doppler: f32,
 }
 
-/// The most blocks in a run. Taking a few at a time lets the processor overlap their work.
-pub(super) const RUN: usize = 4;
-
-/// The stretch of the score's time that a run of blocks covers.
-#[derive(Clone, Copy)]
-pub(super) struct Span {
-    pub from_s: f64,
-    pub block_s: f64,
-    /// The score's seconds to one second of sound.
-    pub doppler: f32,
-}
-
-impl Span {
-    /// The blocks of the longest run, in the own time of a cue.
-    #[inline(always)]
-    fn steps(&self, cue: &Cue) -> [Step; RUN] {
-        let mut edges_s = [0.0; RUN + 1];
-        for (edge_s, block) in edges_s.iter_mut().zip(0..) {
-            let time_s = self.from_s + f64::from(block) * self.block_s;
-            *edge_s = (time_s - cue.onset_s) as f32 / cue.delivery.stretch;
-        }
-        let mut steps = [Step { from_s: 0.0, to_s: 0.0, doppler: self.doppler }; RUN];
-        for (step, &[from_s, to_s]) in steps.iter_mut().zip(edges_s.array_windows()) {
-            (step.from_s, step.to_s) = (from_s, to_s);
-        }
-        steps
-    }
-}
-
 /// Plays one note of one kind.
 pub(super) trait Engine {
     type Note: Note;
@@ -61,9 +33,11 @@ pub(super) trait Engine {
     /// Adds the next block to `out`.
     fn render(&mut self, note: &Self::Note, step: Step, out: &mut Block);
 
-    /// Adds the next blocks, at most [`RUN`], to `out`.
-    fn render_run(&mut self, note: &Self::Note, steps: &[Step], out: &mut [Block]) {
-        steps.iter().zip(out).for_each(|(&step, out)| self.render(note, step, out));
+    /// Adds the next blocks to `out`.
+    fn render_run(&mut self, note: &Self::Note, run: &Run, out: &mut [Block]) {
+        for (block, out) in out.iter_mut().enumerate() {
+            self.render(note, run.step(block), out);
+        }
     }
 }
 
@@ -101,7 +75,7 @@ impl<E: Engine> Bank<E> {
     pub(super) fn render(&mut self, score: &impl Score, span: Span, out: &mut [Block]) {
         self.sounding.retain_mut(|(cue, index, engine)| {
             let note = &E::notes(score.syllable(cue.syllable))[*index];
-            play(engine, note, &span.steps(cue)[..out.len()], out)
+            play(engine, note, &span.run(cue), out)
         });
         if !self.waiting.is_empty() {
             self.start_notes(score, span, out);
@@ -112,9 +86,10 @@ impl<E: Engine> Bank<E> {
     fn start_notes(&mut self, score: &impl Score, span: Span, out: &mut [Block]) {
         self.waiting.retain_mut(|(cue, next)| {
             let syllable = score.syllable(cue.syllable);
-            let (notes, steps) = (E::notes(syllable), &span.steps(cue)[..out.len()]);
+            let (notes, run) = (E::notes(syllable), span.run(cue));
+            let ends_s = &run.ends_s[..out.len()];
             while let Some(note) = notes.get(*next)
-                && let Some(first) = steps.iter().position(|step| note.span_s().start < step.to_s)
+                && let Some(first) = ends_s.iter().position(|&end_s| note.span_s().start < end_s)
             {
                 if self.sounding.len() < self.sounding.capacity() {
                     let delivery = Delivery {
@@ -122,8 +97,8 @@ impl<E: Engine> Bank<E> {
                         seed: random::split(cue.delivery.seed, *next as u64),
                         ..cue.delivery
                     };
-                    let mut engine = E::start(note, delivery, self.sample_rate, steps[first]);
-                    if play(&mut engine, note, &steps[first..], &mut out[first..]) {
+                    let mut engine = E::start(note, delivery, self.sample_rate, run.step(first));
+                    if play(&mut engine, note, &run.skip(first), &mut out[first..]) {
                         self.sounding.push((*cue, *next, engine));
                     }
                 }
@@ -134,13 +109,14 @@ impl<E: Engine> Bank<E> {
     }
 }
 
-/// Renders the steps up to the note's end, and returns whether it goes on after them.
+/// Renders the blocks up to the note's end, and returns whether it goes on after them.
 #[inline(always)]
-fn play<E: Engine>(engine: &mut E, note: &E::Note, steps: &[Step], out: &mut [Block]) -> bool {
+fn play<E: Engine>(engine: &mut E, note: &E::Note, run: &Run, out: &mut [Block]) -> bool {
     let end_s = note.span_s().end;
-    let last = steps.iter().position(|step| step.to_s >= end_s);
-    engine.render_run(note, &steps[..last.map_or(steps.len(), |last| last + 1)], out);
-    last.is_none()
+    let goes_on = run.ends_s[out.len() - 1] < end_s;
+    let blocks = if goes_on { out.len() } else { 1 + run.ends_s.partition_point(|&s| s < end_s) };
+    engine.render_run(note, run, &mut out[..blocks]);
+    goes_on
 }
 
 /// The index of each sample of a block. It is hidden from the optimiser as the shares of a ramp are.
@@ -191,10 +167,32 @@ impl Envelope {
     /// The level at the start and the end of the next block, without modulation.
     #[inline(always)]
     pub(super) fn next(&mut self, curve: &Curve, step: Step) -> [f32; 2] {
-        let inside_s = (step.to_s - curve.start_s()).min(curve.end_s() - step.to_s);
-        let fade = (inside_s * (1.0 / EDGE_S)).clamp(0.0, 1.0);
-        let level = self.gain * fade * curve.advance(&mut self.next_point, step.to_s).max(0.0);
+        let level = self.shape(curve.start_s(), curve.end_s(), step.to_s)
+            * curve.advance(&mut self.next_point, step.to_s).max(0.0);
         [std::mem::replace(&mut self.level, level), level]
+    }
+
+    /// The same for so many blocks of a run: the level at its start, and at the end of each.
+    #[inline(always)]
+    pub(super) fn next_run(
+        &mut self,
+        curve: &Curve,
+        run: &Run,
+        blocks: usize,
+    ) -> (f32, [f32; RUN]) {
+        let mut levels = run.read(curve, &mut self.next_point, blocks);
+        let (start_s, end_s) = (curve.start_s(), curve.end_s());
+        for (level, time_s) in levels.iter_mut().zip(run.ends_s) {
+            *level = self.shape(start_s, end_s, time_s) * level.max(0.0);
+        }
+        (std::mem::replace(&mut self.level, levels[blocks - 1]), levels)
+    }
+
+    /// The gain, faded at the note's edges.
+    #[inline(always)]
+    fn shape(&self, start_s: f32, end_s: f32, time_s: f32) -> f32 {
+        let inside_s = (time_s - start_s).min(end_s - time_s);
+        self.gain * (inside_s * (1.0 / EDGE_S)).clamp(0.0, 1.0)
     }
 }
 
@@ -207,6 +205,13 @@ pub(super) fn add(
     (curve, am): (&Curve, Option<Modulation>),
     step: Step,
 ) {
+    if am.is_none() {
+        // Apart from the other case, the levels stay in registers.
+        for ((out, sample), share) in out.iter_mut().zip(sound).zip(shares::<BLOCK>()) {
+            *out += (levels[0] + (levels[1] - levels[0]) * share) * sample;
+        }
+        return;
+    }
     let mut levels = ramp(levels);
     modulate(&mut levels, am, curve.start_s(), step);
     for n in 0..BLOCK {

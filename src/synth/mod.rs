@@ -9,6 +9,7 @@ mod noise;
 mod partials;
 mod player;
 mod replay;
+mod run;
 mod score;
 pub(crate) mod syrinx;
 mod tone;

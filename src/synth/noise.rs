@@ -132,5 +132,9 @@ fn filter(groups: &mut [Bands], a2: f32) -> Block {
         }
         *group = bands;
     }
-    sums.map(|lanes| lanes.iter().sum())
+    let mut sound = [0.0; BLOCK];
+    for (sample, lanes) in sound.iter_mut().zip(&sums) {
+        *sample = lanes.iter().sum();
+    }
+    sound
 }

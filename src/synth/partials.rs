@@ -105,7 +105,9 @@ impl Partials {
             if count as i32 as f32 * pitch.highest <= FADE_FROM);
         let (mut sum, mut above) = ([0.0; BLOCK], [0.0; BLOCK]);
         if std::mem::replace(&mut self.steady, steady) && steady {
-            for &gain in self.gains[..self.sounding].iter().rev() {
+            let mut gains = self.gains[..self.sounding].iter().rev();
+            sum.fill(*gains.next().unwrap_or(&0.0));
+            for &gain in gains {
                 for n in 0..BLOCK {
                     (sum[n], above[n]) = (gain - above[n] + twice_cosine[n] * sum[n], sum[n]);
                 }

@@ -1,7 +1,8 @@
 //! One voice, rendered into the caller's buffer.
 
-use super::bank::{Bank, RUN, Span};
+use super::bank::Bank;
 use super::noise::NoiseEngine;
+use super::run::{RUN, Span};
 use super::syrinx::SyrinxEngine;
 use super::tone::ToneEngine;
 use super::{BLOCK, Block, Score};

@@ -2,11 +2,12 @@
 
 use multiversion::multiversion;
 
-use super::bank::{Engine, Envelope, RUN, Step, add, indices, modulate};
+use super::bank::{Engine, Envelope, Step, add, indices, modulate};
 use super::partials::{Partials, Pitch};
+use super::run::{RUN, Run};
 use super::{BLOCK, Block, Delivery};
 use crate::dsp::ramp::ramp;
-use crate::dsp::sine::{phase_of, sine};
+use crate::dsp::sine::sine;
 use crate::preset::{Modulation, Syllable, Tone};
 
 /// A trill of fewer cycles a block than this is followed by straight lines, to 0.1% of its depth.
@@ -37,8 +38,11 @@ impl Engine for ToneEngine {
         let per_hz = delivery.pitch / sample_rate;
         let block_s = BLOCK as f32 / (sample_rate * delivery.stretch);
         let trill = tone.fm.filter(|fm| fm.rate_hz * block_s < SLOW_TRILL);
-        let f0_hz = tone.pitch_hz.at(step.from_s);
-        let (frequency, pitch) = tune(tone, trill, f0_hz, per_hz, step.from_s, step);
+        let f0_hz = tone.pitch_hz.at(step.from_s).max(0.0);
+        let frequency = f0_hz
+            * per_hz
+            * trill.map_or(1.0, |trill| factor(trill, step.from_s - tone.level.start_s()));
+        let pitch = pitch(tone, f0_hz, per_hz * step.doppler);
         Self {
             envelope: Envelope::new(delivery.gain),
             next_point: 0,
@@ -52,78 +56,74 @@ impl Engine for ToneEngine {
     }
 
     fn render(&mut self, tone: &Tone, step: Step, out: &mut Block) {
-        render(self, tone, &[step], std::slice::from_mut(out));
+        render(self, tone, &Run::of(step), std::slice::from_mut(out));
     }
 
     #[inline]
-    fn render_run(&mut self, tone: &Tone, steps: &[Step], out: &mut [Block]) {
-        render(self, tone, steps, out);
+    fn render_run(&mut self, tone: &Tone, run: &Run, out: &mut [Block]) {
+        render(self, tone, run, out);
     }
 }
 
-/// The frequency at `time_s` in cycles a sample, trill included, and the pitch that sets the partials.
 #[inline(always)]
-fn tune(
-    tone: &Tone,
-    trill: Option<Modulation>,
-    f0_hz: f32,
-    per_hz: f32,
-    time_s: f32,
-    step: Step,
-) -> (f32, Pitch) {
-    let f0_hz = f0_hz.max(0.0);
-    let mut frequency = f0_hz * per_hz;
-    let highest = frequency * step.doppler * (1.0 + tone.fm.map_or(0.0, |fm| fm.depth));
-    if let Some(Modulation { rate_hz, depth, phase }) = trill {
-        let cycles =
-            f64::from(rate_hz) * f64::from(time_s - tone.level.start_s()) + f64::from(phase);
-        frequency *= 1.0 + depth * sine(phase_of(cycles));
-    }
-    (frequency, Pitch { f0_hz, highest })
+fn pitch(tone: &Tone, f0_hz: f32, per_hz: f32) -> Pitch {
+    Pitch { f0_hz, highest: f0_hz * per_hz * (1.0 + tone.fm.map_or(0.0, |fm| fm.depth)) }
 }
 
-/// What the curves give for one block.
-#[derive(Clone, Copy, Default)]
-struct Controls {
-    frequencies: [f32; 2],
-    pitch: Pitch,
-    levels: [f32; 2],
+/// What a trill multiplies the pitch by.
+#[inline(always)]
+fn factor(Modulation { rate_hz, depth, phase }: Modulation, elapsed_s: f32) -> f32 {
+    1.0 + depth * sine(fraction(f64::from(rate_hz) * f64::from(elapsed_s) + f64::from(phase)))
+}
+
+/// The phase that lies `cycles` from zero, for up to half a million of them.
+///
+/// A cast would saturate, which does not vectorise. This sum leaves the fraction in the last 32 bits.
+#[inline(always)]
+fn fraction(cycles: f64) -> u32 {
+    (cycles + f64::from(3 << 19)).to_bits() as u32
 }
 
 #[multiversion(targets("x86_64+avx2+fma"))]
-fn render(engine: &mut ToneEngine, tone: &Tone, steps: &[Step], out: &mut [Block]) {
-    // All the curves are read first, so that no block's samples wait for them.
-    let mut run = [Controls::default(); RUN];
-    for (controls, &step) in run.iter_mut().zip(steps) {
-        let f0_hz = tone.pitch_hz.advance(&mut engine.next_point, step.to_s);
-        let (frequency, pitch) = tune(tone, engine.trill, f0_hz, engine.per_hz, step.to_s, step);
-        let before = std::mem::replace(&mut engine.frequency, frequency);
-        // Both ends take this block's Doppler factor, which keeps the phase true to the bent clock.
-        let frequencies = [before * step.doppler, frequency * step.doppler];
-        *controls =
-            Controls { frequencies, pitch, levels: engine.envelope.next(&tone.level, step) };
+fn render(engine: &mut ToneEngine, tone: &Tone, run: &Run, out: &mut [Block]) {
+    let mut pitches_hz = run.read(&tone.pitch_hz, &mut engine.next_point, out.len());
+    let (mut frequencies, start_s) = ([0.0; RUN], tone.level.start_s());
+    for (frequency, f0_hz) in frequencies.iter_mut().zip(&mut pitches_hz) {
+        *f0_hz = f0_hz.max(0.0);
+        *frequency = *f0_hz * engine.per_hz;
     }
-    for ((controls, &step), out) in run.iter().zip(steps).zip(out) {
+    if let Some(trill) = engine.trill {
+        for (frequency, time_s) in frequencies.iter_mut().zip(run.ends_s) {
+            *frequency *= factor(trill, time_s - start_s);
+        }
+    }
+    let (mut level, levels) = engine.envelope.next_run(&tone.level, run, out.len());
+    for (block, out) in out.iter_mut().take(RUN).enumerate() {
+        let step = run.step(block);
+        // Both ends take this run's Doppler factor, which keeps the phase true to the bent clock.
+        let from = std::mem::replace(&mut engine.frequency, frequencies[block]) * run.doppler;
+        let to = frequencies[block] * run.doppler;
         let phases = match engine.buzz {
-            None => glide(&mut engine.phase, controls.frequencies),
+            None => glide(&mut engine.phase, from, to),
             buzz => {
                 // Half a sample late, which makes the running sum the exact integral of the line.
-                let [from, to] = controls.frequencies;
                 let lag = 0.5 * (to - from) / BLOCK as f32;
                 let mut frequencies = ramp([from + lag, to + lag]);
-                modulate(&mut frequencies, buzz, tone.level.start_s(), step);
+                modulate(&mut frequencies, buzz, start_s, step);
                 accumulate(&mut engine.phase, &frequencies)
             }
         };
-        let sound = engine.partials.next(&phases, controls.pitch);
-        add(out, &sound, controls.levels, (&tone.level, tone.am), step);
+        let pitch = pitch(tone, pitches_hz[block], engine.per_hz * run.doppler);
+        let sound = engine.partials.next(&phases, pitch);
+        let levels = [std::mem::replace(&mut level, levels[block]), levels[block]];
+        add(out, &sound, levels, (&tone.level, tone.am), step);
     }
 }
 
 /// The phases of a frequency that moves in a straight line. They lie on a parabola.
 #[inline(always)]
-fn glide(phase: &mut u32, [from, to]: [f32; 2]) -> [u32; BLOCK] {
-    let (from, to) = (phase_of(f64::from(from)), phase_of(f64::from(to)));
+fn glide(phase: &mut u32, from: f32, to: f32) -> [u32; BLOCK] {
+    let (from, to) = (fraction(from.into()), fraction(to.into()));
     let bend = (to.wrapping_sub(from) as i32 / (2 * BLOCK as i32)) as u32;
     let mut phases = [*phase; BLOCK];
     for (phase, &n) in phases.iter_mut().zip(indices()) {
@@ -137,10 +137,8 @@ fn glide(phase: &mut u32, [from, to]: [f32; 2]) -> [u32; BLOCK] {
 #[inline(always)]
 fn accumulate(phase: &mut u32, frequencies: &Block) -> [u32; BLOCK] {
     let mut phases = [0; BLOCK];
-    for (stride, frequency) in phases.iter_mut().zip(frequencies) {
-        // A cast would saturate, which does not vectorise. Adding 1 leaves the fraction in the
-        // mantissa instead, good to 2^-23 of a cycle: 0.003 Hz at 48 kHz.
-        *stride = (frequency + 1.0).to_bits() << 9;
+    for (stride, &frequency) in phases.iter_mut().zip(frequencies) {
+        *stride = fraction(frequency.into());
     }
     for stride in &mut phases {
         (*stride, *phase) = (*phase, phase.wrapping_add(*stride));

@@ -122,7 +122,7 @@ fn write(scene: &Scene, out: &Path, extras: Extras) -> anyhow::Result<()> {
     })
     .with_context(|| format!("rendering {}", out.display()))?;
     drop(bar);
-    let peak = tape.peak()?;
+    let peak = tape.peak();
     let gain = scene.peak_db.filter(|_| peak > 1e-20).map_or(1.0, |db| db_to_gain(db) / peak);
     if peak == 0.0 {
         batch::warn(out, "it is silent; make it longer, or the birds more active");
@@ -212,7 +212,7 @@ fn save(
     path: &Path,
 ) -> anyhow::Result<()> {
     // Normalising to full scale may round a hair over it.
-    let over_db = gain_to_db(gain * tape.peak()?);
+    let over_db = gain_to_db(gain * tape.peak());
     if over_db > 0.001 && scene.format != WavFormat::Float {
         let remedy = "lower `gain_db` or `peak_db`, or use --bits float";
         batch::warn(path, format_args!("it clips by {over_db:.1} dB; {remedy}"));
