@@ -145,6 +145,15 @@ impl Scene {
 
     /// So many birds of each repertoire, roaming in a forest and answering their rivals, in stereo.
     ///
+    /// ```
+    /// use mimus::sing::{Repertoire, library};
+    ///
+    /// let wren = Repertoire::learn(library::find("wren")?.preset());
+    /// let scene = mimus::scene::Scene::chorus([(wren, 3)])?;
+    /// assert_eq!((scene.birds(), scene.channels()), (3, 2));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If there are more than 2,000 birds.
