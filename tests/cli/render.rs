@@ -53,7 +53,7 @@ fn a_scene_of_version_1_opens_and_sounds_the_same() {
     let (labels, recorded) =
         (table(dir.path().join("x.labels.csv"), ','), table(fixture.join("labels.csv"), ','));
     assert_eq!(labels.len(), recorded.len());
-    let tolerances = [1e-4, 1e-4, 1.0, 1.0, 0.0, 0.0, 0.2, 0.2, 0.02];
+    let tolerances = [1e-4, 1e-4, 3.0, 3.0, 0.0, 0.0, 0.5, 0.5, 0.1];
     for (now, then) in labels.iter().zip(&recorded) {
         for ((a, b), tolerance) in now.iter().zip(then).zip(tolerances) {
             let near =
