@@ -13,6 +13,9 @@ const FRAMES: usize = 4;
 const QUIET_SHARE: f32 = 0.1;
 /// That quantile of Gaussian noise, so averaged, lies this far under its mean.
 const QUIET_BIAS: f32 = 0.43;
+const USUAL_SHARE: f32 = 0.35;
+const USUAL_BIAS: f32 = 0.75;
+const MOST_SWELL: f32 = 3.0;
 /// A voice is a hill in the spectrum: it stands this far (8 dB) above the lowest point below it.
 const VOICE_RISE: f32 = 6.0;
 /// Wind and handling noise do not matter above this.
@@ -37,8 +40,9 @@ fn quantiles(power: &Array2<f32>, share: f32) -> Vec<f32> {
 
 /// The mean power of the background in each bin.
 pub(super) fn background(samples: &[f32], resolution: Resolution) -> Vec<f32> {
-    let quiet = quantiles(&sample(samples, resolution, PLACES), QUIET_SHARE);
-    quiet.into_iter().map(|power| power / QUIET_BIAS).collect()
+    let power = sample(samples, resolution, PLACES);
+    let (quiet, usual) = (quantiles(&power, QUIET_SHARE), quantiles(&power, USUAL_SHARE));
+    quiet.into_iter().zip(usual).map(|(quiet, usual)| (usual / USUAL_BIAS).min(MOST_SWELL * quiet / QUIET_BIAS)).collect()
 }
 
 /// The frequency below which there is only wind and handling noise.

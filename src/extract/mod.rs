@@ -7,6 +7,7 @@ mod focus;
 mod partials;
 mod passage;
 mod peaks;
+mod room;
 mod segment;
 mod survey;
 mod track;
@@ -18,8 +19,8 @@ pub(crate) use partials::Partials;
 pub(crate) use passage::{Passage, Passages};
 pub(crate) use segment::Segment;
 pub(crate) use survey::Survey;
-pub(crate) use track::{Track, Tracker};
-pub(crate) use view::{RESOLUTIONS, Resolution, View, row};
+pub(crate) use track::Tracker;
+pub(crate) use view::{RESOLUTIONS, Resolution, View, add_spread, row};
 
 /// Every recording is analyzed at this rate, which carries the highest pitch and leaves room for overtones.
 pub(crate) const RATE: u32 = 32_000;

@@ -1,12 +1,14 @@
 //! The peaks of one frame, and the fundamentals that could explain them.
 
-use super::{HIGHEST_HZ, LOWEST_HZ, Resolution, View, loudness};
+use super::{HIGHEST_HZ, LOWEST_HZ, Resolution, View, loudness, row};
 
 /// A peak must exceed this many times the background plus this many times the echo.
 const BACKGROUND_MARGIN: f32 = 4.0;
-const ECHO_MARGIN: f32 = 1.0;
+
 /// Peaks under this share of the strongest one's salience (34 dB down) may be its side lobes.
 const FAINTEST: f32 = 0.02;
+/// A peak that may be echo keeps this trace of its loudness, so that a note can pass through it.
+const UNDER_ECHO: f32 = 0.01;
 const MOST_PEAKS: usize = 16;
 /// Each of this many strongest peaks is tried as each partial up to `HIGHEST_LEAD`.
 const LEADS: usize = 3;
@@ -40,8 +42,8 @@ pub(super) struct Guess {
 }
 
 /// A frame's strongest peaks, from low to high.
-pub(super) fn peaks(view: &View, frame: usize) -> Vec<Peak> {
-    let (power, echo) = view.frame(frame);
+pub(super) fn peaks(view: &View, taken: &[f32], frame: usize) -> Vec<Peak> {
+ let (power, echo) = (row(&view.power, frame), row(&view.echo.ceiling, frame));
     let (background, resolution) = (&view.background, view.resolution);
     let lowest = view
         .bins
@@ -57,12 +59,11 @@ pub(super) fn peaks(view: &View, frame: usize) -> Vec<Peak> {
     let mut peaks = Vec::new();
     for bin in lowest..view.bins.end.min(power.len() - 1) {
         let [below, here, above] = [power[bin - 1], power[bin], power[bin + 1]];
-        let expected = BACKGROUND_MARGIN * background[bin] + ECHO_MARGIN * echo[bin];
+        let expected = BACKGROUND_MARGIN * background[bin] + taken[bin];
         if (here > least) & (here > expected) & (here > below) & (here >= above) {
-            let rms = ((below + here + above) * (1.0 - (background[bin] + echo[bin]) / here))
-                .max(0.0)
-                .sqrt();
-            let salience = (loudness(here) - loudness(expected)).powi(2) * rms / here.sqrt();
+            let rms = (below + here + above).sqrt();
+            let over_echo = (loudness(here) - loudness(expected + echo[bin])).max(UNDER_ECHO * loudness(here));
+            let salience = over_echo.powi(2) * rms / here.sqrt();
             peaks.push(Peak { hz: bin as f32, rms, salience });
         }
     }

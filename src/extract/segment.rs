@@ -6,27 +6,43 @@ use multiversion::multiversion;
 use ndarray::Array2;
 
 use super::{Resolution, row, samples, seconds};
-use crate::dsp::db_to_gain;
-use crate::dsp::stats::{peak, quantile};
+use crate::dsp::{db_to_gain, gain_to_db};
+use crate::dsp::stats::{argmax, peak, quantile, weighted_quantile};
 
 /// Power counts as new when it exceeds this many times the background plus this many times the
 /// echo. Both scatter widely about their means.
 const BACKGROUND_MARGIN: f32 = 5.0;
-const ECHO_MARGIN: f32 = 1.5;
+
 /// A frame is clear when its new power, in units of what was expected in each bin, sums to this.
 const CLEAR: f32 = 4.0;
 /// A syllable must somewhere be this clear. Noise alone gets there a few times an hour.
 const CERTAIN: f32 = 25.0;
+/// Or its clarity times its length must come to this, as with a faint, long coo.
+const CERTAIN_S: f32 = 0.5;
+/// An echo can cancel a held note for this long, if the note has this share of the power in its
+/// frame and the echo this share of the note's.
+const CANCELLED_S: f32 = 0.04;
+const PURE: f32 = 0.75;
+const CANCELLING: f32 = 0.3;
 /// The focal bird's level is the one that this share of the certain frames stays under.
 const FOCAL_SHARE: f32 = 0.95;
 /// A syllable whose peak lies further under the focal level belongs to another bird.
-const FOCAL_RANGE_DB: f32 = 24.0;
+const FOCAL_RANGE_DB: f32 = 28.0;
+/// So does one that lies nearer the background than the focal level, by this share in decibels...
+const FOCAL_PART: f32 = 0.7;
+/// ...unless it is this close to the focal level.
+const FOCAL_NEAR_DB: f32 = 12.0;
+/// A syllable's tail sinks into its own echo before it has quite ended.
+const BRIEF_S: f32 = 0.04;
+/// One bird's syllables spread evenly in level, so those below a gap this wide are another's.
+const LEVEL_GAP_DB: f32 = 12.0;
+const TAIL_S: f32 = 0.005;
 /// A syllable ends where it falls this far under its peak.
-const EDGE_DB: f32 = 30.0;
+const EDGE_DB: f32 = 27.0;
 /// Shorter gaps lie within a syllable.
 const GAP_S: f32 = 0.006;
 /// Anything shorter is a click.
-const SHORTEST_S: f32 = 0.008;
+const SHORTEST_S: f32 = 0.010;
 /// Longer sounds are parted at their deepest dip, if it is this deep; past `LONGEST_S`, at any dip.
 const LONG_S: f32 = 0.6;
 const DIP_DB: f32 = 12.0;
@@ -47,6 +63,11 @@ pub(crate) struct Segment {
 impl Segment {
     pub(crate) fn seconds(&self) -> f32 {
         seconds(self.span.len())
+    }
+
+    /// Its peak RMS, less if it is too brief to sound that loud.
+    fn strength(&self) -> f32 {
+        self.peak_rms * (self.seconds() / BRIEF_S).min(1.0).sqrt()
     }
 
     /// Whether it is loud enough to be the bird whose level is `focal_rms`.
@@ -91,7 +112,7 @@ impl<'a> Activity<'a> {
         while let Some(run) = pending.pop() {
             let (level, length_s) =
                 (peak(&self.rms[run.clone()]), seconds(run.len() * self.resolution.hop));
-            if length_s < SHORTEST_S || peak(&self.clarity[run.clone()]) < CERTAIN {
+            if length_s < SHORTEST_S || !self.is_certain(&run) {
                 continue;
             }
             let parts = self.runs(run.clone(), level.min(focal_rms) * db_to_gain(-EDGE_DB));
@@ -103,12 +124,30 @@ impl<'a> Activity<'a> {
                 segments.push(self.segment(run, level));
             }
         }
-        segments.retain(|segment| segment.is_focal(focal_rms));
+        let least_rms = self.least_focal_rms(&segments, focal_rms);
+        segments.retain(|segment| segment.strength() >= least_rms);
         segments.sort_by_key(|segment| segment.span.start);
+        let mut limit = (self.rms.len() - 1) * self.resolution.hop;
+        for Segment { span, .. } in segments.iter_mut().rev() {
+            span.end = (span.end + samples(TAIL_S)).min(limit);
+            limit = span.start;
+        }
         segments
     }
 
-    /// The runs of clear frames above a level, joined across short gaps.
+    /// The level under which a syllable is taken for another bird's.
+    fn least_focal_rms(&self, segments: &[Segment], focal_rms: f32) -> f32 {
+        let background = |segment: &Segment| self.background[self.resolution.bins_in(segment.band_hz[0]..segment.band_hz[1])].iter().sum::<f32>().sqrt();
+        let background_rms = weighted_quantile(segments.iter().map(|segment| (background(segment), segment.peak_rms.powi(2) * segment.seconds())), 0.5);
+        let range_db = (FOCAL_PART * gain_to_db(focal_rms / background_rms)).clamp(FOCAL_NEAR_DB, FOCAL_RANGE_DB);
+        let mut strengths: Vec<f32> = segments.iter().map(|segment| segment.strength().min(focal_rms)).collect();
+        strengths.sort_by(|a, b| b.total_cmp(a));
+        let above_gap = strengths.windows(2).find(|pair| pair[1] < pair[0] * db_to_gain(-LEVEL_GAP_DB)).map_or(0.0, |pair| pair[0]);
+        // The loudest always stays, however brief.
+        above_gap.max(focal_rms * db_to_gain(-range_db)).min(strengths.first().copied().unwrap_or_default())
+    }
+
+/// The runs of clear frames above a level, joined across short gaps.
     fn runs(&self, within: Range<usize>, least_rms: f32) -> Vec<Range<usize>> {
         let gap = samples(GAP_S) / self.resolution.hop;
         let mut runs: Vec<Range<usize>> = Vec::new();
@@ -116,11 +155,33 @@ impl<'a> Activity<'a> {
             within.filter(|&frame| self.rms[frame] > least_rms && self.clarity[frame] > CLEAR)
         {
             match runs.last_mut() {
-                Some(run) if frame - run.end < gap => run.end = frame + 1,
+                Some(run) if frame - run.end < gap || self.is_cancelled(run.end..frame) => run.end = frame + 1,
                 _ => runs.push(frame..frame + 1),
             }
         }
         runs
+    }
+
+    fn is_certain(&self, run: &Range<usize>) -> bool {
+        let clarity = &self.clarity[run.clone()];
+        peak(clarity) > CERTAIN || clarity.iter().sum::<f32>() * seconds(self.resolution.hop) > CERTAIN_S
+    }
+
+    /// Whether the gap between two frames may be no more than a held note's own echo cancelling it.
+    fn is_cancelled(&self, gap: Range<usize>) -> bool {
+        if seconds(gap.len() * self.resolution.hop) > CANCELLED_S {
+            return false;
+        }
+        let [before, after] = [gap.start - 1, gap.end].map(|frame| {
+            let cells = row(self.power, frame).iter().zip(self.background);
+            let power: Vec<f32> = cells.map(|(&power, &background)| new_power(power, 0.0, background)).collect();
+            let bin = argmax(&power);
+            let lobe: f32 = power[bin.saturating_sub(1)..power.len().min(bin + 2)].iter().sum();
+            (lobe > PURE * power.iter().sum::<f32>()).then_some(bin)
+        });
+        let Some((before, after)) = before.zip(after) else { return false };
+        let echo = self.echo[[gap.start, before]];
+        before.abs_diff(after) <= 1 && echo > CANCELLING * self.power[[gap.start - 1, before]]
     }
 
     /// Where to part a long run, if anywhere.
@@ -146,7 +207,7 @@ impl<'a> Activity<'a> {
         }
         let bins = || spectrum.iter().enumerate().map(|(bin, &power)| (bin as f32, power));
         let edge = |share, side: f32| {
-            (crate::dsp::stats::weighted_quantile(bins(), share) + side).max(0.0)
+            (weighted_quantile(bins(), share) + side).max(0.0)
                 * self.resolution.bin_hz()
         };
         let hop = self.resolution.hop;
@@ -160,7 +221,7 @@ impl<'a> Activity<'a> {
 
 #[inline(always)]
 fn new_power(power: f32, echo: f32, background: f32) -> f32 {
-    (power - BACKGROUND_MARGIN * background - ECHO_MARGIN * echo).max(0.0)
+    (power - BACKGROUND_MARGIN * background - echo).max(0.0)
 }
 
 /// The RMS of a frame's new sound, and its clarity.
@@ -179,4 +240,4 @@ fn novelty(power: &[f32], echo: &[f32], background: &[f32]) -> (f32, f32) {
 }
 
 /// The weight of the echo in what was expected.
-const ECHO_DOUBT: f32 = 1.0;
+const ECHO_DOUBT: f32 = 0.5;

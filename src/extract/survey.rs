@@ -23,6 +23,8 @@ pub(crate) struct Survey<'a> {
     pub segments: Vec<Segment>,
     /// The RMS of the focal bird when it is loud.
     pub focal_rms: f32,
+/// The share of the time that its syllables fill.
+pub busy_share: f32,
     regions: Vec<Region>,
     backgrounds: Vec<Vec<f32>>,
 }
@@ -71,16 +73,16 @@ impl<'a> Survey<'a> {
         }
 
         let Resolution { window, hop } = resolution;
-        let ambience = echo::estimate(&power, &backgrounds[COARSE], window, hop);
+        let ambience = super::room::estimate(&power, &backgrounds[COARSE], hop);
         let echo = echo::EchoFollower::new(&ambience, resolution.bins(), window).predict(
             &power,
             &backgrounds[COARSE],
             hop,
         );
-        let activity = Activity::new(&power, &echo, &backgrounds[COARSE], resolution);
-        Self {
-            passage,
-            segments: activity.segments(),
+        let activity = Activity::new(&power, &echo.ceiling, &backgrounds[COARSE], resolution);
+        let segments = activity.segments();
+ let busy_share = segments.iter().map(|segment| segment.span.len()).sum::<usize>() as f32 / samples.len() as f32;
+ Self { passage, segments, busy_share,
             focal_rms: activity.focal_rms(),
             ambience,
             regions,

@@ -1,7 +1,9 @@
 //! Joins the guesses of frames into the pitch tracks of notes.
 
-use super::View;
-use super::peaks::{Guess, Peak, guesses, peaks};
+use ndarray::Array2;
+
+use super::{Partials, View, add_spread, row};
+use super::peaks::{Guess, guesses, peaks};
 
 /// A note's strongest partial moves by at most this many half-widths of its lobe from frame to frame.
 const STEEPEST: f32 = 1.3;
@@ -9,11 +11,17 @@ const STEEPEST: f32 = 1.3;
 const STEP_COST: f32 = 0.7;
 /// A note may vanish for this many frames, as when its echo cancels it.
 const LONGEST_HOLE: usize = 3;
+/// Going on through next to nothing for this long costs as much as starting anew.
+const IDLE_S: f32 = 0.06;
 const FEWEST_FRAMES: usize = 3;
+/// A voice claims this many times its own power, and this many times that of the bins beside, so
+/// that its small faults are not taken for a second voice, which would beat against it.
+const CLAIM: f32 = 2.5;
+const CLAIM_BESIDE: f32 = 1.0;
 
 /// The fundamental of one note in consecutive frames of a [`View`].
 #[derive(Clone, Debug)]
-pub(crate) struct Track {
+pub(super) struct Track {
     pub first_frame: usize,
     pub f0_hz: Vec<f32>,
 }
@@ -21,7 +29,8 @@ pub(crate) struct Track {
 /// Finds one voice after another in a view.
 pub(crate) struct Tracker<'a> {
     view: &'a View,
-    peaks: Vec<Vec<Peak>>,
+    /// The power that earlier voices have a claim to.
+ taken: Array2<f32>,
 }
 
 /// A guess, with the best way to have got there.
@@ -37,34 +46,26 @@ struct Node {
 
 impl<'a> Tracker<'a> {
     pub(crate) fn new(view: &'a View) -> Self {
-        Self { view, peaks: (0..view.frames()).map(|frame| peaks(view, frame)).collect() }
+        Self { view, taken: Array2::zeros(view.power.dim()) }
     }
 
-    /// Forgets the peaks that `explains(time_s, hz, rms)`, so that the next voice lies elsewhere.
-    pub(crate) fn forget(
-        &mut self,
-        span_s: std::ops::Range<f32>,
-        explains: impl Fn(f32, f32, f32) -> bool,
-    ) {
-        let hop_s = self.view.hop_s();
-        let frames = self.peaks.iter_mut().enumerate().take((span_s.end / hop_s) as usize + 1);
-        for (frame, peaks) in frames.skip((span_s.start / hop_s).ceil() as usize) {
-            peaks.retain(|peak| !explains(frame as f32 * hop_s, peak.hz, peak.rms));
-        }
+    /// Keeps later voices away from a sound that has this power from frame `first` on.
+    pub(crate) fn take(&mut self, first: usize, power: &Array2<f32>) {
+        add_spread(&mut self.taken, first, power, [CLAIM, CLAIM_BESIDE]);
     }
 
     /// The notes, one after another, that explain the most, when starting one costs `note_cost`
     /// in RMS times seconds. This is the Viterbi algorithm.
-    pub(crate) fn voice(&self, note_cost: f32) -> Vec<Track> {
+    pub(crate) fn voice(&self, note_cost: f32) -> Vec<Partials> {
         let (hop_s, steepest_hz) = (self.view.hop_s(), STEEPEST * self.view.resolution.lobe_hz());
         let mut nodes: Vec<Node> = Vec::new();
         let (mut best, mut reachable): (Option<usize>, usize) = (None, 0);
-        for (frame, peaks) in self.peaks.iter().enumerate() {
+        for frame in 0..self.view.frames() {
             let earlier = nodes.len();
             reachable +=
                 nodes[reachable..].partition_point(|node| node.frame + LONGEST_HOLE + 1 < frame);
             let fresh = best.map_or(0.0, |best| nodes[best].total) - note_cost;
-            for guess in guesses(peaks, self.view.resolution) {
+            for guess in guesses(&peaks(self.view, row(&self.taken, frame), frame), self.view.resolution) {
                 let mut node = Node { frame, guess, total: fresh, from: best, starts_note: true };
                 for (index, before) in nodes[..earlier].iter().enumerate().skip(reachable) {
                     let step = (guess.f0_hz - before.guess.f0_hz).abs()
@@ -80,7 +81,7 @@ impl<'a> Tracker<'a> {
                         (node.total, node.from, node.starts_note) = (total, Some(index), false);
                     }
                 }
-                node.total += guess.salience * hop_s;
+                node.total += (guess.salience - note_cost / IDLE_S) * hop_s;
                 nodes.push(node);
             }
             for index in earlier..nodes.len() {
@@ -96,7 +97,7 @@ impl<'a> Tracker<'a> {
         path.split_inclusive(|node| node.starts_note)
             .rev()
             .filter(|note| note.len() >= FEWEST_FRAMES)
-            .map(track)
+            .map(|note| Partials::measure(self.view, &self.taken, track(note)))
             .collect()
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ndarray::Array2;
 
-use super::echo::EchoFollower;
+use super::echo::{EchoFollower, Echoes};
 use super::{RATE, seconds};
 use crate::dsp::stft::{Stft, hann};
 use crate::preset::Echo;
@@ -54,8 +54,7 @@ impl Resolution {
 pub(crate) struct View {
     pub resolution: Resolution,
     pub power: Array2<f32>,
-    /// What earlier sound, ringing on, is expected to add to each cell.
-    pub echo: Array2<f32>,
+    pub echo: Echoes,
     /// What the background is expected to add to each bin. Outside `bins` it explains everything.
     pub background: Vec<f32>,
     /// The bins in which the bird is sought.
@@ -85,16 +84,15 @@ impl View {
         follower.follow(&history, &background, window);
         let frames = lead + span.len() / hop + 1;
         let power = stft.power(samples, (0..frames).map(|n| first + n * hop));
-        let echo = follower.predict(&power, &background, hop);
-        let [mut power, echo] =
-            [power, echo].map(|cells| cells.slice_move(ndarray::s![lead.., ..]));
+        let Echoes { mean, ceiling } = follower.predict(&power, &background, hop);
+        let [mut power, mean, ceiling] = [power, mean, ceiling].map(|cells| cells.slice_move(ndarray::s![lead.., ..]));
         let bins = resolution.bins_in(band_hz);
         for mut row in power.rows_mut() {
             let row = row.as_slice_mut().expect("rows are contiguous");
             row[..bins.start].copy_from_slice(&background[..bins.start]);
             row[bins.end..].copy_from_slice(&background[bins.end..]);
         }
-        Self { resolution, power, echo, background, bins }
+        Self { resolution, power, echo: Echoes { mean, ceiling }, background, bins }
     }
 
     pub(crate) fn frames(&self) -> usize {
@@ -105,14 +103,20 @@ impl View {
         seconds(self.resolution.hop)
     }
 
-    /// One frame's power and echo.
-    pub(crate) fn frame(&self, frame: usize) -> (&[f32], &[f32]) {
-        (row(&self.power, frame), row(&self.echo, frame))
     }
-}
 
 /// One frame of a spectrogram.
 #[inline]
 pub(crate) fn row(cells: &Array2<f32>, frame: usize) -> &[f32] {
     cells.row(frame).to_slice().expect("rows are contiguous")
+}
+
+/// Adds `power` to `cells` from frame `first` on: a multiple to each cell, and one to its neighbours in frequency.
+pub(crate) fn add_spread(cells: &mut Array2<f32>, first: usize, power: &Array2<f32>, [own, beside]: [f32; 2]) {
+    for (frame, mut out) in (0..power.nrows()).zip(cells.rows_mut().into_iter().skip(first)) {
+        let (out, power) = (out.as_slice_mut().expect("rows are contiguous"), row(power, frame));
+        for (out, near) in out[1..].iter_mut().zip(power.windows(3)) {
+            *out += own * near[1] + beside * (near[0] + near[2]);
+        }
+    }
 }

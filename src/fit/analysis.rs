@@ -21,12 +21,14 @@ pub(crate) fn measure(survey: &Survey, segment: &Segment) -> Measured {
     let effort = Effort { knots: Swarm::NONE, polish: Swarm::NONE, ..Quality::Normal.effort() };
     let tones = full::measure(survey, segment, effort).into_iter().map(|partials| {
         let (timbre, levels) = timbre::fit(&partials, OVERTONE_PRICE * segment.peak_rms);
+        // Each frame stands for half a hop to either side.
         let lines = |values: &[f32]| {
-            Curve::lines(
-                values.iter().enumerate().map(|(frame, &value)| (partials.time_s(frame), value)),
-            )
+            let frames = values.iter().enumerate().map(|(frame, &value)| (partials.time_s(frame), value));
+            let first = (partials.start_s - partials.hop_s / 2.0).max(0.0);
+            let last = partials.time_s(values.len()) - partials.hop_s / 2.0;
+            Curve::lines([(first, values[0])].into_iter().chain(frames).chain([(last, values[values.len() - 1])]))
         };
-        Tone { pitch_hz: lines(&partials.f0_hz), level: lines(&levels), timbre, fm: None, am: None }
+Tone { pitch_hz: lines(&partials.f0_hz), level: lines(&levels), timbre, fm: None, am: None }
     });
     let mut syllable = Syllable {
         onset_s: survey.passage.time_s(segment.span.start),

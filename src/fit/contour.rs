@@ -15,6 +15,7 @@ const FEWEST_CYCLES: f32 = 3.0;
 /// A plain chain that costs less than this many numbers leaves nothing for a modulation to save.
 const SIMPLE_NUMBERS: f32 = 16.0;
 /// The weight of a level's silent ends against their neighbours, which pins the curve to them.
+const FADE_S: f32 = 0.0019;
 const PINNED: f32 = 30.0;
 /// Errors of level are weighed as if it never fell under this share of its peak.
 const LEVEL_FLOOR: f32 = 0.06;
@@ -41,7 +42,7 @@ impl Contour {
             .unwrap_or(Self { chain: plain, modulation: None })
     }
 
-    /// Fits amplitudes, which fall to silence one step beyond each end that is `closed`.
+    /// Fits amplitudes, which fall to silence just beyond each end that is `closed`.
     ///
     /// A wrong amplitude costs `scale` times the squared error of its square root, each second.
     pub(super) fn level(
@@ -59,16 +60,15 @@ impl Contour {
             (amplitudes[n.saturating_sub(1)] + amplitudes[n] + amplitudes[last.min(n + 1)]) / 3.0
         };
         let weight = |amplitude: f32| scale * step_s / (4.0 * (amplitude + floor));
-        let [before, after] = closed.map(|closed| closed.then_some((0.0, PINNED * weight(0.0))));
+        // Only the last step of a fade is pinned; those within it are free.
+        let steps = closed.map(|closed| if closed { (FADE_S / step_s).ceil() as usize } else { 0 });
+        let fade = |steps: usize| (1..=steps).map(move |step| (0.0, if step == steps { PINNED * weight(0.0) } else { 0.0 }));
         let inner = (0..=last).map(|n| (amplitudes[n], weight(around(n))));
-        let (values, weights) = before.into_iter().chain(inner).chain(after).unzip();
-        Self::fit(
-            Series { start_s: start_s - f32::from(closed[0]) * step_s, step_s, values, weights },
-            price,
-        )
+        let (values, weights) = fade(steps[0]).rev().chain(inner).chain(fade(steps[1])).unzip();
+        Self::fit(Series { start_s: start_s - steps[0] as f32 * step_s, step_s, values, weights }, price)
     }
 
-    pub(super) fn curve(&self) -> Curve {
+pub(super) fn curve(&self) -> Curve {
         self.chain.curve()
     }
 }

@@ -18,7 +18,9 @@ const STRIDE: usize = 2;
 /// An even shortfall across a tile of this many bins is what the noise layer can fill.
 const TILE: usize = 16;
 /// While tones are chosen, this share of such a shortfall is forgiven, so that they do not chase noise.
-pub(super) const NOISE_TO_COME: f32 = 0.6;
+const FORGIVEN: f32 = 0.8;
+pub(super) fn noise_to_come() -> f32 { FORGIVEN }
+//pub(super) const NOISE_TO_COME: f32 = 0.6;
 
 /// Sound on a syllable's timeline.
 pub(super) struct Sound {
@@ -90,14 +92,14 @@ impl Distance {
                 view.power.slice(every).dim(),
                 (0..view.frames())
                     .step_by(STRIDE)
-                    .flat_map(|frame| view.frame(frame).0)
+                    .flat_map(|frame| row(&view.power, frame))
                     .map(|&power| loudness(power))
                     .collect(),
             )
             .expect("whole rows were taken");
             let mut explained = Array2::zeros(target.dim());
             ndarray::Zip::from(&mut explained)
-                .and(view.echo.slice(every))
+                .and(view.echo.mean.slice(every))
                 .and_broadcast(ndarray::aview1(&view.background))
                 .for_each(|sum, echo, background| *sum = echo + background);
             let silence = vec![0.0; target.ncols()];

@@ -1,6 +1,6 @@
 //! The full method for one syllable: tones, then noise, then its error.
 
-use super::distance::{Distance, NOISE_TO_COME, Sound};
+use super::distance::{Distance, noise_to_come, Sound};
 use super::{Effort, noise, voices};
 use crate::dsp::round_to;
 use crate::extract::{Partials, Segment, Survey, View};
@@ -11,10 +11,15 @@ const NOISE_VIEW: usize = 1;
 /// A number's price follows the syllable's own level by this power, and the focal bird's by the
 /// rest, so that faint syllables get fewer numbers but not none.
 const OWN_LEVEL: f32 = 0.4;
+/// It also follows how much of the time the bird sings, against this usual share, by this power:
+/// a few calls must stand for the bird alone, while many can each be plainer.
+const USUAL_BUSY: f32 = 0.35;
+const THRIFT: f32 = 0.5;
 
 /// What one number must earn in a syllable, in the units of [`Distance`].
 fn price(survey: &Survey, segment: &Segment, effort: Effort) -> f32 {
-    effort.price * segment.peak_rms.powf(OWN_LEVEL) * survey.focal_rms.powf(1.0 - OWN_LEVEL)
+    let busy = survey.busy_share.max(0.02) / USUAL_BUSY;
+ effort.price * busy.powf(THRIFT) * segment.peak_rms.powf(OWN_LEVEL) * survey.focal_rms.powf(1.0 - OWN_LEVEL)
 }
 
 /// The measurements behind the tones that [`fit`] would choose.
@@ -22,7 +27,7 @@ pub(super) fn measure(survey: &Survey, segment: &Segment, effort: Effort) -> Vec
     let views = survey.views(segment);
     let tones = voices::choose(
         &views,
-        &mut Distance::new(&views, NOISE_TO_COME),
+        &mut Distance::new(&views, noise_to_come()),
         price(survey, segment, effort),
         effort,
         0,
@@ -40,7 +45,7 @@ pub(super) fn fit(
 ) -> Syllable {
     let price = price(survey, segment, effort);
     let tones =
-        voices::choose(views, &mut Distance::new(views, NOISE_TO_COME), price, effort, seed);
+        voices::choose(views, &mut Distance::new(views, noise_to_come()), price, effort, seed);
     let mut syllable = Syllable {
         onset_s: survey.passage.time_s(segment.span.start),
         tones: tones.into_iter().map(|(tone, _)| tone).collect(),

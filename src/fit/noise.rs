@@ -10,7 +10,7 @@ use super::distance::Sound;
 use super::factors::{Factor, Remainder};
 use crate::dsp::gain_to_db;
 use crate::dsp::stats::peak;
-use crate::extract::View;
+use crate::extract::{View, add_spread};
 use crate::preset::{MOST_BANDS, Noise, Note, Spectrum};
 
 /// Noise is fitted in stretches of at most this long, each with spectra of its own.
@@ -22,10 +22,10 @@ const ECHO_MARGIN: f32 = 1.0;
 const TONE_MARGIN: f32 = 1.3;
 const TONE_SPILL: f32 = 0.1;
 /// A factor must promise to earn this many numbers before it is worked out.
-const FACTOR_NUMBERS: f32 = 25.0;
+const FACTOR_NUMBERS: f32 = 12.0;
 /// The cost of a wrong level against that of a missing noise. Much of a noise's course is chance.
-const LEVEL_WEIGHT: f32 = 0.5;
-const SPECTRUM_WEIGHT: f32 = 1.0;
+const LEVEL_WEIGHT: f32 = 1.5;
+const SPECTRUM_WEIGHT: f32 = 3.0;
 /// A noise lasts while its amplitude is above this share of its peak.
 const EDGE: f32 = 0.04;
 /// Bands are this many bins wide.
@@ -58,13 +58,10 @@ pub(super) fn fit(view: &View, tones: &Sound, price: f32, effort: Effort) -> Vec
 
 fn explained(view: &View, tones: &Sound) -> Array2<f32> {
     let mut fixed =
-        &view.echo * ECHO_MARGIN + &(&ndarray::aview1(&view.background) * BACKGROUND_MARGIN);
+        &view.echo.mean * ECHO_MARGIN + &(&ndarray::aview1(&view.background) * BACKGROUND_MARGIN);
     let (frames, power) = tones.power(view.resolution, view.resolution.hop, view.frames());
-    let mut part = fixed.slice_mut(s![frames, ..]);
-    part.scaled_add(TONE_MARGIN, &power);
-    part.slice_mut(s![.., 1..]).scaled_add(TONE_SPILL, &power.slice(s![.., ..-1]));
-    part.slice_mut(s![.., ..-1]).scaled_add(TONE_SPILL, &power.slice(s![.., 1..]));
-    fixed
+    add_spread(&mut fixed, frames.start, &power, [TONE_MARGIN, TONE_SPILL]);
+fixed
 }
 
 struct Stretch<'a> {
@@ -172,7 +169,7 @@ impl Stretch<'_> {
         let (_, width, bins) = BAND_BINS
             .into_iter()
             .map(layout)
-            .filter(|(_, width, bins)| (1..=MOST_BANDS).contains(&(bins.len() / width)))
+            .filter(|(_, width, bins)| (*width / 2 + 1..=MOST_BANDS).contains(&(bins.len() / width)))
             .max_by(|a, b| a.0.total_cmp(&b.0))?;
         let bands: Vec<f32> = shares[bins.clone()]
             .chunks(width)

@@ -56,10 +56,10 @@ pub(super) struct Effort {
     pub polish: Swarm,
 }
 
-const PRICE: f32 = 6e-5;
+const PRICE: f32 = 3.5e-5;
 const VOICES: f32 = 2.0;
 const NOISES: f32 = 3.0;
-const KNOT_PARTICLES: f32 = 0.0;
+const KNOT_PARTICLES: f32 = 6.0;
 const POLISH_PARTICLES: f32 = 0.0;
 
 impl Quality {

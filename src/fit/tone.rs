@@ -74,14 +74,16 @@ impl Draft {
     }
 
     pub(super) fn tone(&self) -> Tone {
-        // Phases count from the start of the level, which is one step before the pitch's.
-        let earlier = |fm: Modulation| Modulation {
-            phase: fm.phase - fm.rate_hz * self.measured.hop_s,
+        let level = self.level.curve();
+// Phases count from the start of the level, which fades in before the first measured pitch.
+        let lead_s = self.measured.start_s - level.start_s();
+let earlier = |fm: Modulation| Modulation {
+            phase: fm.phase - fm.rate_hz * lead_s,
             ..fm
         };
         Tone {
             pitch_hz: self.pitch.curve(),
-            level: self.level.curve(),
+            level,
             timbre: self.timbre.clone(),
             fm: self.pitch.modulation.map(earlier),
             am: self.level.modulation,

@@ -4,7 +4,7 @@ use crate::dsp::{db_to_gain, random};
 use crate::preset::Echo;
 
 /// Echo starts this long after the direct sound.
-const GAP_S: f32 = 0.004;
+const GAP_S: f32 = 0.012;
 
 /// The impulse response: the direct sound, then each echo as noise that dies away.
 pub(super) fn impulse_response(ambience: &[Echo], sample_rate: u32, seed: u64) -> Vec<f32> {
