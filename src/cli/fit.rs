@@ -37,6 +37,9 @@ pub(super) struct Args {
     /// Fit again even what is done already
     #[arg(long)]
     force: bool,
+    /// Keep the least-squares guess, to measure what the swarms add
+    #[arg(long, hide = true)]
+    no_swarm: bool,
     #[command(flatten)]
     focus: Focus,
 }
@@ -49,10 +52,18 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
             method: args.method,
             quality: args.quality,
             seed: args.seed,
+            no_swarm: args.no_swarm,
             regions: args.focus.regions(input)?,
         })
     };
-    fit_all(&inputs, &args.out, args.force, options).status()
+    let outcome = fit_all(&inputs, &args.out, args.force, options);
+    if !outcome.done.is_empty() {
+        batch::say(format_args!(
+            "hear them with: mimus sing {} --out songs",
+            batch::quoted(&args.out)
+        ));
+    }
+    outcome.status()
 }
 
 /// What came of one recording.
@@ -128,6 +139,7 @@ fn provenance(recording: &Path, options: &FitOptions) -> anyhow::Result<Provenan
         name(options.quality),
         options.seed
     );
+    settings.extend(options.no_swarm.then_some(", no swarm"));
     settings.extend(
         options
             .regions

@@ -8,7 +8,7 @@ use anyhow::{Context, anyhow, ensure};
 use super::WrongCall;
 use super::batch::{self, Input};
 use crate::audio::{FileError, MonoReader};
-use crate::extract::{RATE, Region};
+use crate::extract::{HIGHEST_HZ, LOWEST_HZ, RATE, Region};
 use crate::{files, labels};
 
 #[derive(clap::Args)]
@@ -40,8 +40,15 @@ fn range(text: &str) -> Result<Range<f64>, &'static str> {
 }
 
 impl Focus {
-    /// Refuses one label file for many recordings, which is never what was meant.
+    /// Refuses what cannot have been meant.
     pub(super) fn check(&self, inputs: &[Input]) -> Result<(), WrongCall> {
+        if self
+            .band
+            .as_ref()
+            .is_some_and(|band| band.end <= LOWEST_HZ.into() || band.start >= HIGHEST_HZ.into())
+        {
+            return Err(WrongCall("--band lies outside 150 to 12000 Hz, where birds are sought; give it in hertz, such as 2000:8000".into()));
+        }
         match &self.labels {
             Some(path) if inputs.len() > 1 && !path.is_dir() => Err(WrongCall(format!(
                 "{} labels one recording, and there are {}; give --labels a folder of files named after them",

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::batch::{self, Input};
 use crate::audio::{WavFormat, WavWriter};
-use crate::preset::Echo;
+use crate::files;
+use crate::preset::{Echo, Preset};
 use crate::synth::{ReplayOptions, Score, perform};
 
 #[derive(clap::Args)]
@@ -24,6 +25,15 @@ pub(super) struct SoundFile {
 }
 
 impl SoundFile {
+    /// Keeps the recording that `preset` came from, which has the same stem, from being written over.
+    pub(super) fn spare_recording(&self, input: &Input, preset: &Preset) {
+        let path = input.output(&self.out, "wav");
+        let recording = preset.fit.as_ref().and_then(|fit| fit.input.clone());
+        if recording.is_some() && path.is_file() && files::fingerprint(&path).ok() == recording {
+            files::protect(path);
+        }
+    }
+
     /// Plays `score` for `seconds` into the file that is named after `input`.
     pub(super) fn write(
         &self,

@@ -42,7 +42,11 @@ fn quantiles(power: &Array2<f32>, share: f32) -> Vec<f32> {
 pub(super) fn background(samples: &[f32], resolution: Resolution) -> Vec<f32> {
     let power = sample(samples, resolution, PLACES);
     let (quiet, usual) = (quantiles(&power, QUIET_SHARE), quantiles(&power, USUAL_SHARE));
-    quiet.into_iter().zip(usual).map(|(quiet, usual)| (usual / USUAL_BIAS).min(MOST_SWELL * quiet / QUIET_BIAS)).collect()
+    quiet
+        .into_iter()
+        .zip(usual)
+        .map(|(quiet, usual)| (usual / USUAL_BIAS).min(MOST_SWELL * quiet / QUIET_BIAS))
+        .collect()
 }
 
 /// The frequency below which there is only wind and handling noise.

@@ -18,6 +18,10 @@ const HELD: f32 = 0.3;
 /// That sound is forgotten at this share of the rate at which its echo dies.
 const FORGETTING: f32 = 0.5;
 
+/// The room's estimate runs high on calls put through known rooms. That is the safe side for
+/// telling sound from echo, but only this share of it is subtracted and played back.
+pub(super) const TRUSTED: f32 = 0.6;
+
 /// The echo in each cell of a spectrogram.
 pub(crate) struct Echoes {
     /// What it is expected to be.
@@ -46,7 +50,13 @@ struct Rates {
 impl<'a> EchoFollower<'a> {
     pub(super) fn new(ambience: &'a [Echo], bins: usize, window: usize) -> Self {
         let (silence, guard) = (vec![0.0; bins], samples(GUARD_S).max(window * 3 / 4));
-        Self { ambience, guard, stored: vec![silence.clone(); ambience.len()], dry: silence.clone(), peak: silence }
+        Self {
+            ambience,
+            guard,
+            stored: vec![silence.clone(); ambience.len()],
+            dry: silence.clone(),
+            peak: silence,
+        }
     }
 
     /// How many samples old a sound must be before its echo is predicted.
@@ -56,7 +66,13 @@ impl<'a> EchoFollower<'a> {
 
     /// How many samples of the past matter.
     pub(super) fn memory(&self) -> usize {
-        samples(self.ambience.iter().map(|echo| MEMORY_SHARE * echo.decay_s).fold(0.0, f32::max).min(MOST_MEMORY_S))
+        samples(
+            self.ambience
+                .iter()
+                .map(|echo| MEMORY_SHARE * echo.decay_s)
+                .fold(0.0, f32::max)
+                .min(MOST_MEMORY_S),
+        )
     }
 
     /// Takes in frames that lie `hop` samples apart.
@@ -66,30 +82,53 @@ impl<'a> EchoFollower<'a> {
     }
 
     /// Takes in frames that lie `hop` samples apart, and gives the echo in each.
-    pub(super) fn predict(&mut self, power: &Array2<f32>, background: &[f32], hop: usize) -> Echoes {
+    pub(super) fn predict(
+        &mut self,
+        power: &Array2<f32>,
+        background: &[f32],
+        hop: usize,
+    ) -> Echoes {
         let (rates, delay, bins) = (self.rates(hop), self.guard.div_ceil(hop), power.ncols());
-        let remaining: Vec<f32> = self.ambience.iter().map(|echo| kept(echo, delay * hop)).collect();
+        let remaining: Vec<f32> =
+            self.ambience.iter().map(|echo| kept(echo, delay * hop)).collect();
         let (mut mean, mut ceiling) = (vec![0.0; power.len()], vec![0.0; power.len()]);
-        for (frame, (mean, ceiling)) in mean.chunks_mut(bins).zip(ceiling.chunks_mut(bins)).skip(delay).enumerate() {
+        for (frame, (mean, ceiling)) in
+            mean.chunks_mut(bins).zip(ceiling.chunks_mut(bins)).skip(delay).enumerate()
+        {
             step(self, row(power, frame), background, &rates);
             for (stored, share) in self.stored.iter().zip(&remaining) {
                 mean.iter_mut().zip(stored).for_each(|(mean, stored)| *mean += share * stored);
             }
             for ((ceiling, mean), peak) in ceiling.iter_mut().zip(mean).zip(&self.peak) {
                 *ceiling = (SCATTER * *mean).min(HELD * peak);
+                *mean *= TRUSTED;
             }
         }
-        let [mean, ceiling] = [mean, ceiling].map(|cells| Array2::from_shape_vec(power.dim(), cells).expect("it has as many cells as the power"));
+        let [mean, ceiling] = [mean, ceiling].map(|cells| {
+            Array2::from_shape_vec(power.dim(), cells).expect("it has as many cells as the power")
+        });
         Echoes { mean, ceiling }
     }
 
     fn rates(&self, hop: usize) -> Rates {
-        let rates = |echo: &Echo| [kept(echo, hop), (1.0 - kept(echo, hop)) * 10f32.powf(echo.level_db / 10.0)];
+        let rates = |echo: &Echo| {
+            [kept(echo, hop), (1.0 - kept(echo, hop)) * 10f32.powf(echo.level_db / 10.0)]
+        };
         // Solving the step implicitly keeps a long hop from overshooting.
         let damping = 1.0 + self.ambience.iter().map(|echo| rates(echo)[1]).sum::<f32>() / 2.0;
         Rates {
-            echoes: self.ambience.iter().map(rates).map(|[keep, enter]| [keep, enter / damping]).collect(),
-            peak_kept: self.ambience.iter().map(|echo| kept(echo, hop)).fold(0.0, f32::max).powf(FORGETTING),
+            echoes: self
+                .ambience
+                .iter()
+                .map(rates)
+                .map(|[keep, enter]| [keep, enter / damping])
+                .collect(),
+            peak_kept: self
+                .ambience
+                .iter()
+                .map(|echo| kept(echo, hop))
+                .fold(0.0, f32::max)
+                .powf(FORGETTING),
         }
     }
 }
@@ -104,13 +143,21 @@ fn step(follower: &mut EchoFollower, power: &[f32], background: &[f32], rates: &
     // Keeps digital silence from sinking into slow subnormal numbers.
     const LEAST: f32 = 1e-30;
     let EchoFollower { stored, dry, peak, .. } = follower;
-    peak.iter_mut().zip(power).for_each(|(peak, &power)| *peak = (*peak * rates.peak_kept + LEAST).max(power));
+    peak.iter_mut()
+        .zip(power)
+        .for_each(|(peak, &power)| *peak = (*peak * rates.peak_kept + LEAST).max(power));
     // The dry power may come out negative. Left so, its errors cancel instead of piling up.
-    dry.iter_mut().zip(power).zip(background).for_each(|((dry, power), background)| *dry = power - background);
+    dry.iter_mut()
+        .zip(power)
+        .zip(background)
+        .for_each(|((dry, power), background)| *dry = power - background);
     for stored in stored.iter() {
         dry.iter_mut().zip(stored).for_each(|(dry, stored)| *dry -= stored);
     }
     for (stored, [keep, enter]) in stored.iter_mut().zip(&rates.echoes) {
-        stored.iter_mut().zip(&*dry).for_each(|(stored, dry)| *stored = (keep * *stored + enter * dry).max(LEAST));
+        stored
+            .iter_mut()
+            .zip(&*dry)
+            .for_each(|(stored, dry)| *stored = (keep * *stored + enter * dry).max(LEAST));
     }
 }

@@ -74,7 +74,9 @@ pub(crate) fn survey_stream<T: Send, E: Send>(
     let focal_rms =
         weighted_quantile(parts.iter().map(|(rms, part)| (*rms, energy(part))), FOCAL_SHARE);
     let richest = parts.iter().map(|(_, part)| part).max_by(|a, b| energy(a).total_cmp(&energy(b)));
-    let ambience = richest.map(|part| part.ambience.iter().map(super::room::audible).collect()).unwrap_or_default();
+    let ambience = richest
+        .map(|part| part.ambience.iter().map(super::room::audible).collect())
+        .unwrap_or_default();
     let seconds = parts.last().map_or(0.0, |(_, part)| part.seconds);
     let syllables = parts
         .into_iter()

@@ -8,7 +8,7 @@ use crate::preset::MOST_PARTIALS;
 
 /// This share of the noise between two partials is taken to lie under them too.
 const VALLEY_SHARE: f32 = 1.0;
-const MOST_ECHO: f32 = 0.8;
+const MOST_ECHO: f32 = 0.5;
 const BACKGROUND_MARGIN: f32 = 1.5;
 /// A track is a subharmonic if all but this share of its power lies in every nth partial.
 const STRAY_POWER: f32 = 0.01;
@@ -26,15 +26,21 @@ pub(crate) struct Partials {
 
 impl Partials {
     /// Measures along `track`, without the power that other voices have `taken`.
- pub(super) fn measure(view: &View, taken: &Array2<f32>, track: Track) -> Self {
+    pub(super) fn measure(view: &View, taken: &Array2<f32>, track: Track) -> Self {
         let Track { first_frame, f0_hz } = track;
         let (resolution, frames) = (view.resolution, f0_hz.len());
         let lowest_hz = f0_hz.iter().copied().fold(f32::MAX, f32::min);
         let count = ((0.48 * RATE as f32 / lowest_hz) as usize).clamp(1, MOST_PARTIALS);
         let mut amplitudes = Array2::zeros((frames, count));
         for (frame, mut partials) in amplitudes.rows_mut().into_iter().enumerate() {
-            let [power, echo, taken] = [&view.power, &view.echo.mean, taken].map(|cells| row(cells, first_frame + frame));
-            let dry = |bin: usize| power[bin] - echo[bin].min(MOST_ECHO * power[bin]) - BACKGROUND_MARGIN * view.background[bin] - taken[bin];
+            let [power, echo, taken] =
+                [&view.power, &view.echo.mean, taken].map(|cells| row(cells, first_frame + frame));
+            let dry = |bin: usize| {
+                power[bin]
+                    - echo[bin].min(MOST_ECHO * power[bin])
+                    - BACKGROUND_MARGIN * view.background[bin]
+                    - taken[bin]
+            };
             let f0 = f0_hz[frame];
             // A sweep smears each partial over the frequencies that it crosses in the window's middle.
             let step_hz =
@@ -52,14 +58,22 @@ impl Partials {
                 *amplitude = (2.0 * total.max(0.0)).sqrt();
             }
         }
-        Self { start_s: first_frame as f32 * view.hop_s(), hop_s: view.hop_s(), f0_hz, amplitudes }.at_true_fundamental()
+        Self { start_s: first_frame as f32 * view.hop_s(), hop_s: view.hop_s(), f0_hz, amplitudes }
+            .at_true_fundamental()
     }
 
     fn at_true_fundamental(self) -> Self {
-        let powers: Vec<f32> = self.amplitudes.columns().into_iter().map(|partial| partial.dot(&partial)).collect();
+        let powers: Vec<f32> =
+            self.amplitudes.columns().into_iter().map(|partial| partial.dot(&partial)).collect();
         let least = (1.0 - STRAY_POWER) * powers.iter().sum::<f32>();
-        let Some(nth) = (2..=powers.len()).rev().find(|&nth| powers.iter().skip(nth - 1).step_by(nth).sum::<f32>() > least) else { return self };
-        let amplitudes = self.amplitudes.slice(ndarray::s![.., nth - 1..;nth]).as_standard_layout().into_owned();
+        let Some(nth) = (2..=powers.len())
+            .rev()
+            .find(|&nth| powers.iter().skip(nth - 1).step_by(nth).sum::<f32>() > least)
+        else {
+            return self;
+        };
+        let amplitudes =
+            self.amplitudes.slice(ndarray::s![.., nth - 1..;nth]).as_standard_layout().into_owned();
         Self { f0_hz: self.f0_hz.iter().map(|hz| hz * nth as f32).collect(), amplitudes, ..self }
     }
 

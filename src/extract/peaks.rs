@@ -14,7 +14,9 @@ const MOST_PEAKS: usize = 16;
 const LEADS: usize = 3;
 const HIGHEST_LEAD: usize = 10;
 /// A peak belongs to a partial within this share of the fundamental.
-const HARMONIC_TOLERANCE: f32 = 0.1;
+const HARMONIC_TOLERANCE: f32 = 0.13;
+/// And within this many half-widths of a lobe.
+const HARMONIC_LOBES: f32 = 2.0;
 /// Each missing partial below a peak costs that peak this share of its salience. Without it a
 /// subharmonic, which matches every peak that the true fundamental does, would always tie or win.
 const GAP_COST: f32 = 0.45;
@@ -43,7 +45,7 @@ pub(super) struct Guess {
 
 /// A frame's strongest peaks, from low to high.
 pub(super) fn peaks(view: &View, taken: &[f32], frame: usize) -> Vec<Peak> {
- let (power, echo) = (row(&view.power, frame), row(&view.echo.ceiling, frame));
+    let (power, echo) = (row(&view.power, frame), row(&view.echo.ceiling, frame));
     let (background, resolution) = (&view.background, view.resolution);
     let lowest = view
         .bins
@@ -62,7 +64,8 @@ pub(super) fn peaks(view: &View, taken: &[f32], frame: usize) -> Vec<Peak> {
         let expected = BACKGROUND_MARGIN * background[bin] + taken[bin];
         if (here > least) & (here > expected) & (here > below) & (here >= above) {
             let rms = (below + here + above).sqrt();
-            let over_echo = (loudness(here) - loudness(expected + echo[bin])).max(UNDER_ECHO * loudness(here));
+            let over_echo =
+                (loudness(here) - loudness(expected + echo[bin])).max(UNDER_ECHO * loudness(here));
             let salience = over_echo.powi(2) * rms / here.sqrt();
             peaks.push(Peak { hz: bin as f32, rms, salience });
         }
@@ -96,11 +99,10 @@ pub(super) fn guesses(peaks: &[Peak], resolution: Resolution) -> Vec<Guess> {
             .take_while(|&number| number == 1.0 || lead.hz / number >= closest_hz)
         {
             let f0_hz = lead.hz / number;
-            let known = guesses
-                .iter()
-                .any(|guess| (guess.f0_hz - f0_hz).abs() * number < HARMONIC_TOLERANCE * f0_hz);
+            let near_hz = (HARMONIC_TOLERANCE * f0_hz).min(0.5 * resolution.lobe_hz());
+            let known = guesses.iter().any(|guess| (guess.f0_hz - f0_hz).abs() * number < near_hz);
             if !known && f0_hz <= HIGHEST_HZ {
-                guesses.push(comb(peaks, lead, number));
+                guesses.push(comb(peaks, lead, number, resolution.lobe_hz()));
             }
         }
     }
@@ -111,19 +113,23 @@ pub(super) fn guesses(peaks: &[Peak], resolution: Resolution) -> Vec<Guess> {
 }
 
 /// How well the fundamental of which `lead` is partial `lead_number` explains the peaks.
-fn comb(peaks: &[Peak], lead: &Peak, lead_number: f32) -> Guess {
+fn comb(peaks: &[Peak], lead: &Peak, lead_number: f32, lobe_hz: f32) -> Guess {
     let per_hz = lead_number / lead.hz;
+    let tolerance = HARMONIC_TOLERANCE.min(HARMONIC_LOBES * lobe_hz * per_hz);
+    let number_of = |peak: &Peak| (peak.hz * per_hz + 0.5) as i32 as f32;
     let (mut salience, mut last, mut moment, mut weight) = (0.0, 0.0, 0.0, 0.0);
-    for peak in peaks {
-        let place = peak.hz * per_hz;
-        let number = (place + 0.5) as i32 as f32;
-        let miss = (place - number).abs() / HARMONIC_TOLERANCE;
-        if miss < 1.0 && number > last {
+    for near in peaks.chunk_by(|a, b| number_of(a) == number_of(b)) {
+        let number = number_of(&near[0]);
+        let claim =
+            |peak: &Peak| peak.salience * (1.0 - ((peak.hz * per_hz - number) / tolerance).powi(2));
+        let best = near.iter().map(|peak| (claim(peak), peak)).max_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((claim, peak)) =
+            best.filter(|&(claim, _)| claim > FAINTEST * lead.salience && number > 0.0)
+        {
             let cost = if last == 0.0 { MISSING_FUNDAMENTAL_COST } else { GAP_COST };
-            let worth = (1.0 - cost * (number - last - 1.0)).max(0.0);
-            salience += peak.salience * worth * (1.0 - miss * miss);
-            moment += peak.salience * peak.rms * peak.hz * number;
-            weight += peak.salience * peak.rms * number * number;
+            salience += claim * (1.0 - cost * (number - last - 1.0)).max(0.0);
+            moment += claim * peak.rms * peak.hz * number;
+            weight += claim * peak.rms * number * number;
             last = number;
         }
     }

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 use ndarray::{Array2, Axis};
 
-use super::echo::{GUARD_S, kept};
+use super::echo::{GUARD_S, TRUSTED, kept};
 use super::{samples, seconds};
 use crate::dsp::round_to;
 use crate::preset::Echo;
@@ -34,11 +34,7 @@ const LATE: [[f32; 2]; 2] = [[-40.0, 3.0], [0.3, 2.5]];
 const FAINTEST_DB: f32 = -36.0;
 
 /// The ambience that best predicts what follows the loud sounds of a spectrogram.
-pub(super) fn estimate(
-    power: &Array2<f32>,
-    background: &[f32],
-    hop: usize,
-) -> Vec<Echo> {
+pub(super) fn estimate(power: &Array2<f32>, background: &[f32], hop: usize) -> Vec<Echo> {
     let (power, background) = strongest_cells(power, background, hop);
     let hop = hop * POOL_FRAMES;
     let fallen = fallen_cells(&power, &background, hop);
@@ -46,7 +42,8 @@ pub(super) fn estimate(
         return Vec::new();
     }
     let surprise = surprise_table();
-    let cost = |place: [f32; 4]| misfit(&power, &background, &fallen, ambience_at(place), hop, &surprise);
+    let cost =
+        |place: [f32; 4]| misfit(&power, &background, &fallen, ambience_at(place), hop, &surprise);
     let mut ambience = ambience_at(descend(cost)).to_vec();
     ambience.retain(|echo| echo.level_db > FAINTEST_DB);
     ambience
@@ -55,8 +52,15 @@ pub(super) fn estimate(
 /// The surprise of power at each ratio to its prediction: eight steps to an octave, in the order of
 /// a float's bits. Echo scatters exponentially about its mean; new sound may lie anywhere above it.
 fn surprise_table() -> Vec<f32> {
-    let ratios = (0..1u32 << 11).map(|step| f32::from_bits((step << 20) | (1 << 19)).clamp(1e-6, 1e6));
-    ratios.map(|x| -((x * (1.0 - x).exp()).powf(STEADINESS) + DRY_DENSITY * (x / (1.0 + x)).powf(STEADINESS)).ln()).collect()
+    let ratios =
+        (0..1u32 << 11).map(|step| f32::from_bits((step << 20) | (1 << 19)).clamp(1e-6, 1e6));
+    ratios
+        .map(|x| {
+            -((x * (1.0 - x).exp()).powf(STEADINESS)
+                + DRY_DENSITY * (x / (1.0 + x)).powf(STEADINESS))
+            .ln()
+        })
+        .collect()
 }
 
 /// How badly `ambience` predicts the fallen cells.
@@ -64,7 +68,14 @@ fn surprise_table() -> Vec<f32> {
 /// Unlike the follower, this does not learn from the tail that it predicts: if it did, any level
 /// would do, and the highest would do best.
 #[multiversion(targets("x86_64+avx2+fma"))]
-fn misfit(power: &[Bands], background: &Bands, fallen: &[[bool; BANDS]], ambience: [Echo; 2], hop: usize, surprise: &[f32]) -> f64 {
+fn misfit(
+    power: &[Bands],
+    background: &Bands,
+    fallen: &[[bool; BANDS]],
+    ambience: [Echo; 2],
+    hop: usize,
+    surprise: &[f32],
+) -> f64 {
     let keep = ambience.map(|echo| kept(&echo, hop));
     let enter = [0, 1].map(|n| (1.0 - keep[n]) * 10f32.powf(ambience[n].level_db / 10.0));
     let delay = samples(GUARD_S).div_ceil(hop);
@@ -73,15 +84,23 @@ fn misfit(power: &[Bands], background: &Bands, fallen: &[[bool; BANDS]], ambienc
     for frame in delay..power.len() {
         let mut steps = [0; BANDS];
         for band in 0..BANDS {
-            let (before, expected) = (power[frame - delay][band], stored[0][band] + stored[1][band] + background[band]);
+            let (before, expected) =
+                (power[frame - delay][band], stored[0][band] + stored[1][band] + background[band]);
             let is_dry = !fallen[frame - delay][band] | (before > NEW_SOUND * expected);
             let dry = if is_dry { (before - expected - background[band]).max(0.0) } else { 0.0 };
-            (0..2).for_each(|n| stored[n][band] = keep[n] * stored[n][band] + enter[n] * dry + 1e-30);
-            let expected = remaining[0] * stored[0][band] + remaining[1] * stored[1][band] + background[band];
+            (0..2)
+                .for_each(|n| stored[n][band] = keep[n] * stored[n][band] + enter[n] * dry + 1e-30);
+            let expected =
+                remaining[0] * stored[0][band] + remaining[1] * stored[1][band] + background[band];
             // The share of background keeps digital silence from lying endlessly under the prediction.
-            steps[band] = ((power[frame][band] + 0.3 * background[band]) / expected).to_bits() >> 20 & 0x7ff;
+            steps[band] =
+                ((power[frame][band] + 0.3 * background[band]) / expected).to_bits() >> 20 & 0x7ff;
         }
-        total += f64::from((0..BANDS).map(|band| f32::from(fallen[frame][band]) * surprise[steps[band] as usize]).sum::<f32>());
+        total += f64::from(
+            (0..BANDS)
+                .map(|band| f32::from(fallen[frame][band]) * surprise[steps[band] as usize])
+                .sum::<f32>(),
+        );
     }
     total
 }
@@ -92,7 +111,10 @@ fn ambience_at(place: [f32; 4]) -> [Echo; 2] {
         level_db: round_to(level[0] + x * (level[1] - level[0]), 1),
         decay_s: round_to(decay[0] * (decay[1] / decay[0]).powf(y), 2),
     };
-    [echo([[-40.0, EARLY_MOST], EARLY[1]], place[0], place[1]), echo([[-40.0, LATE_MOST], LATE[1]], place[2], place[3])]
+    [
+        echo([[-40.0, EARLY_MOST], EARLY[1]], place[0], place[1]),
+        echo([[-40.0, LATE_MOST], LATE[1]], place[2], place[3]),
+    ]
 }
 
 /// A compass search of the unit cube.
@@ -151,7 +173,10 @@ fn strongest_cells(power: &Array2<f32>, background: &[f32], hop: usize) -> (Vec<
     let rows = strongest(near, STRETCHES)
         .into_iter()
         .flat_map(|stretch| stretch * length..pooled.nrows().min((stretch + 1) * length));
-    (rows.map(|cell| std::array::from_fn(|band| pooled[[cell, band]])).collect(), std::array::from_fn(|band| background[bands[band]]))
+    (
+        rows.map(|cell| std::array::from_fn(|band| pooled[[cell, band]])).collect(),
+        std::array::from_fn(|band| background[bands[band]]),
+    )
 }
 
 /// The cells that follow a louder sound. Held notes are no evidence: any echo strong enough explains them.
@@ -164,17 +189,20 @@ fn fallen_cells(power: &[Bands], background: &Bands, hop: usize) -> Vec<[bool; B
             let peak = &mut peaks[band];
             *peak = (*peak * forget).max(power[frame.saturating_sub(delay)][band]);
             // The dip is judged on the frame before, so that the choice does not bias the cell itself.
-            power[frame.saturating_sub(1)][band] < FALLEN * *peak && *peak > STOOD_OUT * background[band]
+            power[frame.saturating_sub(1)][band] < FALLEN * *peak
+                && *peak > STOOD_OUT * background[band]
         })
     };
     (0..power.len()).map(fallen).collect()
 }
 
-/// The estimate runs this much high on calls put through known rooms. That is the safe side for
-/// keeping echo out of the voice, but not for playing it back.
-const BIAS_DB: f32 = 2.0;
-
 /// An echo as a preset keeps it: without its first moments, which stay in the fitted voice.
 pub(super) fn audible(echo: &Echo) -> Echo {
-    Echo { level_db: round_to(echo.level_db - BIAS_DB - 60.0 * GUARD_S / echo.decay_s, 1), ..*echo }
+    Echo {
+        level_db: round_to(
+            echo.level_db + 10.0 * TRUSTED.log10() - 60.0 * GUARD_S / echo.decay_s,
+            1,
+        ),
+        ..*echo
+    }
 }

@@ -6,7 +6,7 @@ use multiversion::multiversion;
 use ndarray::Array2;
 
 use super::{Resolution, row, samples, seconds};
-use crate::dsp::{db_to_gain, gain_to_db};
+use crate::dsp::db_to_gain;
 use crate::dsp::stats::{argmax, peak, quantile, weighted_quantile};
 
 /// Power counts as new when it exceeds this many times the background plus this many times the
@@ -27,15 +27,14 @@ const CANCELLING: f32 = 0.3;
 /// The focal bird's level is the one that this share of the certain frames stays under.
 const FOCAL_SHARE: f32 = 0.95;
 /// A syllable whose peak lies further under the focal level belongs to another bird.
-const FOCAL_RANGE_DB: f32 = 28.0;
-/// So does one that lies nearer the background than the focal level, by this share in decibels...
-const FOCAL_PART: f32 = 0.7;
-/// ...unless it is this close to the focal level.
-const FOCAL_NEAR_DB: f32 = 12.0;
+const FOCAL_RANGE_DB: f32 = 30.0;
 /// A syllable's tail sinks into its own echo before it has quite ended.
+/// A sound shorter than this is heard as fainter than it is.
 const BRIEF_S: f32 = 0.04;
 /// One bird's syllables spread evenly in level, so those below a gap this wide are another's.
 const LEVEL_GAP_DB: f32 = 12.0;
+/// It takes this many syllables above a gap to show that they are a bird of their own.
+const FEWEST_ABOVE_GAP: usize = 3;
 const TAIL_S: f32 = 0.005;
 /// A syllable ends where it falls this far under its peak.
 const EDGE_DB: f32 = 27.0;
@@ -124,7 +123,7 @@ impl<'a> Activity<'a> {
                 segments.push(self.segment(run, level));
             }
         }
-        let least_rms = self.least_focal_rms(&segments, focal_rms);
+        let least_rms = least_focal_rms(&segments, focal_rms);
         segments.retain(|segment| segment.strength() >= least_rms);
         segments.sort_by_key(|segment| segment.span.start);
         let mut limit = (self.rms.len() - 1) * self.resolution.hop;
@@ -135,19 +134,7 @@ impl<'a> Activity<'a> {
         segments
     }
 
-    /// The level under which a syllable is taken for another bird's.
-    fn least_focal_rms(&self, segments: &[Segment], focal_rms: f32) -> f32 {
-        let background = |segment: &Segment| self.background[self.resolution.bins_in(segment.band_hz[0]..segment.band_hz[1])].iter().sum::<f32>().sqrt();
-        let background_rms = weighted_quantile(segments.iter().map(|segment| (background(segment), segment.peak_rms.powi(2) * segment.seconds())), 0.5);
-        let range_db = (FOCAL_PART * gain_to_db(focal_rms / background_rms)).clamp(FOCAL_NEAR_DB, FOCAL_RANGE_DB);
-        let mut strengths: Vec<f32> = segments.iter().map(|segment| segment.strength().min(focal_rms)).collect();
-        strengths.sort_by(|a, b| b.total_cmp(a));
-        let above_gap = strengths.windows(2).find(|pair| pair[1] < pair[0] * db_to_gain(-LEVEL_GAP_DB)).map_or(0.0, |pair| pair[0]);
-        // The loudest always stays, however brief.
-        above_gap.max(focal_rms * db_to_gain(-range_db)).min(strengths.first().copied().unwrap_or_default())
-    }
-
-/// The runs of clear frames above a level, joined across short gaps.
+    /// The runs of clear frames above a level, joined across short gaps.
     fn runs(&self, within: Range<usize>, least_rms: f32) -> Vec<Range<usize>> {
         let gap = samples(GAP_S) / self.resolution.hop;
         let mut runs: Vec<Range<usize>> = Vec::new();
@@ -155,7 +142,9 @@ impl<'a> Activity<'a> {
             within.filter(|&frame| self.rms[frame] > least_rms && self.clarity[frame] > CLEAR)
         {
             match runs.last_mut() {
-                Some(run) if frame - run.end < gap || self.is_cancelled(run.end..frame) => run.end = frame + 1,
+                Some(run) if frame - run.end < gap || self.is_cancelled(run.end..frame) => {
+                    run.end = frame + 1
+                }
                 _ => runs.push(frame..frame + 1),
             }
         }
@@ -164,7 +153,8 @@ impl<'a> Activity<'a> {
 
     fn is_certain(&self, run: &Range<usize>) -> bool {
         let clarity = &self.clarity[run.clone()];
-        peak(clarity) > CERTAIN || clarity.iter().sum::<f32>() * seconds(self.resolution.hop) > CERTAIN_S
+        peak(clarity) > CERTAIN
+            || clarity.iter().sum::<f32>() * seconds(self.resolution.hop) > CERTAIN_S
     }
 
     /// Whether the gap between two frames may be no more than a held note's own echo cancelling it.
@@ -174,7 +164,8 @@ impl<'a> Activity<'a> {
         }
         let [before, after] = [gap.start - 1, gap.end].map(|frame| {
             let cells = row(self.power, frame).iter().zip(self.background);
-            let power: Vec<f32> = cells.map(|(&power, &background)| new_power(power, 0.0, background)).collect();
+            let power: Vec<f32> =
+                cells.map(|(&power, &background)| new_power(power, 0.0, background)).collect();
             let bin = argmax(&power);
             let lobe: f32 = power[bin.saturating_sub(1)..power.len().min(bin + 2)].iter().sum();
             (lobe > PURE * power.iter().sum::<f32>()).then_some(bin)
@@ -207,8 +198,7 @@ impl<'a> Activity<'a> {
         }
         let bins = || spectrum.iter().enumerate().map(|(bin, &power)| (bin as f32, power));
         let edge = |share, side: f32| {
-            (weighted_quantile(bins(), share) + side).max(0.0)
-                * self.resolution.bin_hz()
+            (weighted_quantile(bins(), share) + side).max(0.0) * self.resolution.bin_hz()
         };
         let hop = self.resolution.hop;
         Segment {
@@ -217,6 +207,18 @@ impl<'a> Activity<'a> {
             peak_rms,
         }
     }
+}
+
+/// The strength under which a syllable is taken for another bird's.
+fn least_focal_rms(segments: &[Segment], focal_rms: f32) -> f32 {
+    let mut strengths: Vec<f32> =
+        segments.iter().map(|segment| segment.strength().min(focal_rms)).collect();
+    strengths.sort_by(|a, b| b.total_cmp(a));
+    let gap = strengths
+        .windows(2)
+        .skip(FEWEST_ABOVE_GAP - 1)
+        .find(|pair| pair[1] < pair[0] * db_to_gain(-LEVEL_GAP_DB));
+    gap.map_or(0.0, |pair| pair[0]).max(focal_rms * db_to_gain(-FOCAL_RANGE_DB))
 }
 
 #[inline(always)]

@@ -23,8 +23,8 @@ pub(crate) struct Survey<'a> {
     pub segments: Vec<Segment>,
     /// The RMS of the focal bird when it is loud.
     pub focal_rms: f32,
-/// The share of the time that its syllables fill.
-pub busy_share: f32,
+    /// The share of the time that its syllables fill.
+    pub busy_share: f32,
     regions: Vec<Region>,
     backgrounds: Vec<Vec<f32>>,
 }
@@ -81,8 +81,12 @@ impl<'a> Survey<'a> {
         );
         let activity = Activity::new(&power, &echo.ceiling, &backgrounds[COARSE], resolution);
         let segments = activity.segments();
- let busy_share = segments.iter().map(|segment| segment.span.len()).sum::<usize>() as f32 / samples.len() as f32;
- Self { passage, segments, busy_share,
+        let busy_share = segments.iter().map(|segment| segment.span.len()).sum::<usize>() as f32
+            / samples.len() as f32;
+        Self {
+            passage,
+            segments,
+            busy_share,
             focal_rms: activity.focal_rms(),
             ambience,
             regions,

@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
-use super::{Partials, View, add_spread, row};
 use super::peaks::{Guess, guesses, peaks};
+use super::{Partials, View, add_spread, row};
 
 /// A note's strongest partial moves by at most this many half-widths of its lobe from frame to frame.
 const STEEPEST: f32 = 1.3;
@@ -30,7 +30,7 @@ pub(super) struct Track {
 pub(crate) struct Tracker<'a> {
     view: &'a View,
     /// The power that earlier voices have a claim to.
- taken: Array2<f32>,
+    taken: Array2<f32>,
 }
 
 /// A guess, with the best way to have got there.
@@ -65,7 +65,9 @@ impl<'a> Tracker<'a> {
             reachable +=
                 nodes[reachable..].partition_point(|node| node.frame + LONGEST_HOLE + 1 < frame);
             let fresh = best.map_or(0.0, |best| nodes[best].total) - note_cost;
-            for guess in guesses(&peaks(self.view, row(&self.taken, frame), frame), self.view.resolution) {
+            for guess in
+                guesses(&peaks(self.view, row(&self.taken, frame), frame), self.view.resolution)
+            {
                 let mut node = Node { frame, guess, total: fresh, from: best, starts_note: true };
                 for (index, before) in nodes[..earlier].iter().enumerate().skip(reachable) {
                     let step = (guess.f0_hz - before.guess.f0_hz).abs()

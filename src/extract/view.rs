@@ -85,7 +85,8 @@ impl View {
         let frames = lead + span.len() / hop + 1;
         let power = stft.power(samples, (0..frames).map(|n| first + n * hop));
         let Echoes { mean, ceiling } = follower.predict(&power, &background, hop);
-        let [mut power, mean, ceiling] = [power, mean, ceiling].map(|cells| cells.slice_move(ndarray::s![lead.., ..]));
+        let [mut power, mean, ceiling] =
+            [power, mean, ceiling].map(|cells| cells.slice_move(ndarray::s![lead.., ..]));
         let bins = resolution.bins_in(band_hz);
         for mut row in power.rows_mut() {
             let row = row.as_slice_mut().expect("rows are contiguous");
@@ -102,8 +103,7 @@ impl View {
     pub(crate) fn hop_s(&self) -> f32 {
         seconds(self.resolution.hop)
     }
-
-    }
+}
 
 /// One frame of a spectrogram.
 #[inline]
@@ -112,7 +112,12 @@ pub(crate) fn row(cells: &Array2<f32>, frame: usize) -> &[f32] {
 }
 
 /// Adds `power` to `cells` from frame `first` on: a multiple to each cell, and one to its neighbours in frequency.
-pub(crate) fn add_spread(cells: &mut Array2<f32>, first: usize, power: &Array2<f32>, [own, beside]: [f32; 2]) {
+pub(crate) fn add_spread(
+    cells: &mut Array2<f32>,
+    first: usize,
+    power: &Array2<f32>,
+    [own, beside]: [f32; 2],
+) {
     for (frame, mut out) in (0..power.nrows()).zip(cells.rows_mut().into_iter().skip(first)) {
         let (out, power) = (out.as_slice_mut().expect("rows are contiguous"), row(power, frame));
         for (out, near) in out[1..].iter_mut().zip(power.windows(3)) {

@@ -4,8 +4,7 @@
 
 use rayon::prelude::*;
 
-use super::swarm::Swarm;
-use super::{Effort, Quality, full, timbre};
+use super::{Quality, full, timbre};
 use crate::dsp::bezier::Curve;
 use crate::extract::{Findings, Region, Segment, Survey, survey_stream};
 use crate::preset::{MOST_PARTIALS, Note, Syllable, Tone};
@@ -18,17 +17,23 @@ pub(crate) type Measured = Syllable;
 
 /// Measures one syllable of a passage.
 pub(crate) fn measure(survey: &Survey, segment: &Segment) -> Measured {
-    let effort = Effort { knots: Swarm::NONE, polish: Swarm::NONE, ..Quality::Normal.effort() };
+    let effort = Quality::Normal.effort().without_swarms();
     let tones = full::measure(survey, segment, effort).into_iter().map(|partials| {
         let (timbre, levels) = timbre::fit(&partials, OVERTONE_PRICE * segment.peak_rms);
         // Each frame stands for half a hop to either side.
         let lines = |values: &[f32]| {
-            let frames = values.iter().enumerate().map(|(frame, &value)| (partials.time_s(frame), value));
+            let frames =
+                values.iter().enumerate().map(|(frame, &value)| (partials.time_s(frame), value));
             let first = (partials.start_s - partials.hop_s / 2.0).max(0.0);
             let last = partials.time_s(values.len()) - partials.hop_s / 2.0;
-            Curve::lines([(first, values[0])].into_iter().chain(frames).chain([(last, values[values.len() - 1])]))
+            Curve::lines(
+                [(first, values[0])]
+                    .into_iter()
+                    .chain(frames)
+                    .chain([(last, values[values.len() - 1])]),
+            )
         };
-Tone { pitch_hz: lines(&partials.f0_hz), level: lines(&levels), timbre, fm: None, am: None }
+        Tone { pitch_hz: lines(&partials.f0_hz), level: lines(&levels), timbre, fm: None, am: None }
     });
     let mut syllable = Syllable {
         onset_s: survey.passage.time_s(segment.span.start),

@@ -62,13 +62,19 @@ impl Contour {
         let weight = |amplitude: f32| scale * step_s / (4.0 * (amplitude + floor));
         // Only the last step of a fade is pinned; those within it are free.
         let steps = closed.map(|closed| if closed { (FADE_S / step_s).ceil() as usize } else { 0 });
-        let fade = |steps: usize| (1..=steps).map(move |step| (0.0, if step == steps { PINNED * weight(0.0) } else { 0.0 }));
+        let fade = |steps: usize| {
+            (1..=steps)
+                .map(move |step| (0.0, if step == steps { PINNED * weight(0.0) } else { 0.0 }))
+        };
         let inner = (0..=last).map(|n| (amplitudes[n], weight(around(n))));
         let (values, weights) = fade(steps[0]).rev().chain(inner).chain(fade(steps[1])).unzip();
-        Self::fit(Series { start_s: start_s - steps[0] as f32 * step_s, step_s, values, weights }, price)
+        Self::fit(
+            Series { start_s: start_s - steps[0] as f32 * step_s, step_s, values, weights },
+            price,
+        )
     }
 
-pub(super) fn curve(&self) -> Curve {
+    pub(super) fn curve(&self) -> Curve {
         self.chain.curve()
     }
 }

@@ -17,10 +17,6 @@ const COMPARED: [usize; 3] = [0, 1, 3];
 const STRIDE: usize = 2;
 /// An even shortfall across a tile of this many bins is what the noise layer can fill.
 const TILE: usize = 16;
-/// While tones are chosen, this share of such a shortfall is forgiven, so that they do not chase noise.
-const FORGIVEN: f32 = 0.8;
-pub(super) fn noise_to_come() -> f32 { FORGIVEN }
-//pub(super) const NOISE_TO_COME: f32 = 0.6;
 
 /// Sound on a syllable's timeline.
 pub(super) struct Sound {

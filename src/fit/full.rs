@@ -1,13 +1,11 @@
 //! The full method for one syllable: tones, then noise, then its error.
 
-use super::distance::{Distance, noise_to_come, Sound};
+use super::distance::{Distance, Sound};
 use super::{Effort, noise, voices};
 use crate::dsp::round_to;
 use crate::extract::{Partials, Segment, Survey, View};
 use crate::preset::Syllable;
 
-/// The noise layer is fitted on this view: 8 ms windows.
-const NOISE_VIEW: usize = 1;
 /// A number's price follows the syllable's own level by this power, and the focal bird's by the
 /// rest, so that faint syllables get fewer numbers but not none.
 const OWN_LEVEL: f32 = 0.4;
@@ -17,21 +15,18 @@ const USUAL_BUSY: f32 = 0.35;
 const THRIFT: f32 = 0.5;
 
 /// What one number must earn in a syllable, in the units of [`Distance`].
-fn price(survey: &Survey, segment: &Segment, effort: Effort) -> f32 {
+pub(super) fn price(survey: &Survey, segment: &Segment, effort: Effort) -> f32 {
     let busy = survey.busy_share.max(0.02) / USUAL_BUSY;
- effort.price * busy.powf(THRIFT) * segment.peak_rms.powf(OWN_LEVEL) * survey.focal_rms.powf(1.0 - OWN_LEVEL)
+    effort.price
+        * busy.powf(THRIFT)
+        * segment.peak_rms.powf(OWN_LEVEL)
+        * survey.focal_rms.powf(1.0 - OWN_LEVEL)
 }
 
 /// The measurements behind the tones that [`fit`] would choose.
 pub(super) fn measure(survey: &Survey, segment: &Segment, effort: Effort) -> Vec<Partials> {
     let views = survey.views(segment);
-    let tones = voices::choose(
-        &views,
-        &mut Distance::new(&views, noise_to_come()),
-        price(survey, segment, effort),
-        effort,
-        0,
-    );
+    let tones = voices::choose(&views, price(survey, segment, effort), effort, 0);
     tones.into_iter().map(|(_, measured)| measured).collect()
 }
 
@@ -44,15 +39,14 @@ pub(super) fn fit(
     seed: u64,
 ) -> Syllable {
     let price = price(survey, segment, effort);
-    let tones =
-        voices::choose(views, &mut Distance::new(views, noise_to_come()), price, effort, seed);
+    let tones = voices::choose(views, price, effort, seed);
     let mut syllable = Syllable {
         onset_s: survey.passage.time_s(segment.span.start),
         tones: tones.into_iter().map(|(tone, _)| tone).collect(),
         ..Syllable::default()
     };
     syllable.sort_notes();
-    syllable.noises = noise::fit(&views[NOISE_VIEW], &Sound::of(&syllable), price, effort);
+    syllable.noises = noise::fit(views, &Sound::of(&syllable), price, effort);
     syllable.sort_notes();
     syllable
 }

@@ -23,6 +23,8 @@ mod paper;
 mod polish;
 mod recording;
 mod spline;
+#[doc(hidden)]
+pub mod stages;
 mod swarm;
 mod syrinx;
 mod tidy;
@@ -50,6 +52,9 @@ pub enum FitError {
         "no bird stands out from the background between 150 Hz and 12 kHz; check that one is audible, and any time range, band or labels given"
     )]
     NoBird,
+    /// Every region starts after the recording's end, which is at this many seconds.
+    #[error("the recording ends at {0:.2} s, before the time range or labels given; check them")]
+    PastTheEnd(f64),
     /// The sample rate is not one that a recorder writes.
     #[error("the sample rate is {0} Hz; give one from 1,000 to 768,000")]
     SampleRate(u32),

@@ -13,7 +13,9 @@ use crate::dsp::stats::peak;
 use crate::extract::{View, add_spread};
 use crate::preset::{MOST_BANDS, Noise, Note, Spectrum};
 
-/// Noise is fitted in stretches of at most this long, each with spectra of its own.
+/// Noise is fitted on this view: 8 ms windows.
+const VIEW: usize = 1;
+/// It is fitted in stretches of at most this long, each with spectra of its own.
 const STRETCH_S: f32 = 0.4;
 /// What is explained counts this many times over, so that neither wind and hiss nor the small
 /// faults of a tone come back as noise.
@@ -33,7 +35,8 @@ const BAND_BINS: [usize; 6] = [1, 2, 3, 4, 6, 10];
 const ABSENT_DB: f32 = -70.0;
 
 /// The noises of a syllable whose tones make `tones`.
-pub(super) fn fit(view: &View, tones: &Sound, price: f32, effort: Effort) -> Vec<Noise> {
+pub(super) fn fit(views: &[View], tones: &Sound, price: f32, effort: Effort) -> Vec<Noise> {
+    let view = &views[VIEW];
     let fixed = explained(view, tones);
     let stretches = (view.frames() as f32 * view.hop_s() / STRETCH_S).ceil() as usize;
     let stretch = |n: usize| {
@@ -61,7 +64,7 @@ fn explained(view: &View, tones: &Sound) -> Array2<f32> {
         &view.echo.mean * ECHO_MARGIN + &(&ndarray::aview1(&view.background) * BACKGROUND_MARGIN);
     let (frames, power) = tones.power(view.resolution, view.resolution.hop, view.frames());
     add_spread(&mut fixed, frames.start, &power, [TONE_MARGIN, TONE_SPILL]);
-fixed
+    fixed
 }
 
 struct Stretch<'a> {
@@ -169,7 +172,9 @@ impl Stretch<'_> {
         let (_, width, bins) = BAND_BINS
             .into_iter()
             .map(layout)
-            .filter(|(_, width, bins)| (*width / 2 + 1..=MOST_BANDS).contains(&(bins.len() / width)))
+            .filter(|(_, width, bins)| {
+                (*width / 2 + 1..=MOST_BANDS).contains(&(bins.len() / width))
+            })
             .max_by(|a, b| a.0.total_cmp(&b.0))?;
         let bands: Vec<f32> = shares[bins.clone()]
             .chunks(width)

@@ -15,6 +15,15 @@ pub struct FitOptions {
     pub seed: u64,
     /// Where to listen; everywhere if there are none.
     pub regions: Vec<Region>,
+    /// Leaves the full method at its least-squares guess, to measure what its swarms add.
+    pub(crate) no_swarm: bool,
+}
+
+impl FitOptions {
+    pub(super) fn effort(&self) -> Effort {
+        let effort = self.quality.effort();
+        if self.no_swarm { effort.without_swarms() } else { effort }
+    }
 }
 
 /// The model to fit.
@@ -54,6 +63,12 @@ pub(super) struct Effort {
     /// The swarm that moves knots, and the one that renders variants of each tone.
     pub knots: Swarm,
     pub polish: Swarm,
+}
+
+impl Effort {
+    pub(super) fn without_swarms(self) -> Self {
+        Self { knots: Swarm::NONE, polish: Swarm::NONE, ..self }
+    }
 }
 
 const PRICE: f32 = 3.5e-5;

@@ -32,6 +32,11 @@ pub(crate) fn fit_stream<E: Send>(
     };
     Ok(match preset {
         _ if seconds > MOST_SECONDS => Err(FitError::TooLong),
+        _ if !options.regions.is_empty()
+            && options.regions.iter().all(|region| region.time_s.start >= seconds) =>
+        {
+            Err(FitError::PastTheEnd(seconds))
+        }
         _ if preset.syllables.is_empty() => Err(FitError::NoBird),
         _ => Ok(preset),
     })
@@ -41,7 +46,7 @@ fn fit_syllable(survey: &Survey, segment: &Segment, options: &FitOptions) -> Opt
     // Seeded by its place, so that no order of work can change it.
     let seed = random::split(options.seed, (survey.passage.start + segment.span.start) as u64);
     let views = survey.views(segment);
-    let draft = full::fit(survey, segment, &views, options.quality.effort(), seed);
+    let draft = full::fit(survey, segment, &views, options.effort(), seed);
     draft.notes().next()?;
     if options.method == Method::Syrinx {
         return syrinx::fit(

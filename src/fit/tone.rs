@@ -75,12 +75,9 @@ impl Draft {
 
     pub(super) fn tone(&self) -> Tone {
         let level = self.level.curve();
-// Phases count from the start of the level, which fades in before the first measured pitch.
+        // Phases count from the start of the level, which fades in before the first measured pitch.
         let lead_s = self.measured.start_s - level.start_s();
-let earlier = |fm: Modulation| Modulation {
-            phase: fm.phase - fm.rate_hz * lead_s,
-            ..fm
-        };
+        let earlier = |fm: Modulation| Modulation { phase: fm.phase - fm.rate_hz * lead_s, ..fm };
         Tone {
             pitch_hz: self.pitch.curve(),
             level,

@@ -9,10 +9,12 @@ use crate::dsp::random;
 use crate::extract::{Partials, Tracker, View};
 use crate::preset::{Note, Syllable, Tone};
 
+/// This share of what noise could fill is not held against the tones, so that they do not chase it.
+const NOISE_TO_COME: f32 = 0.5;
 /// The tracker prices a new note as this many numbers.
-const NOTE_NUMBERS: f32 = 12.0;
+const NOTE_NUMBERS: f32 = 8.0;
 /// Each tone pays this many numbers more than it has, since a break is heard more than it is measured.
-const BREAK_NUMBERS: f32 = 10.0;
+const BREAK_NUMBERS: f32 = 4.0;
 /// Only a tone that earns this many times its price has enough at stake to be polished.
 const POLISH_PROFIT: f32 = 300.0;
 /// Notes of one voice may overlap by this much at each end, beyond their fades.
@@ -27,20 +29,21 @@ struct Candidate {
 /// The tones of a syllable, each with the measurements behind it.
 pub(super) fn choose(
     views: &[View],
-    distance: &mut Distance,
     price: f32,
     effort: Effort,
     seed: u64,
 ) -> Vec<(Tone, Partials)> {
     let mut trackers: Vec<_> = views.iter().map(Tracker::new).collect();
+    let mut distance = Distance::new(views, NOISE_TO_COME);
     let mut chosen = Vec::new();
     for later_voices in (0..effort.voices).rev() {
         let tracks = trackers.iter().flat_map(|tracker| tracker.voice(NOTE_NUMBERS * price));
-let candidates = tracks.map(|measured| {
+        let candidates = tracks.map(|measured| {
             let draft = Draft::new(measured, price);
             let tone = draft.tone();
             Candidate {
-                profit: distance.gain(&sound_of(&tone)) - price * (tone.numbers() as f32 + BREAK_NUMBERS),
+                profit: distance.gain(&sound_of(&tone))
+                    - price * (tone.numbers() as f32 + BREAK_NUMBERS),
                 draft,
             }
         });
@@ -52,14 +55,15 @@ let candidates = tracks.map(|measured| {
             let seed = random::split(seed, chosen.len() as u64);
             draft.refine(effort.knots, seed);
             let swarm = if profit > POLISH_PROFIT * price { effort.polish } else { Swarm::NONE };
- let tone = polish(draft.tone(), distance, swarm, seed);
+            let tone = polish(draft.tone(), &distance, swarm, seed);
             let sound = sound_of(&tone);
             distance.add(&sound);
             for (tracker, view) in trackers.iter_mut().zip(views).filter(|_| later_voices > 0) {
-                let (frames, power) = sound.power(view.resolution, view.resolution.hop, view.frames());
+                let (frames, power) =
+                    sound.power(view.resolution, view.resolution.hop, view.frames());
                 tracker.take(frames.start, &power);
             }
-chosen.push((tone, draft.measured));
+            chosen.push((tone, draft.measured));
         }
     }
     chosen
@@ -97,4 +101,3 @@ fn schedule(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
     }
     voice
 }
-

@@ -40,3 +40,10 @@ pub fn write_wav(path: impl AsRef<Path>, sample_rate: u32, channels: u16, sample
     samples.iter().for_each(|&sample| writer.write_sample(sample).unwrap());
     writer.finalize().unwrap();
 }
+
+/// One column of a CSV file, as numbers.
+pub fn column(path: impl AsRef<Path>, name: &str) -> Vec<f64> {
+    let mut reader = csv::Reader::from_path(path).unwrap();
+    let place = reader.headers().unwrap().iter().position(|header| header == name).unwrap();
+    reader.records().map(|row| row.unwrap()[place].parse().unwrap()).collect()
+}

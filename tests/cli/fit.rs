@@ -1,1 +1,254 @@
-//! Tests of fit.
+//! `mimus fit`, `replay` and `demo`: what goes in comes back.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::calls::*;
+use crate::common::{mimus, read_wav};
+
+/// Fits `<dir>/a.wav`, and gives the preset and its dry replay.
+fn fit(dir: &Path, options: &[&str]) -> (Value, Vec<f64>) {
+    mimus(dir, &["fit", "a.wav", "--out", "out"]).args(options).assert().success();
+    mimus(dir, &["replay", "out/a.json", "--dry", "--sample-rate", "44100", "--out", "out"])
+        .assert()
+        .success();
+    let preset = serde_json::from_slice(&std::fs::read(dir.join("out/a.json")).unwrap()).unwrap();
+    (preset, read_wav(dir.join("out/a.wav")).1.into_iter().map(f64::from).collect())
+}
+
+fn fit_field(field: &Field) -> (Value, Vec<f64>) {
+    let dir = tempfile::tempdir().unwrap();
+    field.save(dir.path().join("a.wav"));
+    fit(dir.path(), &[])
+}
+
+/// Renders a preset, and fits the sound.
+fn round_trip(preset: &Value, options: &[&str]) -> (Value, Vec<f64>) {
+    let dir = tempfile::tempdir().unwrap();
+    std::fs::write(dir.path().join("a.json"), preset.to_string()).unwrap();
+    mimus(&dir, &["replay", "a.json", "--out", "."]).assert().success();
+    fit(dir.path(), options)
+}
+
+/// The frequency of a sine about `time_s`, from the rising zero crossings within 2 ms.
+fn frequency_hz(sound: &[f64], time_s: f64) -> (f64, f64) {
+    let rising = (index(time_s - 0.002)..index(time_s + 0.002))
+        .filter(|&n| sound[n] < 0.0 && sound[n + 1] >= 0.0);
+    let times: Vec<f64> = rising
+        .map(|n| (n as f64 + sound[n] / (sound[n] - sound[n + 1])) / f64::from(RATE))
+        .collect();
+    let (first, last) = (times[0], times[times.len() - 1]);
+    ((first + last) / 2.0, (times.len() - 1) as f64 / (last - first))
+}
+
+fn bezier([p0, p1, p2, p3]: [f64; 4], u: f64) -> f64 {
+    p0 * (1.0 - u).powi(3)
+        + 3.0 * p1 * u * (1.0 - u).powi(2)
+        + 3.0 * p2 * u * u * (1.0 - u)
+        + p3 * u.powi(3)
+}
+
+fn train(pitch_hz: [f64; 4], timbre: Value) -> Value {
+    let [p0, p1, p2, p3] = pitch_hz;
+    let tone = json!({"pitch_hz": [[0, p0], [0.2, p3, p1, p2]], "level": [[0, 0], [0.02, 1], [0.18, 0.7], [0.2, 0]], "timbre": timbre});
+    json!({"version": 1, "seconds": 3, "syllables": [{"onset_s": 0.3, "gain_db": -12, "repeat": {"rate_hz": 2.5, "count": 6}, "tones": [tone]}]})
+}
+
+#[test]
+fn known_curves_come_back_within_ten_cents_by_both_methods() {
+    for pitch_hz in [
+        [3000.0, 5000.0, 2500.0, 4000.0],
+        [1500.0, 1700.0, 2600.0, 2200.0],
+        [7500.0, 7000.0, 4000.0, 5000.0],
+    ] {
+        for method in ["full", "paper"] {
+            let (_, sound) = round_trip(&train(pitch_hz, Value::Null), &["--method", method]);
+            let errors: Vec<f64> = (10..=190)
+                .step_by(5)
+                .map(|ms| frequency_hz(&sound, 1.1 + f64::from(ms) / 1000.0))
+                .map(|(time_s, hz)| cents(hz, bezier(pitch_hz, (time_s - 1.1) / 0.2)))
+                .collect();
+            let worst = errors.iter().copied().fold(0.0, f64::max);
+            eprintln!("{method} {pitch_hz:?}: worst {worst:.1}, rms {:.1} cents", rms(&errors));
+            // The paper's method sees only five points, and may stray between them.
+            assert!(if method == "full" { worst } else { rms(&errors) } < 10.0);
+        }
+    }
+}
+
+#[test]
+fn the_paper_method_finds_rate_attenuation_and_odd_harmonics() {
+    for (attenuation, odd_only) in [(0.5, false), (0.3, true), (0.0, false)] {
+        let timbre = json!({"rolloff": {"attenuation": attenuation, "odd_only": odd_only}});
+        let (preset, _) =
+            round_trip(&train([2000.0, 2600.0, 2400.0, 2200.0], timbre), &["--method", "paper"]);
+        let syllable = &preset["syllables"][0];
+        let rolloff = &syllable["tones"][0]["timbre"]["rolloff"];
+        assert!(
+            (syllable["repeat"]["rate_hz"].as_f64().unwrap() - 2.5).abs() < 0.01
+                && syllable["repeat"]["count"] == 6,
+            "{syllable}"
+        );
+        assert!(
+            (rolloff["attenuation"].as_f64().unwrap() - attenuation).abs() < 0.02
+                && rolloff["odd_only"] == odd_only,
+            "{rolloff}"
+        );
+    }
+}
+
+#[test]
+fn a_buzz_and_a_rattle_become_parameters_and_a_stack_keeps_its_fundamental() {
+    let first_tone = |sound: &[f64]| {
+        fit_field(&Field::of(sound).hiss(-30.0, 0)).0["syllables"][0]["tones"][0].clone()
+    };
+    let near = |value: &Value, truth: f64, share: f64| {
+        value.as_f64().is_some_and(|value| (value / truth - 1.0).abs() < share)
+    };
+    let buzz = first_tone(&BUZZ.sound());
+    assert!(
+        near(&buzz["fm"]["rate_hz"], 110.0, 0.01) && near(&buzz["fm"]["depth"], 0.14, 0.1),
+        "{buzz}"
+    );
+    let rattle: Vec<f64> = WHISTLE
+        .sound()
+        .iter()
+        .enumerate()
+        .map(|(n, x)| {
+            x * (1.0 + 0.6 * (std::f64::consts::TAU * 60.0 * n as f64 / f64::from(RATE)).sin())
+        })
+        .collect();
+    let rattle = first_tone(&rattle);
+    assert!(
+        near(&rattle["am"]["rate_hz"], 60.0, 0.02) && near(&rattle["am"]["depth"], 0.6, 0.25),
+        "{rattle}"
+    );
+    let stack = first_tone(&STACK.sound());
+    assert!(near(&stack["pitch_hz"][0][1], 600.0, 0.03), "{stack}");
+}
+
+/// The RMS at one frequency over a stretch of sound.
+fn level_at(sound: &[f64], hz: f64) -> f64 {
+    let part = |wave: fn(f64) -> f64| {
+        sound
+            .iter()
+            .enumerate()
+            .map(|(n, x)| x * wave(std::f64::consts::TAU * hz * n as f64 / f64::from(RATE)))
+            .sum::<f64>()
+    };
+    part(f64::sin).hypot(part(f64::cos)) * 2f64.sqrt() / sound.len() as f64
+}
+
+#[test]
+fn two_voices_at_once_both_come_back() {
+    let low = Call { name: "low", seconds: 0.3, f0_hz: |_| 3100.0, partials: &[1.0] };
+    let high = Call { f0_hz: |_| 4870.0, ..low };
+    let both: Vec<f64> = low.sound().iter().zip(high.sound()).map(|(a, b)| a + 0.5 * b).collect();
+    let (_, sound) = fit_field(&Field::of(&both).hiss(-30.0, 0));
+    let middle = &sound[index(1.54)..index(1.56)];
+    assert!(
+        (level_at(middle, 3100.0) / RMS - 1.0).abs() < 0.15
+            && (level_at(middle, 4870.0) / RMS - 0.5).abs() < 0.1
+    );
+}
+
+#[test]
+fn a_rasp_comes_back_as_noise_without_the_wind_and_hiss() {
+    // White noise through a resonance at 2 kHz.
+    let mut past = [0.0; 2];
+    let ring = |x: f64| {
+        let before = past[1];
+        past = [x + 1.8 * 0.96 * past[0] - 0.81 * past[1], past[0]];
+        past[0] - before
+    };
+    let rasp: Vec<f64> = noise(7, index(0.3)).into_iter().map(ring).collect();
+    let rasp: Vec<f64> = rasp.iter().map(|x| x * 0.03).collect();
+    let (preset, sound) = fit_field(&Field::of(&rasp).hiss(-25.0, 0).wind(0.0, 0));
+    assert!(preset["syllables"][1]["noises"].as_array().is_some_and(|noises| !noises.is_empty()));
+    let during = &sound[index(1.42)..index(1.68)];
+    assert!((20.0 * (rms(during) / rms(&rasp)).log10()).abs() < 1.5);
+    assert!([40.0, 70.0, 100.0].iter().all(|&hz| level_at(during, hz) < 1e-3));
+    assert_eq!(rms(&sound[index(1.75)..index(2.35)]), 0.0);
+}
+
+#[test]
+fn a_call_fitted_through_a_reverb_comes_back_dry_at_its_own_length() {
+    for (call, seed) in [SWEEP, BUZZ, STACK, WHISTLE, GLIDE].iter().zip(0..) {
+        let (preset, sound) =
+            fit_field(&Field::of(&call.sound()).echo(-8.0, seed).hiss(-40.0, seed));
+        let errors_ms = ONSETS_S.map(|onset_s| {
+            let levels: Vec<f64> = sound[index(onset_s - 0.1)..index(onset_s + 0.9)]
+                .chunks(index(0.001))
+                .map(rms)
+                .collect();
+            let audible = |&level: &f64| level > RMS * 10f64.powf(-30.0 / 20.0);
+            let chunks = levels.iter().rposition(audible).unwrap() + 1
+                - levels.iter().position(audible).unwrap();
+            1000.0 * ((chunks * index(0.001)) as f64 / f64::from(RATE) - call.seconds)
+        });
+        eprintln!("{}: {errors_ms:.0?} ms, {}", call.name, preset["ambience"]);
+        assert!(errors_ms.iter().all(|error| error.abs() <= 15.0));
+        let decay_s =
+            preset["ambience"].as_array().unwrap().last().unwrap()["decay_s"].as_f64().unwrap();
+        assert!((0.3..0.9).contains(&decay_s));
+    }
+}
+
+#[test]
+fn the_same_seed_gives_the_same_bytes_at_any_jobs_and_across_passages() {
+    let dir = tempfile::tempdir().unwrap();
+    let once =
+        Field::of(&SWEEP.sound()).with(&STACK.sound(), 0.8, 0.0).echo(-12.0, 0).hiss(-30.0, 0);
+    Field(once.0.repeat(22)).save(dir.path().join("a.wav"));
+    let bytes = |options: &[&str]| {
+        mimus(&dir, &["fit", "a.wav", "--force", "--out", "."]).args(options).assert().success();
+        std::fs::read_to_string(dir.path().join("a.json")).unwrap()
+    };
+    let alone = bytes(&["--jobs", "1"]);
+    assert!(alone == bytes(&["--jobs", "3"]));
+    let syllables = |text: &str| serde_json::from_str::<Value>(text).unwrap()["syllables"].clone();
+    assert!(syllables(&alone) != syllables(&bytes(&["--seed", "1"])));
+    assert_eq!(syllables(&alone).as_array().unwrap().len(), 4 * 22);
+}
+
+#[test]
+fn a_recording_with_no_bird_fails_alone_and_says_why() {
+    let dir = tempfile::tempdir().unwrap();
+    Field::silent().save(dir.path().join("silence.wav"));
+    Field::silent().hiss(0.0, 0).wind(10.0, 0).save(dir.path().join("weather.wav"));
+    Field(vec![0.5]).save(dir.path().join("sample.wav"));
+    Field::of(&GLIDE.sound()).save(dir.path().join("bird.wav"));
+    let output = mimus(&dir, &["fit", ".", "--out", "out"]).assert().code(1).get_output().clone();
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert!(
+        ["silence", "weather", "sample"]
+            .iter()
+            .all(|name| said.contains(&format!("{name}.wav: no bird"))),
+        "{said}"
+    );
+    assert!(dir.path().join("out/bird.json").exists());
+}
+
+#[test]
+fn a_replay_never_replaces_its_recording() {
+    let dir = tempfile::tempdir().unwrap();
+    Field::of(&GLIDE.sound()).save(dir.path().join("a.wav"));
+    let before = std::fs::read(dir.path().join("a.wav")).unwrap();
+    mimus(&dir, &["fit", "a.wav", "--out", "."]).assert().success();
+    mimus(&dir, &["replay", "a.json", "--out", "."]).assert().code(1);
+    assert!(before == std::fs::read(dir.path().join("a.wav")).unwrap());
+}
+
+#[test]
+fn the_demo_needs_no_recordings_and_says_so() {
+    let dir = tempfile::tempdir().unwrap();
+    let output = mimus(&dir, &["demo"]).assert().success().get_output().clone();
+    assert!(String::from_utf8(output.stderr).unwrap().contains("not real birds"));
+    let out = dir.path().join("mimus-demo");
+    assert!(
+        out.join("report/index.html").exists() && out.join("presets/stand-in-crow.json").exists()
+    );
+    let (spec, sound) = read_wav(out.join("soundscape.wav"));
+    assert!(spec.channels == 2 && sound.iter().any(|sample| sample.abs() > 0.1));
+}

@@ -1,9 +1,12 @@
 //! Tests that drive the real binary. They share one executable, because linking is slow.
 
+mod calls;
 mod common;
 
+mod analyze;
 mod architecture;
 mod batch;
+mod corpus;
 mod export;
 mod fit;
 mod formats;
