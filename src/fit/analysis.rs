@@ -16,7 +16,7 @@ const OVERTONE_PRICE: f32 = 5e-5;
 pub(crate) type Measured = Syllable;
 
 /// Measures one syllable of a passage.
-pub(crate) fn measure(survey: &Survey, segment: &Segment) -> Measured {
+fn measure(survey: &Survey, segment: &Segment) -> Measured {
     let effort = Quality::Normal.effort().without_swarms();
     let tones = full::measure(survey, segment, effort).into_iter().map(|partials| {
         let (timbre, levels) = timbre::fit(&partials, OVERTONE_PRICE * segment.peak_rms);

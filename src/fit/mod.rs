@@ -34,7 +34,7 @@ mod voices;
 
 use std::convert::Infallible;
 
-pub(crate) use analysis::{Measured, analyze_stream, measure, pitch_rows};
+pub(crate) use analysis::{Measured, analyze_stream, pitch_rows};
 use options::Effort;
 pub use options::{FitOptions, Method, Quality};
 pub(crate) use recording::fit_stream;
