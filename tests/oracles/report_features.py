@@ -31,9 +31,7 @@ def features(syllable):
     syllable[:FADE] *= ramp
     syllable[-FADE:] *= ramp[::-1]
     syllable /= np.sqrt(np.mean(syllable**2))
-    magnitude = np.abs(
-        librosa.stft(syllable, n_fft=512, hop_length=256, pad_mode="constant")
-    )
+    magnitude = np.abs(librosa.stft(syllable, n_fft=512, hop_length=256, pad_mode="constant"))
     steps = np.diff(magnitude, axis=1, prepend=0)
     return {
         "centroid_hz": librosa.feature.spectral_centroid(S=magnitude, sr=RATE),
@@ -53,9 +51,7 @@ def main(table, folder):
         start, end = (round(float(row[key]) * RATE) for key in ("onset_s", "offset_s"))
         syllable = read(Path(folder) / f"{row['clip']}.wav")[start:end].copy()
         for name, frames in features(syllable).items():
-            worst[name] = max(
-                worst.get(name, 0), abs(float(row[name]) / frames.mean() - 1)
-            )
+            worst[name] = max(worst.get(name, 0), abs(float(row[name]) / frames.mean() - 1))
     print(
         len(rows),
         "syllables; worst:",

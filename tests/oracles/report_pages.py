@@ -47,13 +47,9 @@ def print_times(page, url):
     session.send("Performance.enable", {"timeDomain": "threadTicks"})
 
     def spent():
-        page.evaluate(
-            "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
-        )
+        page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
         metrics = session.send("Performance.getMetrics")["metrics"]
-        return next(
-            metric["value"] for metric in metrics if metric["name"] == "TaskDuration"
-        )
+        return next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
 
     page.goto(url)
     loaded = spent()
@@ -80,27 +76,18 @@ def check_clip(page):
     expect(page.locator("audio")).to_have_count(3)
     for index in range(3):
         page.locator("audio").nth(index).evaluate("player => player.play()")
-        page.wait_for_function(
-            f"document.querySelectorAll('audio')[{index}].currentTime > 0"
-        )
+        page.wait_for_function(f"document.querySelectorAll('audio')[{index}].currentTime > 0")
     assert (
-        page.evaluate(
-            "[...document.querySelectorAll('audio')].filter(a => !a.paused).length"
-        )
-        <= 1
+        page.evaluate("[...document.querySelectorAll('audio')].filter(a => !a.paused).length") <= 1
     )
     check_saving(page)
     page.set_viewport_size({"width": 390, "height": 800})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390, (
-        "too wide for a phone"
-    )
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390, "too wide for a phone"
 
 
 def main(report, clips):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=FLAGS
-        )
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         page = browser.new_context(offline=True).new_page()
         faults, requests = [], []
         page.on("pageerror", lambda error: faults.append(error))
@@ -117,9 +104,7 @@ def main(report, clips):
             page.get_by_role("link", name=HOSTILE).click()
             check_clip(page)
         assert not faults, faults
-        assert all(url.startswith(("file:", "data:", "blob:")) for url in requests), (
-            requests
-        )
+        assert all(url.startswith(("file:", "data:", "blob:")) for url in requests), requests
 
 
 main(*sys.argv[1:])
