@@ -39,9 +39,7 @@ def timing_ms(ours, theirs, smooth_s):
 def pitch_cents(ours, theirs):
     """The median, over the loud frames, of the shift of the strongest partial."""
     size, padded = 1024, 16_384
-    frames = (
-        np.lib.stride_tricks.sliding_window_view(x, size)[::128] for x in (ours, theirs)
-    )
+    frames = (np.lib.stride_tricks.sliding_window_view(x, size)[::128] for x in (ours, theirs))
     a, b = (np.abs(np.fft.rfft(x * np.hanning(size), padded)) ** 2 for x in frames)
     bins = np.arange(a.shape[1])
     loud = a.sum(axis=1) > 0.1 * a.sum(axis=1).max()
@@ -53,9 +51,7 @@ def pitch_cents(ours, theirs):
 
 def bands_db(ours, theirs):
     """The worst of the third-octave bands within 25 dB of the strongest."""
-    edges = np.searchsorted(
-        np.fft.rfftfreq(len(ours), 1 / RATE), 125 * 2 ** (np.arange(23) / 3)
-    )
+    edges = np.searchsorted(np.fft.rfftfreq(len(ours), 1 / RATE), 125 * 2 ** (np.arange(23) / 3))
     a, b = (np.add.reduceat(np.abs(np.fft.rfft(x)) ** 2, edges) for x in (ours, theirs))
     return np.abs(10 * np.log10(b / a))[a > a.max() * 10**-2.5].max()
 
@@ -63,23 +59,16 @@ def bands_db(ours, theirs):
 def spans(preset):
     for syllable in preset["syllables"]:
         repeat = syllable.get("repeat", {"rate_hz": 1, "count": 1})
-        seconds = max(
-            (tone["level"][-1][0] for tone in syllable.get("tones", [])), default=0
-        )
+        seconds = max((tone["level"][-1][0] for tone in syllable.get("tones", [])), default=0)
         for turn in range(repeat["count"] if seconds else 0):
             onset_s = syllable["onset_s"] + turn / repeat["rate_hz"]
-            start, end = (
-                round(t * RATE) for t in (onset_s - 0.015, onset_s + seconds + 0.015)
-            )
+            start, end = (round(t * RATE) for t in (onset_s - 0.015, onset_s + seconds + 0.015))
             yield slice(max(start, 0), end)
 
 
 def compare(path, ours, theirs):
     if path.stem.endswith("-tones"):
-        pairs = [
-            (ours[span], theirs[span])
-            for span in spans(json.loads(path.read_text("utf-8")))
-        ]
+        pairs = [(ours[span], theirs[span]) for span in spans(json.loads(path.read_text("utf-8")))]
         return {
             "pitch_cents": max(pitch_cents(*pair) for pair in pairs),
             "level_db": max(level_db(*pair) for pair in pairs),
@@ -98,9 +87,7 @@ def main():
     paths = sorted(presets.glob("*.json"))
     worst = dict.fromkeys(LIMITS, 0.0)
     for path in paths:
-        ours, theirs = (
-            read(folder / f"{path.stem}.wav") for folder in (reference, host)
-        )
+        ours, theirs = (read(folder / f"{path.stem}.wav") for folder in (reference, host))
         assert len(theirs) >= len(ours), path
         errors = compare(path, ours, theirs[: len(ours)])
         print(path.stem, *(f"{key}={error:.2f}" for key, error in errors.items()))

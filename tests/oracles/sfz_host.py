@@ -34,7 +34,5 @@ for key, entries in keys.items():
     played = [synth.render_note(key, 127, 0.01, seconds)[0] for _ in entries]
     files = [soundfile.read(folder / entry["file"])[0] for entry in entries]
     worst = min(max(correlation(sound, file) for sound in played) for file in files)
-    print(
-        f"key {key}: {len(files)} files, each played with a correlation of {worst:.4f} or more"
-    )
+    print(f"key {key}: {len(files)} files, each played with a correlation of {worst:.4f} or more")
     assert worst > 0.99

@@ -137,7 +137,7 @@ export class Bird {
  * @type {(context: BaseAudioContext, preset: Preset) => AudioNode}
  */
 export function ambience(context, preset) {
-  const GAP_S = 0.004;
+  const GAP_S = 0.012;
   const { sampleRate } = context;
   const echoes = preset.ambience ?? [];
   if (echoes.length === 0) return new GainNode(context);
