@@ -89,8 +89,8 @@ fn recording(bytes: &[u8]) -> bool {
     };
     reader.credit(&String::from_utf8_lossy(&bytes[bytes.len().saturating_sub(40)..]));
     // Planning the resampler for a large prime rate takes a second, so odd rates stay as they are.
-let rate_hz = Some(reader.sample_rate()).filter(|hz| hz % 100 != 0).unwrap_or(RATE_HZ);
-let (mut reader, mut samples) = (MonoReader::new(reader, rate_hz), Vec::new());
+    let rate_hz = Some(reader.sample_rate()).filter(|hz| hz % 100 != 0).unwrap_or(RATE_HZ);
+    let (mut reader, mut samples) = (MonoReader::new(reader, rate_hz), Vec::new());
     let is_read = reader.read(usize::MAX, &mut samples).is_ok();
     assert!(samples.iter().all(|sample| sample.is_finite()), "{:?}", reader.warnings());
     is_read
