@@ -2,9 +2,7 @@
 
 use std::io::{self, ErrorKind, SeekFrom};
 
-use symphonia::core::codecs::audio::well_known::{
-    CODEC_ID_AAC, CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_OPUS,
-};
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3, CODEC_ID_OPUS};
 use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, Track, TrackType};
@@ -19,8 +17,8 @@ use super::tags::{Kind, Tags};
 
 /// After so many damaged packets in a row, about half a minute, no more sound is expected.
 const MOST_DAMAGED_IN_A_ROW: usize = 1000;
-/// A longer jump in a FLAC file's frame numbers is itself damage, and not a hole to fill.
-const MOST_GAP_FRAMES: i64 = 1 << 20;
+/// The jumps in a file's times that are holes to fill. Less is rounding, and more is itself damage.
+const GAP_FRAMES: std::ops::Range<i64> = 1024..1 << 20;
 
 const UNKNOWN: &str = "this is not a sound file that Mimus can read, or its header is damaged or missing; \
     it reads WAV, FLAC, MP3, Ogg, Opus, M4A, AIFF, CAF and WebM";
@@ -172,17 +170,17 @@ impl Compressed {
         Ok(false)
     }
 
-    /// The frames lost before a packet. The FLAC reader drops damaged ones without a word.
+    /// The frames lost before a packet. The FLAC and Ogg readers drop damaged ones without a word.
     fn gap_before(&mut self, packet: &Packet) -> usize {
-        if self.stream.id != CODEC_ID_FLAC || self.format.format_info().short_name != "flac" {
+        if !matches!(self.format.format_info().short_name, "flac" | "ogg") {
             return 0;
         }
         let start = packet.pts.get();
         let gap = self.next_frame.take().map_or(0, |expected| start.saturating_sub(expected));
-        if (1..MOST_GAP_FRAMES).contains(&gap) {
+        if GAP_FRAMES.contains(&gap) {
             return gap as usize;
         }
-        self.next_frame = start.checked_add_unsigned(packet.dur.get());
+        self.next_frame = start.checked_add_unsigned(packet.block_dur().get());
         0
     }
 }

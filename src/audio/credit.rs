@@ -5,7 +5,7 @@ use std::path::Path;
 use super::manifest::{self, Credit};
 use super::tags::{Kind, Tags};
 use super::{Reader, licence};
-use crate::files::{self, FileError};
+use crate::files::FileError;
 use crate::preset::{Source, Species};
 
 /// The species and the credit of a recording, as far as they can be found.
@@ -16,12 +16,8 @@ pub fn credit(path: impl AsRef<Path>) -> Result<(Species, Source), FileError> {
     let path = path.as_ref();
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let mut credit = Reader::open(path)?.credit(&name);
-    if let Some(beside) = manifest::beside(path) {
-        let rows = manifest::parse(&files::read_text(&beside)?);
-        let rows = rows.map_err(|problem| FileError::new(&beside, problem))?;
-        if let Some(row) = manifest::find(&rows, &name, credit.1.xc_id) {
-            credit = fill(row.clone(), credit);
-        }
+    if let Some(row) = manifest::find(&manifest::beside(path)?, &name, credit.1.xc_id) {
+        credit = fill(row.clone(), credit);
     }
     credit.1.file = Some(name.into_owned());
     Ok(credit)

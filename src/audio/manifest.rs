@@ -1,9 +1,10 @@
 //! `manifest.csv`: the species and credits of the recordings beside it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::licence;
-use crate::files::{CsvWriter, FileError, Row, Table, repair_text};
+use crate::files::{self, CsvWriter, FileError, Row, Table, repair_text};
 use crate::preset::{Source, Species};
 
 pub(crate) const FILE_NAME: &str = "manifest.csv";
@@ -22,10 +23,20 @@ const COLUMNS: [&[&str]; 7] = [
 /// What is known of a recording.
 pub(crate) type Credit = (Species, Source);
 
-/// The manifest in a recording's folder, if there is one.
-pub(super) fn beside(recording: &Path) -> Option<PathBuf> {
+/// The rows of the manifest in a recording's folder; none if there is no manifest.
+pub(super) fn beside(recording: &Path) -> Result<Arc<[Credit]>, FileError> {
+    /// The last text that was parsed, since each of a batch's thousands of files asks for the same.
+    static LAST: Mutex<Option<(String, Arc<[Credit]>)>> = Mutex::new(None);
     let spellings = [FILE_NAME, "Manifest.csv", "manifest.CSV", "MANIFEST.CSV"];
-    spellings.iter().map(|name| recording.with_file_name(name)).find(|path| path.is_file())
+    let mut paths = spellings.iter().map(|name| recording.with_file_name(name));
+    let Some(path) = paths.find(|path| path.is_file()) else { return Ok(Arc::default()) };
+    let text = files::read_text(&path)?;
+    let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = match last.take().filter(|(known, _)| *known == text) {
+        Some((_, rows)) => rows,
+        None => parse(&text).map_err(|problem| FileError::new(&path, problem))?.into(),
+    };
+    Ok(last.insert((text, known)).1.clone())
 }
 
 /// The row for a recording: by its name, its name but for case and extension, or its number.

@@ -18,6 +18,7 @@ mod mp4;
 mod opus;
 mod reader;
 mod resample;
+mod sniff;
 mod tags;
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,7 @@ pub use crate::files::FileError;
 pub use credit::credit;
 pub(crate) use credit::xc_id;
 pub use mono::{MonoReader, read_mono};
-pub(crate) use reader::{Reader, looks_like_audio, usual_extension};
+pub(crate) use reader::Reader;
 pub(crate) use resample::resample;
+pub(crate) use sniff::{looks_like_audio, usual_extension};
 pub(crate) use writer::{WavFormat, WavWriter, wav_bytes, write_wav};

@@ -1,7 +1,7 @@
 //! A recording's samples as they are stored, a block at a time.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
@@ -266,35 +266,4 @@ pub(super) fn check_rate(rate_hz: u32) -> Result<(), String> {
     }
     let (lowest, highest) = RATES_HZ.into_inner();
     Err(format!("a sample rate of {rate_hz} Hz is outside the limits of {lowest} to {highest} Hz"))
-}
-
-/// Whether a file that was found in a folder is meant as a recording, by its name or first bytes.
-pub(crate) fn looks_like_audio(path: &Path) -> bool {
-    const EXTENSIONS: &str =
-        "wav wave bwf rf64 w64 flac mp3 mp2 ogg oga opus m4a aac aif aiff aifc caf mka webm mp4";
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let by_content = || {
-        let mut start = [0; 12];
-        let is_read =
-            files::open_regular(path).is_ok_and(|mut file| file.read_exact(&mut start).is_ok());
-        is_read && usual_extension(&start).is_some()
-    };
-    // A browser's unfinished download will soon have another name.
-    let is_unfinished = matches!(&*extension, "part" | "crdownload");
-    EXTENSIONS.split(' ').any(|known| known == extension) || !is_unfinished && by_content()
-}
-
-/// The usual extension of a sound file that starts with these bytes.
-pub(crate) fn usual_extension(start: &[u8]) -> Option<&'static str> {
-    Some(match (start.get(..4)?, start.get(8..12)?) {
-        (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => "wav",
-        (b"FORM", b"AIFF" | b"AIFC") => "aiff",
-        (b"fLaC", _) => "flac",
-        (b"OggS", _) => "ogg",
-        (_, b"M4A ") => "m4a",
-        ([b'I', b'D', b'3', 2..=4] | [0xff, 0xe2 | 0xe3 | 0xf2 | 0xf3 | 0xfa | 0xfb, ..], _) => {
-            "mp3"
-        }
-        _ => return None,
-    })
 }

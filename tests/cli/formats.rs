@@ -191,13 +191,18 @@ fn lossy_truncated_and_damaged_files_keep_their_timeline() {
         let is_told = name == "bare.mp3" || warnings.concat().contains("truncated");
         assert!(error < 1e-4 && is_told, "cut {name}: {error} {warnings:?}");
     }
-    let mut bytes = fs::read(dir.join("a.flac")).unwrap();
-    let middle = bytes.len() / 2;
-    bytes[middle..middle + 50].fill(0);
-    fs::write(dir.join("hole.flac"), bytes).unwrap();
-    let [whole, holed] =
-        ["a.flac", "hole.flac"].map(|name| read_mono(dir.join(name), RATE_HZ).unwrap());
-    assert!(whole != holed && whole[150_000..] == holed[150_000..]);
+    for name in ["a.flac", "a.opus"] {
+        let mut bytes = fs::read(dir.join(name)).unwrap();
+        let place = bytes.len() / 3;
+        bytes[place..place + 50].fill(0);
+        fs::write(dir.join("hole"), bytes).unwrap();
+        let [whole, holed] = [name, "hole"].map(|name| read_mono(dir.join(name), RATE_HZ).unwrap());
+        assert!(whole != holed && whole.len() == holed.len(), "{name}");
+        assert!(
+            whole.iter().zip(&holed).skip(150_000).all(|(a, b)| (a - b).abs() < 0.01),
+            "{name}"
+        );
+    }
 }
 
 #[test]

@@ -14,7 +14,7 @@ use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::iter::Either;
 use rayon::prelude::*;
 
-pub(super) use inputs::{Input, Recordings, Shard, find, find_recordings};
+pub(super) use inputs::{Input, Recordings, find, find_recordings};
 pub(super) use stems::unique_stems;
 
 use crate::files;

@@ -36,11 +36,18 @@ pub(in crate::cli) fn unique_stems(paths: &[impl AsRef<Path>]) -> Vec<String> {
 
 /// The shortest names that tell most of a group apart.
 fn tell_apart(group: &[(PathBuf, usize)]) -> Vec<String> {
-    let deepest = group.iter().map(|(path, _)| path.components().count()).max().unwrap_or(0);
+    // What all paths start with tells nothing. So `dawn.wav` keeps its stem beside `replay/dawn.wav`.
+    let mut above = group[0].0.ancestors().skip(1);
+    let common = above.find(|folder| group.iter().all(|(path, _)| path.starts_with(folder)));
+    let paths: Vec<&Path> = group
+        .iter()
+        .map(|(path, _)| common.and_then(|common| path.strip_prefix(common).ok()).unwrap_or(path))
+        .collect();
+    let deepest = paths.iter().map(|path| path.components().count()).max().unwrap_or(0);
     let ways =
         [false, true].into_iter().flat_map(|ext| (0..deepest).map(move |depth| (depth, ext)));
     let names = ways.map(|(depth, extension)| -> Vec<String> {
-        group.iter().map(|(path, _)| name(path, depth, extension)).collect()
+        paths.iter().map(|path| name(path, depth, extension)).collect()
     });
     let different = |names: &Vec<String>| {
         names.iter().map(|name| name.to_lowercase()).collect::<HashSet<_>>().len()
@@ -80,6 +87,7 @@ mod tests {
             stems("x/north/dawn.wav x/south/dawn.wav x/owl.wav"),
             "north-dawn south-dawn owl"
         );
+        assert_eq!(stems("a/dawn.wav a/replay/dawn.wav"), "dawn replay-dawn");
         assert_eq!(stems("dawn.wav dawn.mp3"), "dawn-wav dawn-mp3");
         assert_eq!(stems("a/1/x.wav b/1/x.wav"), "a-1-x b-1-x");
         assert_eq!(stems("x.wav X.wav"), "x-2 X");
