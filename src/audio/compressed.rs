@@ -26,7 +26,7 @@ const UNKNOWN: &str = "this is not a sound file that Mimus can read, or its head
 pub(super) struct Compressed {
     format: Box<dyn FormatReader>,
     stream: Stream,
-    /// The next packet, while the hole before it is filled.
+    /// The next packet, if it has been read ahead.
     held: Option<Packet>,
     next_frame: Option<i64>,
     last_length: usize,
@@ -58,21 +58,12 @@ impl Compressed {
         let (mut file, mut tags) = (open()?, Tags::default());
         let edited_s = mp4::lead_in_s(&mut file);
         let id3_bytes = tags.add_leading_id3(&mut file)?;
-        let probe = |file: Box<dyn MediaSource>| {
-            let source = MediaSourceStream::new(file, Default::default());
-            symphonia::default::get_probe().probe(
-                &Default::default(),
-                source,
-                Default::default(),
-                Default::default(),
-            )
-        };
         file.rewind()?;
-        let mut format = match probe(Box::new(file)) {
-            Ok(format) => format,
+        let (mut format, held) = match probe(Box::new(file)) {
+            Ok(opened @ (_, Some(_))) => opened,
             // A stream is read only as far as it goes, so this opens a truncated file. It starts
             // after the tag, in case that was the trouble.
-            Err(_) => {
+            _ => {
                 let mut file = open()?;
                 file.seek(SeekFrom::Start(id3_bytes))?;
                 probe(Box::new(ReadOnlySource::new(file))).map_err(|error| {
@@ -92,7 +83,7 @@ impl Compressed {
         Ok(Self {
             format,
             stream,
-            held: None,
+            held,
             next_frame: None,
             last_length: 0,
             tags,
@@ -234,6 +225,16 @@ impl Stream {
         let end = self.track.num_frames.zip(self.track.padding);
         end.is_some_and(|(frames, padding)| packet.pts.get() < frames as i64 + i64::from(padding))
     }
+}
+
+/// The reader that a file's content calls for, and its first packet if that can be read.
+fn probe(file: Box<dyn MediaSource>) -> Result<(Box<dyn FormatReader>, Option<Packet>), Error> {
+    let source = MediaSourceStream::new(file, Default::default());
+    let formats = symphonia::default::get_probe();
+    let mut format =
+        formats.probe(&Default::default(), source, Default::default(), Default::default())?;
+    let first = format.next_packet().ok().flatten();
+    Ok((format, first))
 }
 
 /// The second hexadecimal word of the tag counts the frames.

@@ -171,11 +171,11 @@ fn real_files_decode_to_the_samples_that_ffmpeg_gives() {
 fn lossy_truncated_and_damaged_files_keep_their_timeline() {
     let dir = tempfile::tempdir().unwrap();
     let dir = dir.path();
-    write_wav(dir.join("a.wav"), RATE_HZ, 1, &song(2500.0).repeat(3));
+    write_wav(dir.join("left.wav"), RATE_HZ, 1, &song(2500.0).repeat(3));
+    // Hound marks its one channel as the left, which the Opus encoder refuses.
+    shell(dir, "ffmpeg -i left.wav -af 'pan=mono|c0=c0' a.wav");
     let forms = "a.mp3|a.ogg|a.opus|a.flac|a.aiff|a.webm|-movflags faststart a.m4a|-q:a 2 -write_xing 0 bare.mp3|-c:a pcm_mulaw mu.wav";
-    forms
-        .split('|')
-        .for_each(|form| drop(shell(dir, &format!("ffmpeg -channel_layout mono -i a.wav {form}"))));
+    forms.split('|').for_each(|form| drop(shell(dir, &format!("ffmpeg -i a.wav {form}"))));
     shell(dir, "oggz-chop -o skeleton.ogg a.ogg && grep -q fishead skeleton.ogg");
     assert_eq!(
         read_mono(dir.join("skeleton.ogg"), 8000).unwrap(),
