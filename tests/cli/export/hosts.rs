@@ -95,10 +95,14 @@ fn stems(dir: &Path) -> Vec<String> {
     files_under(&dir.join("presets")).into_iter().map(stem).collect()
 }
 
-/// The host's replays match ours, and its singing starts at once and goes on.
-fn check_renders(dir: &Path) {
+fn check_replays(dir: &Path) {
     let args = ["presets", "reference", "replayed"];
     println!("{}", run(dir, "python3", Some("compare_hosts.py"), &args));
+}
+
+/// The host's replays match ours, and its singing starts at once and goes on.
+fn check_renders(dir: &Path) {
+    check_replays(dir);
     let (spec, sung) = read_wav(dir.join("sung/whistler.wav"));
     let second = 48_000 * usize::from(spec.channels);
     for part in [&sung[..second], &sung[5 * second..]] {
@@ -156,6 +160,14 @@ fn pure_data_matches_replay() {
     }
     assert_eq!(pd(&["-open", "export/whistler~-help.pd", "-send", "pd quit"]), "");
     check_renders(dir.path());
+}
+
+#[test]
+#[ignore = "needs Python with scipy and soundfile"]
+fn a_player_that_follows_the_docs_matches_replay() {
+    let dir = export_voices("csv");
+    run(dir.path(), "python3", Some("doc_player.py"), &["presets", "replayed"]);
+    check_replays(dir.path());
 }
 
 #[test]
