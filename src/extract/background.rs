@@ -3,7 +3,7 @@
 use ndarray::{Array2, Axis};
 
 use super::{LOWEST_HZ, Resolution};
-use crate::dsp::stats::quantile;
+use crate::dsp::stats::{median, quantile};
 
 /// The most places at which a passage is sampled.
 const PLACES: usize = 400;
@@ -13,9 +13,13 @@ const FRAMES: usize = 4;
 const QUIET_SHARE: f32 = 0.1;
 /// That quantile of Gaussian noise, so averaged, lies this far under its mean.
 const QUIET_BIAS: f32 = 0.43;
+/// Wind swells and fades, so a higher quantile is used as well, with its own bias; but only up to
+/// this many times the first, since beyond that it has met the bird.
 const USUAL_SHARE: f32 = 0.35;
 const USUAL_BIAS: f32 = 0.75;
 const MOST_SWELL: f32 = 3.0;
+/// The quantile that finds hiss among a codec's holes.
+const PATCHY_SHARE: f32 = 0.7;
 /// A voice is a hill in the spectrum: it stands this far (8 dB) above the lowest point below it.
 const VOICE_RISE: f32 = 6.0;
 /// Wind and handling noise do not matter above this.
@@ -42,10 +46,17 @@ fn quantiles(power: &Array2<f32>, share: f32) -> Vec<f32> {
 pub(super) fn background(samples: &[f32], resolution: Resolution) -> Vec<f32> {
     let power = sample(samples, resolution, PLACES);
     let (quiet, usual) = (quantiles(&power, QUIET_SHARE), quantiles(&power, USUAL_SHARE));
-    quiet
+    let steady: Vec<f32> = quiet
         .into_iter()
         .zip(usual)
         .map(|(quiet, usual)| (usual / USUAL_BIAS).min(MOST_SWELL * quiet / QUIET_BIAS))
+        .collect();
+    // Lossy codecs punch holes in hiss, under which what they leave of it would stand out.
+    let hiss = median(steady.iter().copied());
+    steady
+        .into_iter()
+        .zip(quantiles(&power, PATCHY_SHARE))
+        .map(|(steady, patchy)| steady.max(patchy.min(hiss)))
         .collect()
 }
 

@@ -19,7 +19,7 @@ pub(crate) struct Findings<T> {
 
 /// A syllable, and the work that was done on it.
 pub(crate) struct Found<T> {
-    /// Its span counts from the start of the recording.
+    /// Its samples count from the start of the recording.
     pub segment: Segment,
     pub work: T,
 }
@@ -27,7 +27,7 @@ pub(crate) struct Found<T> {
 impl<T> Found<T> {
     /// Its onset and offset.
     pub(crate) fn span_s(&self) -> [f64; 2] {
-        [self.segment.span.start, self.segment.span.end]
+        [self.segment.marked.start, self.segment.marked.end]
             .map(|sample| sample as f64 / f64::from(RATE))
     }
 }
@@ -44,9 +44,12 @@ pub(crate) fn survey_stream<T: Send, E: Send>(
     let parts = Passages::new(chunks).par_bridge().map(|passage| {
         let passage = passage?;
         let survey = Survey::new(&passage, regions);
+        let later =
+            |span: &std::ops::Range<usize>| passage.start + span.start..passage.start + span.end;
         let placed = |(segment, work): (&Segment, T)| Found {
             segment: Segment {
-                span: passage.start + segment.span.start..passage.start + segment.span.end,
+                marked: later(&segment.marked),
+                span: later(&segment.span),
                 ..*segment
             },
             work,

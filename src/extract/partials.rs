@@ -6,9 +6,9 @@ use super::track::Track;
 use super::{RATE, View, row};
 use crate::preset::MOST_PARTIALS;
 
-/// This share of the noise between two partials is taken to lie under them too.
-const VALLEY_SHARE: f32 = 1.0;
+/// No more than this share of a partial is taken for echo: under a held note it cannot be told apart.
 const MOST_ECHO: f32 = 0.5;
+/// The background counts this many times over, so that its scatter does not become overtones.
 const BACKGROUND_MARGIN: f32 = 1.5;
 /// A track is a subharmonic if all but this share of its power lies in every nth partial.
 const STRAY_POWER: f32 = 0.01;
@@ -50,11 +50,11 @@ impl Partials {
                 let number = (index + 1) as f32;
                 let reach_hz = (0.8 * resolution.lobe_hz() + number * smear_hz).min(0.5 * f0);
                 let bins = resolution.bins_in(number * f0 - reach_hz..number * f0 + reach_hz);
+                // Noise between the partials lies under them too, and belongs to the noise layer.
                 let beside = [bins.start.wrapping_sub(1), bins.end]
                     .map(|bin| if bin < power.len() { dry(bin).max(0.0) } else { 0.0 });
                 let valley = if reach_hz < 0.4 * f0 { beside[0].min(beside[1]) } else { 0.0 };
-                let total =
-                    bins.clone().map(dry).sum::<f32>() - VALLEY_SHARE * valley * bins.len() as f32;
+                let total = bins.clone().map(dry).sum::<f32>() - valley * bins.len() as f32;
                 *amplitude = (2.0 * total.max(0.0)).sqrt();
             }
         }

@@ -2,7 +2,7 @@
 
 use super::{HIGHEST_HZ, LOWEST_HZ, Resolution, View, loudness, row};
 
-/// A peak must exceed this many times the background plus this many times the echo.
+/// A peak must exceed this many times the background.
 const BACKGROUND_MARGIN: f32 = 4.0;
 
 /// Peaks under this share of the strongest one's salience (34 dB down) may be its side lobes.
@@ -22,13 +22,15 @@ const HARMONIC_LOBES: f32 = 2.0;
 const GAP_COST: f32 = 0.45;
 /// The same for partials missing below the first peak, which costs less: fundamentals are often weak.
 const MISSING_FUNDAMENTAL_COST: f32 = 0.12;
+/// A comb loses this share times the logarithm of its lead's number: dense ones match by chance.
+const LEAD_COST: f32 = 0.1;
 const MOST_GUESSES: usize = 8;
 
 /// A local maximum of a spectrum.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Peak {
     pub hz: f32,
-    /// Its power over background and echo, as an RMS.
+
     pub rms: f32,
     /// How much error a partial there would remove, in the units of an RMS.
     pub salience: f32,
@@ -43,7 +45,7 @@ pub(super) struct Guess {
     pub salience: f32,
 }
 
-/// A frame's strongest peaks, from low to high.
+/// A frame's strongest peaks, from low to high, beyond the power that other voices have `taken`.
 pub(super) fn peaks(view: &View, taken: &[f32], frame: usize) -> Vec<Peak> {
     let (power, echo) = (row(&view.power, frame), row(&view.echo.ceiling, frame));
     let (background, resolution) = (&view.background, view.resolution);
@@ -139,6 +141,3 @@ fn comb(peaks: &[Peak], lead: &Peak, lead_number: f32, lobe_hz: f32) -> Guess {
         salience: salience * (1.0 - LEAD_COST * lead_number.ln()),
     }
 }
-
-/// Chance matches are likelier the denser the comb.
-const LEAD_COST: f32 = 0.1;

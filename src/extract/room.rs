@@ -8,13 +8,13 @@ use super::{samples, seconds};
 use crate::dsp::round_to;
 use crate::preset::Echo;
 
-/// The estimate pools frames and bins into cells of this size, and uses only the strongest bands.
+/// The estimate pools this many frames into a cell, and uses only this many of the strongest bins.
 const POOL_FRAMES: usize = 3;
 const BANDS: usize = 16;
-/// It listens to the loudest stretches only, this many of this length.
 type Bands = [f32; BANDS];
 /// A fallen cell this far above the prediction is new sound all the same.
 const NEW_SOUND: f32 = 5.0;
+/// The estimate listens to the loudest stretches only, this many of this length.
 const STRETCHES: usize = 12;
 const STRETCH_S: f32 = 1.0;
 /// A cell is evidence when it lies this far (7 dB) under the recent peak of its band...
@@ -24,9 +24,7 @@ const STOOD_OUT: f32 = 30.0;
 const FORGET_DB_PER_S: f32 = 40.0;
 /// How likely new dry sound is at each level above the prediction, against echo at the predicted level.
 const DRY_DENSITY: f32 = 0.1;
-const STEADINESS: f32 = 1.0;
-const EARLY_MOST: f32 = -3.0;
-const LATE_MOST: f32 = 3.0;
+
 /// Early reflections die fast, and the diffuse tail slowly: the least and most level and decay of each.
 const EARLY: [[f32; 2]; 2] = [[-40.0, -3.0], [0.08, 0.3]];
 const LATE: [[f32; 2]; 2] = [[-40.0, 3.0], [0.3, 2.5]];
@@ -54,13 +52,7 @@ pub(super) fn estimate(power: &Array2<f32>, background: &[f32], hop: usize) -> V
 fn surprise_table() -> Vec<f32> {
     let ratios =
         (0..1u32 << 11).map(|step| f32::from_bits((step << 20) | (1 << 19)).clamp(1e-6, 1e6));
-    ratios
-        .map(|x| {
-            -((x * (1.0 - x).exp()).powf(STEADINESS)
-                + DRY_DENSITY * (x / (1.0 + x)).powf(STEADINESS))
-            .ln()
-        })
-        .collect()
+    ratios.map(|x| -(x * (1.0 - x).exp() + DRY_DENSITY * x / (1.0 + x)).ln()).collect()
 }
 
 /// How badly `ambience` predicts the fallen cells.
@@ -111,10 +103,7 @@ fn ambience_at(place: [f32; 4]) -> [Echo; 2] {
         level_db: round_to(level[0] + x * (level[1] - level[0]), 1),
         decay_s: round_to(decay[0] * (decay[1] / decay[0]).powf(y), 2),
     };
-    [
-        echo([[-40.0, EARLY_MOST], EARLY[1]], place[0], place[1]),
-        echo([[-40.0, LATE_MOST], LATE[1]], place[2], place[3]),
-    ]
+    [echo(EARLY, place[0], place[1]), echo(LATE, place[2], place[3])]
 }
 
 /// A compass search of the unit cube.

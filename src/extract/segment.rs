@@ -9,13 +9,14 @@ use super::{Resolution, row, samples, seconds};
 use crate::dsp::db_to_gain;
 use crate::dsp::stats::{argmax, peak, quantile, weighted_quantile};
 
-/// Power counts as new when it exceeds this many times the background plus this many times the
-/// echo. Both scatter widely about their means.
+/// Power counts as new beyond the echo's ceiling and this many times the background, which scatters widely.
 const BACKGROUND_MARGIN: f32 = 5.0;
 
 /// A frame is clear when its new power, in units of what was expected in each bin, sums to this.
 const CLEAR: f32 = 4.0;
-/// A syllable must somewhere be this clear. Noise alone gets there a few times an hour.
+/// The echo's ceiling counts by this share in what was expected.
+const ECHO_DOUBT: f32 = 0.5;
+/// A syllable must somewhere be this clear. Steady noise does not get there.
 const CERTAIN: f32 = 25.0;
 /// Or its clarity times its length must come to this, as with a faint, long coo.
 const CERTAIN_S: f32 = 0.5;
@@ -38,6 +39,15 @@ const FEWEST_ABOVE_GAP: usize = 3;
 const TAIL_S: f32 = 0.005;
 /// A syllable ends where it falls this far under its peak.
 const EDGE_DB: f32 = 27.0;
+/// Its onset is marked no more than this long before it comes this close to its peak, since a
+/// faint lead is often another bird.
+const LEAD_S: f32 = 0.004;
+const LEAD_DB: f32 = 20.0;
+/// It is fitted beyond its ends, for as long as it stays this close to its peak and this clear.
+const FRINGE_DB: f32 = 36.0;
+const FRINGE_CLEAR: f32 = 2.0;
+/// There its new power must also be this share of the echo's, of which it could be a ripple.
+const FRINGE_ECHO: f32 = 0.05;
 /// Shorter gaps lie within a syllable.
 const GAP_S: f32 = 0.006;
 /// Anything shorter is a click.
@@ -52,7 +62,9 @@ const OUTSIDE_BAND: f32 = 0.01;
 /// Where a syllable lies in its passage.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Segment {
-    /// In samples.
+    /// Its onset and offset as a person would mark them, in samples.
+    pub marked: Range<usize>,
+    /// The samples that are fitted, which take in its faint beginning and end.
     pub span: Range<usize>,
     pub band_hz: [f32; 2],
     /// The RMS of its loudest moment, without background or echo.
@@ -61,7 +73,7 @@ pub(crate) struct Segment {
 
 impl Segment {
     pub(crate) fn seconds(&self) -> f32 {
-        seconds(self.span.len())
+        seconds(self.marked.len())
     }
 
     /// Its peak RMS, less if it is too brief to sound that loud.
@@ -126,10 +138,26 @@ impl<'a> Activity<'a> {
         let least_rms = least_focal_rms(&segments, focal_rms);
         segments.retain(|segment| segment.strength() >= least_rms);
         segments.sort_by_key(|segment| segment.span.start);
-        let mut limit = (self.rms.len() - 1) * self.resolution.hop;
-        for Segment { span, .. } in segments.iter_mut().rev() {
-            span.end = (span.end + samples(TAIL_S)).min(limit);
-            limit = span.start;
+        let (hop, length) = (self.resolution.hop, (self.rms.len() - 1) * self.resolution.hop);
+        for index in 0..segments.len() {
+            let earliest = index.checked_sub(1).map_or(0, |before| segments[before].span.end);
+            let latest = segments.get(index + 1).map_or(length, |next| next.span.start);
+            let Segment { marked, span, peak_rms, .. } = &mut segments[index];
+            let least_rms = peak_rms.min(focal_rms) * db_to_gain(-FRINGE_DB);
+            let is_fringe = |frame: usize| {
+                self.rms[frame] > least_rms
+                    && self.clarity[frame] > FRINGE_CLEAR
+                    && self.rms[frame].powi(2)
+                        > FRINGE_ECHO * row(self.echo, frame).iter().sum::<f32>()
+            };
+            let lead = fringe(
+                (earliest.div_ceil(hop)..span.start.div_ceil(hop)).rev().map(is_fringe),
+                hop,
+            );
+            let tail = fringe((span.end.div_ceil(hop)..latest.div_ceil(hop)).map(is_fringe), hop);
+            marked.end = (marked.end + samples(TAIL_S)).min(latest);
+            *span = span.start.saturating_sub(lead * hop).max(earliest)
+                ..(span.end + tail * hop).min(latest);
         }
         segments
     }
@@ -188,6 +216,11 @@ impl<'a> Activity<'a> {
     }
 
     fn segment(&self, run: Range<usize>, peak_rms: f32) -> Segment {
+        let lead = self.rms[run.clone()]
+            .iter()
+            .position(|&rms| rms > peak_rms * db_to_gain(-LEAD_DB))
+            .unwrap_or(0);
+        let onset = run.start + lead.saturating_sub(samples(LEAD_S) / self.resolution.hop);
         let mut spectrum = vec![0.0; self.background.len()];
         for frame in run.clone() {
             let cells =
@@ -201,12 +234,27 @@ impl<'a> Activity<'a> {
             (weighted_quantile(bins(), share) + side).max(0.0) * self.resolution.bin_hz()
         };
         let hop = self.resolution.hop;
+        let from = |frame: usize| (frame * hop).saturating_sub(hop / 2)..run.end * hop - hop / 2;
         Segment {
-            span: (run.start * hop).saturating_sub(hop / 2)..run.end * hop - hop / 2,
+            marked: from(onset),
+            span: from(run.start),
             band_hz: [edge(OUTSIDE_BAND / 2.0, -0.5), edge(1.0 - OUTSIDE_BAND / 2.0, 0.5)],
             peak_rms,
         }
     }
+}
+
+/// How many of these frames lie before the first gap.
+fn fringe(sounding: impl Iterator<Item = bool>, hop: usize) -> usize {
+    let mut length = 0;
+    for (frame, sounding) in sounding.enumerate() {
+        if frame - length >= samples(GAP_S) / hop {
+            break;
+        } else if sounding {
+            length = frame + 1;
+        }
+    }
+    length
 }
 
 /// The strength under which a syllable is taken for another bird's.
@@ -240,6 +288,3 @@ fn novelty(power: &[f32], echo: &[f32], background: &[f32]) -> (f32, f32) {
     }
     (total.iter().sum::<f32>().sqrt(), clarity.iter().sum())
 }
-
-/// The weight of the echo in what was expected.
-const ECHO_DOUBT: f32 = 0.5;

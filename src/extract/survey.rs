@@ -11,7 +11,7 @@ use crate::preset::Echo;
 
 /// Syllables are found at this resolution: 8 ms windows, 2 ms apart.
 const COARSE: usize = 1;
-/// Sound this far (60 dB) under the loudest, spread over the spectrum, counts as background.
+/// Sound this far (50 dB) under the loudest, spread over the spectrum, counts as background.
 const DYNAMIC_RANGE: f32 = 1e-5;
 /// The power of silence: 160 dB under full scale.
 const SILENCE: f32 = 1e-16;

@@ -31,6 +31,8 @@ pub(crate) struct Tracker<'a> {
     view: &'a View,
     /// The power that earlier voices have a claim to.
     taken: Array2<f32>,
+    /// Each frame's guesses, kept until a voice takes something from it.
+    guesses: Vec<Option<Vec<Guess>>>,
 }
 
 /// A guess, with the best way to have got there.
@@ -46,17 +48,18 @@ struct Node {
 
 impl<'a> Tracker<'a> {
     pub(crate) fn new(view: &'a View) -> Self {
-        Self { view, taken: Array2::zeros(view.power.dim()) }
+        Self { view, taken: Array2::zeros(view.power.dim()), guesses: vec![None; view.frames()] }
     }
 
     /// Keeps later voices away from a sound that has this power from frame `first` on.
     pub(crate) fn take(&mut self, first: usize, power: &Array2<f32>) {
         add_spread(&mut self.taken, first, power, [CLAIM, CLAIM_BESIDE]);
+        self.guesses[first..][..power.nrows()].fill(None);
     }
 
     /// The notes, one after another, that explain the most, when starting one costs `note_cost`
     /// in RMS times seconds. This is the Viterbi algorithm.
-    pub(crate) fn voice(&self, note_cost: f32) -> Vec<Partials> {
+    pub(crate) fn voice(&mut self, note_cost: f32) -> Vec<Partials> {
         let (hop_s, steepest_hz) = (self.view.hop_s(), STEEPEST * self.view.resolution.lobe_hz());
         let mut nodes: Vec<Node> = Vec::new();
         let (mut best, mut reachable): (Option<usize>, usize) = (None, 0);
@@ -65,9 +68,9 @@ impl<'a> Tracker<'a> {
             reachable +=
                 nodes[reachable..].partition_point(|node| node.frame + LONGEST_HOLE + 1 < frame);
             let fresh = best.map_or(0.0, |best| nodes[best].total) - note_cost;
-            for guess in
-                guesses(&peaks(self.view, row(&self.taken, frame), frame), self.view.resolution)
-            {
+            let guess =
+                || guesses(&peaks(self.view, row(&self.taken, frame), frame), self.view.resolution);
+            for &guess in &*self.guesses[frame].get_or_insert_with(guess) {
                 let mut node = Node { frame, guess, total: fresh, from: best, starts_note: true };
                 for (index, before) in nodes[..earlier].iter().enumerate().skip(reachable) {
                     let step = (guess.f0_hz - before.guess.f0_hz).abs()

@@ -1,6 +1,7 @@
 //! A syllable's spectrogram at one resolution, beside what the background and the echo explain of it.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use ndarray::Array2;
 
@@ -26,7 +27,14 @@ pub(crate) const RESOLUTIONS: [Resolution; 4] = [
 
 impl Resolution {
     pub(crate) fn stft(self) -> Stft {
-        Stft::with_window(hann(self.window), self.window.next_power_of_two())
+        // Every candidate note asks for these, and their cosines would cost as much as its transforms.
+        static WINDOWS: LazyLock<[Vec<f32>; 4]> =
+            LazyLock::new(|| RESOLUTIONS.map(|known| hann(known.window)));
+        let known = WINDOWS.iter().find(|window| window.len() == self.window).cloned();
+        Stft::with_window(
+            known.unwrap_or_else(|| hann(self.window)),
+            self.window.next_power_of_two(),
+        )
     }
 
     pub(crate) fn bins(self) -> usize {

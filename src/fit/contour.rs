@@ -14,8 +14,9 @@ use crate::preset::Modulation;
 const FEWEST_CYCLES: f32 = 3.0;
 /// A plain chain that costs less than this many numbers leaves nothing for a modulation to save.
 const SIMPLE_NUMBERS: f32 = 16.0;
-/// The weight of a level's silent ends against their neighbours, which pins the curve to them.
+/// A level fades over at least this long beyond what was measured, or it would click.
 const FADE_S: f32 = 0.0019;
+/// The weight of a level's silent ends against their neighbours, which pins the curve to them.
 const PINNED: f32 = 30.0;
 /// Errors of level are weighed as if it never fell under this share of its peak.
 const LEVEL_FLOOR: f32 = 0.06;

@@ -6,9 +6,15 @@
 use multiversion::multiversion;
 use ndarray::Array2;
 
-use crate::extract::row;
+use crate::extract::{loudness, row};
 
-const ITERATIONS: usize = 4;
+/// Updates after each new factor. They start close, so few are needed.
+const ITERATIONS: usize = 5;
+/// Noise seldom has this many times its mean power. A cell that does is a thin line, and must not
+/// raise a cloud of noise around itself.
+const OUTLIER: f32 = 3.0;
+/// The mean loudness of noise whose mean power is 1: Γ(5/4).
+const NOISE_LOUDNESS: f32 = 0.906;
 
 /// Power as the product of a spectrum that sums to 1 and a course in time.
 #[derive(Clone, Debug)]
@@ -93,8 +99,9 @@ fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
 
 #[multiversion(targets("x86_64+avx2+fma"))]
 fn divergence(power: &[f32], model: &[f32]) -> f32 {
-    sum_pairs(power, model, |power, model| (power.sqrt() - model.sqrt()).powi(2) / model.sqrt())
-        / 4.0
+    sum_pairs(power, model, |power, model| {
+        (loudness(power) - NOISE_LOUDNESS * loudness(model)).powi(2)
+    })
 }
 
 /// One multiplicative update of the courses, and then one of the spectra.
@@ -109,8 +116,9 @@ fn settle(remainder: &Remainder, factors: &mut [Factor]) {
             for ((up, down), power) in
                 up.iter_mut().zip(&mut down).zip(row(&remainder.power, frame))
             {
+                let share = (power / *down).min(OUTLIER);
                 *down = 1.0 / down.sqrt();
-                *up = power * *down * *down * *down;
+                *up = share * *down;
             }
             for (factor, [ups, downs]) in factors.iter_mut().zip(&mut sums) {
                 let (spectrum, power) = (&factor.spectrum, &mut factor.course[frame]);

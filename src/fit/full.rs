@@ -12,7 +12,7 @@ const OWN_LEVEL: f32 = 0.4;
 /// It also follows how much of the time the bird sings, against this usual share, by this power:
 /// a few calls must stand for the bird alone, while many can each be plainer.
 const USUAL_BUSY: f32 = 0.35;
-const THRIFT: f32 = 0.5;
+const THRIFT: f32 = 0.8;
 
 /// What one number must earn in a syllable, in the units of [`Distance`].
 pub(super) fn price(survey: &Survey, segment: &Segment, effort: Effort) -> f32 {

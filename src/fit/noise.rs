@@ -17,17 +17,18 @@ use crate::preset::{MOST_BANDS, Noise, Note, Spectrum};
 const VIEW: usize = 1;
 /// It is fitted in stretches of at most this long, each with spectra of its own.
 const STRETCH_S: f32 = 0.4;
-/// What is explained counts this many times over, so that neither wind and hiss nor the small
-/// faults of a tone come back as noise.
+/// What is explained counts this many times, so that neither wind and hiss nor the small faults of
+/// a tone come back as noise. The echo counts for less, since a held rasp looks like its own echo.
 const BACKGROUND_MARGIN: f32 = 1.5;
-const ECHO_MARGIN: f32 = 1.0;
+const ECHO_MARGIN: f32 = 0.8;
 const TONE_MARGIN: f32 = 1.3;
 const TONE_SPILL: f32 = 0.1;
 /// A factor must promise to earn this many numbers before it is worked out.
 const FACTOR_NUMBERS: f32 = 12.0;
-/// The cost of a wrong level against that of a missing noise. Much of a noise's course is chance.
-const LEVEL_WEIGHT: f32 = 1.5;
-const SPECTRUM_WEIGHT: f32 = 3.0;
+/// The cost of a wrong level against that of a missing noise.
+const LEVEL_WEIGHT: f32 = 1.0;
+/// The cost of a wrong colour, likewise. It is the colour that tells rasps apart.
+const SPECTRUM_WEIGHT: f32 = 2.5;
 /// A noise lasts while its amplitude is above this share of its peak.
 const EDGE: f32 = 0.04;
 /// Bands are this many bins wide.

@@ -71,37 +71,17 @@ impl Effort {
     }
 }
 
-const PRICE: f32 = 3.5e-5;
-const VOICES: f32 = 2.0;
-const NOISES: f32 = 3.0;
-const KNOT_PARTICLES: f32 = 6.0;
-const POLISH_PARTICLES: f32 = 0.0;
+/// The price of a number at normal quality. It keeps the average preset well under 400 numbers a second.
+const PRICE: f32 = 2.5e-5;
 
 impl Quality {
     pub(super) fn effort(self) -> Effort {
         let swarm = |particles, iterations| Swarm { particles, iterations };
-        match self {
-            Self::Fast => Effort {
-                price: 2.0 * PRICE,
-                voices: 1,
-                noises: 2,
-                knots: Swarm::NONE,
-                polish: Swarm::NONE,
-            },
-            Self::Normal => Effort {
-                price: PRICE,
-                voices: VOICES as usize,
-                noises: NOISES as usize,
-                knots: swarm(KNOT_PARTICLES as usize, 5),
-                polish: swarm(POLISH_PARTICLES as usize, 3),
-            },
-            Self::Best => Effort {
-                price: 0.4 * PRICE,
-                voices: 3,
-                noises: 5,
-                knots: swarm(10, 12),
-                polish: swarm(8, 6),
-            },
-        }
+        let (price, voices, noises, knots, polish) = match self {
+            Self::Fast => (3.0 * PRICE, 1, 2, Swarm::NONE, Swarm::NONE),
+            Self::Normal => (PRICE, 3, 3, swarm(6, 5), swarm(6, 3)),
+            Self::Best => (0.4 * PRICE, 4, 5, swarm(10, 12), swarm(8, 6)),
+        };
+        Effort { price, voices, noises, knots, polish }
     }
 }

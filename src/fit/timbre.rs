@@ -9,22 +9,20 @@ const ABSENT_DB: f32 = -70.0;
 /// A note with fewer partials has no use for an envelope.
 const FEWEST_FOR_ENVELOPE: usize = 4;
 /// An overtone is judged at this many times its plain worth: faint as it is, it tells species apart.
+
 const OVERTONE_WORTH: f32 = 2.0;
 
 /// The timbre, and the level that goes with it in each frame. Errors cost as in `Distance`.
 pub(super) fn fit(partials: &Partials, price: f32) -> (Option<Timbre>, Vec<f32>) {
-    // In square roots, where errors count evenly.
-    let roots = partials.amplitudes.mapv(f32::sqrt);
-    let envelope: Vec<f32> = partials.envelope().into_iter().map(f32::sqrt).collect();
-    let (envelope, total) = (
-        ndarray::aview1(&envelope),
-        envelope.iter().map(|root| root * root).sum::<f32>() + f32::MIN_POSITIVE,
-    );
-    let shares: Vec<f32> = roots
-        .columns()
-        .into_iter()
-        .map(|partial| (partial.dot(&envelope) / total).powi(2))
-        .collect();
+    // Roots, so that a partial that is strong only where it crosses another sound stays weak.
+    let envelope = partials.envelope();
+    let total = envelope.iter().sum::<f32>() + f32::MIN_POSITIVE;
+    let share = |partial: ndarray::ArrayView1<f32>| {
+        let roots =
+            partial.iter().zip(&envelope).map(|(amplitude, level)| (amplitude * level).sqrt());
+        (roots.sum::<f32>() / total).powi(2)
+    };
+    let shares: Vec<f32> = partials.amplitudes.columns().into_iter().map(share).collect();
     let profits = shares.iter().scan(0.0, |profit, share| {
         *profit += OVERTONE_WORTH * share * total * partials.hop_s - price;
         Some(*profit)

@@ -8,10 +8,10 @@ use crate::dsp::stats::{median, peak};
 use crate::extract::Partials;
 use crate::preset::{Modulation, Timbre, Tone};
 
-/// A pitch that is off by this share (about 80 cents) costs as much as a missing note.
-const PITCH_SCALE: f32 = 0.05;
+/// A pitch that is off by this share (about a semitone) costs as much as a missing note.
+const PITCH_SCALE: f32 = 0.07;
 /// The cost of a wrong level against that of a missing note.
-const LEVEL_WEIGHT: f32 = 1.0;
+const LEVEL_WEIGHT: f32 = 0.5;
 /// A clean track is followed more closely: each number is priced at this many times what chance
 /// would let it explain, but never under `CLEANEST` of the usual price.
 const CHANCE_MARGIN: f32 = 200.0;

@@ -10,11 +10,11 @@ use crate::extract::{Partials, Tracker, View};
 use crate::preset::{Note, Syllable, Tone};
 
 /// This share of what noise could fill is not held against the tones, so that they do not chase it.
-const NOISE_TO_COME: f32 = 0.5;
+const NOISE_TO_COME: f32 = 0.2;
 /// The tracker prices a new note as this many numbers.
 const NOTE_NUMBERS: f32 = 8.0;
 /// Each tone pays this many numbers more than it has, since a break is heard more than it is measured.
-const BREAK_NUMBERS: f32 = 4.0;
+const BREAK_NUMBERS: f32 = 3.0;
 /// Only a tone that earns this many times its price has enough at stake to be polished.
 const POLISH_PROFIT: f32 = 300.0;
 /// Notes of one voice may overlap by this much at each end, beyond their fades.
@@ -37,7 +37,7 @@ pub(super) fn choose(
     let mut distance = Distance::new(views, NOISE_TO_COME);
     let mut chosen = Vec::new();
     for later_voices in (0..effort.voices).rev() {
-        let tracks = trackers.iter().flat_map(|tracker| tracker.voice(NOTE_NUMBERS * price));
+        let tracks = trackers.iter_mut().flat_map(|tracker| tracker.voice(NOTE_NUMBERS * price));
         let candidates = tracks.map(|measured| {
             let draft = Draft::new(measured, price);
             let tone = draft.tone();

@@ -1,11 +1,15 @@
 //! The parameters that the paper computes rather than learns.
 
+use std::ops::Range;
+
 use crate::dsp::round_to;
 use crate::dsp::stats::{argmax, mean, median, peak};
 use crate::dsp::stft::Stft;
 use crate::extract::{self, RATE};
 use crate::preset::Timbre;
 
+/// A syllable is cut where it first and last reaches this share of its peak.
+const CUT: f32 = 0.01;
 /// The paper's moving average.
 const ENVELOPE_S: f32 = 0.007;
 /// The envelope is correlated at this many samples a step: 1 ms.
@@ -19,6 +23,16 @@ const WINDOWS: [usize; 2] = [128, 2048];
 /// (13 dB) above the spectrum around it.
 const FAINTEST: f32 = 1e-4;
 const PROMINENCE: f32 = 20.0;
+
+/// Trims a syllable to the sample, as the paper's hands did.
+pub(super) fn cut(samples: &[f32], span: Range<usize>) -> Range<usize> {
+    let sound = &samples[span.clone()];
+    let least = CUT * sound.iter().fold(0.0, |most: f32, sample| most.max(sample.abs()));
+    let is_loud = |sample: &f32| sample.abs() >= least;
+    let [lead, tail] = [sound.iter().position(is_loud), sound.iter().rev().position(is_loud)]
+        .map(Option::unwrap_or_default);
+    span.start + lead..span.end - tail
+}
 
 /// The moving average of the rectified sound.
 pub(super) fn envelope(sound: &[f32]) -> Vec<f32> {

@@ -19,8 +19,10 @@ const SWARM: Swarm = Swarm { particles: 40, iterations: 150 };
 const POINTS: usize = 5;
 /// An envelope with silent ends needs control points above 1 to reach 1.
 const HIGHEST_LEVEL: f64 = 4.0;
-/// The pitch at each end is the median over this time, since the very ends are mostly noise.
-const END_S: f32 = 0.002;
+/// The very ends are mostly noise, so their pitch comes from stretches of this length, and may lie
+/// this share beyond them.
+const MOST_END_SHIFT: f32 = 0.08;
+const END_S: f32 = 0.003;
 /// A syllable is as typical as the energy of those within about this ratio of its length and its band.
 const ALIKE: f32 = 0.25;
 
@@ -73,13 +75,11 @@ fn support(segment: &Segment, all: &[Segment]) -> f32 {
 
 fn fit_one(survey: &Survey, index: usize, seed: u64) -> Syllable {
     let (samples, segments) = (&survey.passage.samples, &survey.segments);
-    let span = segments[index].span.start..segments[index].span.end.min(samples.len());
+    let span = measure::cut(samples, segments[index].marked.clone());
     let (seconds, sound) = (extract::seconds(span.len()), &samples[span.clone()]);
 
     let pitch = pitch::track(samples, span.clone());
-    let end = extract::samples(END_S).min(pitch.len());
-    let ends =
-        [&pitch[..end], &pitch[pitch.len() - end..]].map(|part| median(part.iter().copied()));
+    let ends = [end_hz(pitch.iter()), end_hz(pitch.iter().rev())];
     let mut envelope = measure::envelope(sound);
     let loudest = peak(&envelope).max(f32::MIN_POSITIVE);
     envelope.iter_mut().for_each(|value| *value /= loudest);
@@ -102,6 +102,13 @@ fn fit_one(survey: &Survey, index: usize, seed: u64) -> Syllable {
         tones: vec![tone],
         ..Syllable::default()
     })
+}
+
+/// The pitch at the first of these samples, carried there from two stretches just inside.
+fn end_hz<'a>(pitch: impl ExactSizeIterator<Item = &'a f32> + Clone) -> f32 {
+    let step = extract::samples(END_S).min(pitch.len() / 6).max(1);
+    let [near, far] = [1, 2].map(|n| median(pitch.clone().skip(n * step).take(step).copied()));
+    near + (1.5 * (near - far)).clamp(-MOST_END_SHIFT * near, MOST_END_SHIFT * near)
 }
 
 /// The one Bézier between `ends` whose two control points a swarm placed to match five points of `measured`.
