@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, Array3};
+use ndarray::{Array2, Array3, Axis, aview1};
 use rayon::prelude::*;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
@@ -108,12 +108,15 @@ impl Block {
             .map(|channel| self.samples.iter().skip(channel).step_by(channels).copied().collect())
             .collect();
         let mut spectra = Array3::default((stft.bins(), self.frames, channels));
+        // A frame's channels are gathered first, so that the large array is written in whole runs.
+        let mut gathered = Array2::default((stft.bins(), channels));
         for frame in 0..self.frames {
             for (channel, sound) in sounds.iter().enumerate() {
-                for (bin, &value) in stft.spectrum(sound, (frame + 1) * hop).iter().enumerate() {
-                    spectra[[bin, frame, channel]] = value;
-                }
+                gathered
+                    .column_mut(channel)
+                    .assign(&aview1(stft.spectrum(sound, (frame + 1) * hop)));
             }
+            spectra.index_axis_mut(Axis(1), frame).assign(&gathered);
         }
         spectra
     }

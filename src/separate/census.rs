@@ -2,12 +2,17 @@
 
 use std::ops::Range;
 
+use super::clues::Register;
 use super::geometry::Signature;
 use super::locate::{SAME_BIRD_DEG, Sighting};
 use super::{Direction, MOST_AT_ONCE, MOST_BIRDS};
 
 /// A bird may turn up this far from where it was last heard.
 const MOST_MOVE_DEG: f64 = 15.0;
+
+/// Two birds are one that changed its perch if they are this near, take turns, and sing so much alike.
+const MOST_HOP_DEG: f64 = 40.0;
+const LEAST_LIKENESS: f32 = 0.8;
 
 /// One bird of a recording.
 pub(crate) struct Bird {
@@ -76,6 +81,42 @@ impl Bird {
         self.visit_near(0).span_s.start..self.visit_near(usize::MAX).span_s.end
     }
 
+    /// The share of its clues in each band.
+    fn register(&self) -> Register {
+        let sightings = || self.visits.iter().flat_map(|visit| &visit.sightings);
+        let whole: f32 = sightings().flat_map(|sighting| sighting.register).sum();
+        std::array::from_fn(|band| {
+            sightings().map(|sighting| sighting.register[band]).sum::<f32>() / whole.max(1.0)
+        })
+    }
+
+    /// Whether `other` may be this bird on another perch. It may be heard on both only as it moves.
+    fn may_be(&self, other: &Self) -> bool {
+        let together = self
+            .visits
+            .iter()
+            .filter(|visit| other.visit_near(visit.block).block == visit.block)
+            .count();
+        let near = |visit: &Visit| {
+            other.visit_near(visit.block).direction().apart(visit.direction(), MOST_HOP_DEG) < 1.0
+        };
+        together < self.visits.len().min(other.visits.len()).min(2) && self.visits.iter().any(near)
+    }
+
+    /// From 0 for registers that do not meet, to 1 for equal ones.
+    fn likeness(&self, other: &Self) -> f32 {
+        self.register().iter().zip(other.register()).map(|(a, b)| (a * b).sqrt()).sum()
+    }
+
+    fn absorb(&mut self, other: Self) {
+        for visit in other.visits {
+            match self.visits.binary_search_by_key(&visit.block, |own| own.block) {
+                Ok(index) => self.visits[index].sightings.extend(visit.sightings),
+                Err(index) => self.visits.insert(index, visit),
+            }
+        }
+    }
+
     /// The visit nearest in time to a block.
     fn visit_near(&self, block: usize) -> &Visit {
         let after = self.visits.partition_point(|visit| visit.block < block);
@@ -106,6 +147,16 @@ impl Census {
                     },
                     None => birds.push(Bird { visits: vec![visit(sighting)] }),
                 }
+            }
+        }
+        for later in (1..birds.len()).rev() {
+            let possible = (0..later).filter(|&earlier| birds[earlier].may_be(&birds[later]));
+            let likest = possible
+                .map(|earlier| (birds[earlier].likeness(&birds[later]), earlier))
+                .max_by(|a, b| a.0.total_cmp(&b.0));
+            if let Some((_, earlier)) = likest.filter(|likest| likest.0 > LEAST_LIKENESS) {
+                let hopped = birds.remove(later);
+                birds[earlier].absorb(hopped);
             }
         }
         birds.sort_by(|a, b| b.is_sure().cmp(&a.is_sure()).then(b.votes().total_cmp(&a.votes())));

@@ -24,6 +24,9 @@ const LEAST_SALIENCE: f32 = 30.0;
 /// The most clues that are taken from a block.
 const MOST_CLUES: usize = 1500;
 
+/// Counts by thirds of an octave, over the band in which clues are sought.
+pub(super) type Register = [f32; 17];
+
 #[derive(Clone, Copy)]
 struct Peak {
     bin: usize,
@@ -95,6 +98,16 @@ impl Clues {
 
     pub(super) fn len(&self) -> usize {
         self.hz.len()
+    }
+
+    /// How many clues lie in each third of an octave.
+    pub(super) fn register(&self) -> Register {
+        let mut counts = Register::default();
+        for &hz in &self.hz {
+            let band = (3.0 * (f64::from(hz) / BAND_HZ[0]).log2()) as usize;
+            counts[band.min(counts.len() - 1)] += 1.0;
+        }
+        counts
     }
 
     /// The clues with these indices.

@@ -130,7 +130,7 @@ impl Geometry {
     }
 
     /// Whether the microphones lie level, so that above and below sound alike.
-    fn is_level(&self) -> bool {
+    pub(super) fn is_level(&self) -> bool {
         let Self::Microphones(array) = self else { return false };
         array.microphones().iter().all(|place| place.0[2].abs() < FLAT_M)
     }

@@ -3,7 +3,7 @@
 //! Every clue votes for the directions that it fits. The winner is refined, the clues that it
 //! explains leave, and the rest vote again; so a loud bird's side lobes never pass for a quiet bird.
 
-use super::clues::Clues;
+use super::clues::{Clues, Register};
 use super::geometry::Signature;
 use super::{Direction, Geometry, MOST_AT_ONCE};
 
@@ -15,6 +15,10 @@ const LEAST_SHARE: f32 = 0.025;
 const LEAST_SHARE_OF_MANY: f32 = 0.005;
 /// A bird takes the clues within this misfit along, or the fringe of them would elect its neighbour.
 const EXPLAINED: f32 = 1.5;
+/// Echo from all round reaches a level array nearly in phase, as a sound from overhead does. So a
+/// bird above this elevation needs this many times the votes.
+const OVERHEAD_DEG: f64 = 72.0;
+const OVERHEAD_DOUBT: f32 = 10.0;
 /// The votes of a clue that fits exactly.
 const FULL_VOTE: f32 = 255.0;
 /// A sound within this azimuth of a bird is that bird again: its reflection from the ground.
@@ -30,6 +34,7 @@ pub(super) struct Sighting {
     /// The channel as which it is best written.
     pub reference: usize,
     pub votes: f32,
+    pub register: Register,
     /// False if it has too few votes to be believed, and was taken only to reach a wanted number.
     pub sure: bool,
 }
@@ -98,17 +103,19 @@ pub(super) fn locate(
         };
         let signature = clues.select(&near(&ideal, 1.0)).calibrate(&ideal);
         let explained = near(&signature, EXPLAINED);
-        let votes = own_votes(&clues.select(&explained), &signature, &sightings);
+        let own = clues.select(&explained);
+        let (votes, register) = (own_votes(&own, &signature, &sightings), own.register());
         explained.iter().chain(&voters).for_each(|&n| open[n] = 0);
 
         let known =
             sightings.iter().any(|other| other.direction.apart(direction, SAME_BIRD_DEG) < 1.0);
-        let sure = votes >= least;
-        if sure || (!known && birds < wanted) {
+        let overhead = geometry.is_level() && direction.elevation_deg > OVERHEAD_DEG;
+        let sure = votes >= least * if overhead { OVERHEAD_DOUBT } else { 1.0 };
+        if sure || (!overhead && !known && birds < wanted) {
             birds += usize::from(!known);
             let reference = geometry.reference(direction);
-            sightings.push(Sighting { direction, signature, reference, votes, sure });
-        } else if birds >= wanted {
+            sightings.push(Sighting { direction, signature, reference, votes, register, sure });
+        } else if birds >= wanted && votes < least {
             break;
         }
     }

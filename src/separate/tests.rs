@@ -181,10 +181,10 @@ fn blocks_join_without_a_seam_at_any_length() {
 }
 
 #[test]
-fn a_bird_is_followed_as_it_moves_and_one_that_comes_late_is_found() {
+fn a_bird_is_followed_as_it_moves_and_hops_and_one_that_comes_late_is_found() {
     let ring = Array::ring(8, 0.1);
     let mut samples = Vec::new();
-    for places in [&[[350.0, 0.0]][..], &[[1.0, 0.0]], &[[12.0, 0.0], [180.0, 0.0]]] {
+    for places in [&[[350.0, 0.0]][..], &[[1.0, 0.0]], &[[35.0, 0.0], [180.0, 0.0]]] {
         samples.extend(mixed(&around(&ring, places, 4.0)));
     }
     let (census, _) = separate(&of(&ring), &samples, None);
