@@ -23,7 +23,6 @@ mod score;
 mod separate;
 mod sing;
 
-
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -36,7 +35,7 @@ struct Cli {
     command: Command,
     /// Threads to use; the results do not depend on it [default: one a core]
     #[arg(long, short, global = true, value_name = "N", display_order = 100, value_parser = clap::value_parser!(u16).range(1..=1024))]
- jobs: Option<u16>,
+    jobs: Option<u16>,
 }
 
 #[derive(clap::Subcommand)]
@@ -77,9 +76,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> anyhow::Result<()> {
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.jobs.map_or(0, usize::from))
-        .build_global()?;
+    rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.map_or(0, usize::from)).build_global()?;
     match cli.command {
         Command::Demo(args) => demo::run(args),
         Command::Analyze(args) => analyze::run(args),

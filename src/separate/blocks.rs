@@ -100,10 +100,19 @@ impl Block {
         self.start as f64 / rate..(self.start + self.length as u64) as f64 / rate
     }
 
-    /// Its spectra by bin, frame and channel.
+    /// Its spectra by bin, frame and channel, to be filtered and turned back into sound.
     pub(super) fn spectra(&self) -> Array3<Complex32> {
+        self.spectra_under(self.framing.window())
+    }
+
+    /// The same with less leakage, to be read.
+    pub(super) fn clean_spectra(&self) -> Array3<Complex32> {
+        self.spectra_under(hann(2 * self.framing.hop))
+    }
+
+    fn spectra_under(&self, window: Vec<f32>) -> Array3<Complex32> {
         let Framing { channels, hop, .. } = self.framing;
-        let mut stft = Stft::with_window(self.framing.window(), 2 * hop);
+        let mut stft = Stft::with_window(window, 2 * hop);
         let sounds: Vec<Vec<f32>> = (0..channels)
             .map(|channel| self.samples.iter().skip(channel).step_by(channels).copied().collect())
             .collect();

@@ -21,6 +21,10 @@ const BAND_HZ: [f64; 2] = [200.0, 10_000.0];
 const BACKGROUND_SHARE: f32 = 0.2;
 /// A peak must have this many times the power of the background.
 const LEAST_SALIENCE: f32 = 30.0;
+/// A peak with less than this share (-40 dB) of the power of one within so many bins may be its side
+/// lobe, which has the phases of that frequency and so points the wrong way.
+const SIDE_LOBE: f32 = 1e-4;
+const SIDE_LOBE_BINS: usize = 32;
 /// The most clues that are taken from a block.
 const MOST_CLUES: usize = 1500;
 
@@ -74,7 +78,10 @@ impl Clues {
                 let steady = |other: usize| {
                     other < frames && misfit(vector(bin, frame), vector(bin, other)) < tolerance
                 };
-                if steady(frame + 1) || steady(frame.wrapping_sub(1)) {
+                let mut near = bin.saturating_sub(SIDE_LOBE_BINS)..bins.min(bin + SIDE_LOBE_BINS);
+                if (steady(frame + 1) || steady(frame.wrapping_sub(1)))
+                    && near.all(|other| here > SIDE_LOBE * power[[other, frame]])
+                {
                     let [below, here, above] = [below, here, above].map(|x| x.max(1e-30).ln());
                     let offset = 0.5 * (below - above) / (below - 2.0 * here + above).min(-1e-6);
                     let hz = (bin as f64 + f64::from(offset)) * framing.bin_hz();

@@ -47,7 +47,8 @@ impl Separator {
         self.framing.for_each_block(
             read,
             |block| {
-                let clues = clues::Clues::gather(&block.spectra(), &self.geometry, self.framing);
+                let clues =
+                    clues::Clues::gather(&block.clean_spectra(), &self.geometry, self.framing);
                 let sightings = locate::locate(clues, &self.geometry, &grid, wanted.unwrap_or(0));
                 (block.span_s(), sightings)
             },
