@@ -14,7 +14,7 @@ const NEAR_FULL_SCALE: f32 = 0.98;
 /// Even a steady sine that just reaches full scale has fewer samples in a row up there.
 const CLIPPED_SAMPLES: usize = 100;
 /// About half of the mixes of two field recordings have two voices for this share of the song,
-/// and a fifth of the recordings by themselves.
+/// and so do many recordings by themselves: it is only a hint.
 const OVERLAP_SHARE: f32 = 0.04;
 /// A second voice has a tenth of the first one's power or more.
 const SECOND_VOICE: f32 = 0.1;
