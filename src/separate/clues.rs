@@ -69,17 +69,17 @@ impl Clues {
             let around = &mut backgrounds[bin.saturating_sub(12)..(bin + 13).min(high)].to_vec();
             let least = LEAST_SALIENCE * quantile(around, 0.5).min(backgrounds[bin]);
             let tolerance = tolerance(geometry, bin as f64 * framing.bin_hz());
-            for frame in 0..frames {
+            // The outer frames may hold the click of the recording's own start or end.
+            for frame in 1..frames.saturating_sub(2) {
                 let [below, here, above] = [bin - 1, bin, bin + 1].map(|bin| power[[bin, frame]]);
                 if here <= least.max(below).max(above) {
                     continue;
                 }
                 // Two birds, or noise, would mark the channels differently a moment later.
-                let steady = |other: usize| {
-                    other < frames && misfit(vector(bin, frame), vector(bin, other)) < tolerance
-                };
+                let steady =
+                    |other: usize| misfit(vector(bin, frame), vector(bin, other)) < tolerance;
                 let mut near = bin.saturating_sub(SIDE_LOBE_BINS)..bins.min(bin + SIDE_LOBE_BINS);
-                if (steady(frame + 1) || steady(frame.wrapping_sub(1)))
+                if (steady(frame + 1) || steady(frame - 1))
                     && near.all(|other| here > SIDE_LOBE * power[[other, frame]])
                 {
                     let [below, here, above] = [below, here, above].map(|x| x.max(1e-30).ln());
