@@ -1,5 +1,6 @@
 //! Sound to curves: the background, the echo, the syllables and the pitch tracks within them.
 
+mod activity;
 mod background;
 mod echo;
 mod findings;

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::activity::Activity;
 use super::background::{background, rumble_edge_hz};
 use super::focus::{Region, band_during};
-use super::segment::{Activity, Segment};
-use super::{Passage, RESOLUTIONS, Resolution, View, echo};
+use super::segment::Segment;
+use super::{Passage, RESOLUTIONS, Resolution, View, echo, room};
 use crate::dsp::stats::quantile;
 use crate::preset::Echo;
 
@@ -73,7 +74,7 @@ impl<'a> Survey<'a> {
         }
 
         let Resolution { window, hop } = resolution;
-        let ambience = super::room::estimate(&power, &backgrounds[COARSE], hop);
+        let ambience = room::estimate(&power, &backgrounds[COARSE], hop);
         let echo = echo::EchoFollower::new(&ambience, resolution.bins(), window).predict(
             &power,
             &backgrounds[COARSE],

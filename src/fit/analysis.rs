@@ -4,7 +4,7 @@
 
 use rayon::prelude::*;
 
-use super::{Quality, full, timbre};
+use super::{Effort, Quality, full, timbre};
 use crate::dsp::bezier::Curve;
 use crate::extract::{Findings, Region, Segment, Survey, survey_stream};
 use crate::preset::{MOST_PARTIALS, Note, Syllable, Tone};
@@ -12,12 +12,16 @@ use crate::preset::{MOST_PARTIALS, Note, Syllable, Tone};
 /// Overtones are reported down to a smaller worth than a preset would pay for.
 const OVERTONE_PRICE: f32 = 5e-5;
 
+/// A few tones may stand in for a rasp in a preset, but a table should not give it a pitch.
+const NOISE_TO_COME: f32 = 0.8;
+
 /// The notes of one syllable, with straight lines between the measured frames. It can be played.
 pub(crate) type Measured = Syllable;
 
 /// Measures one syllable of a passage.
 fn measure(survey: &Survey, segment: &Segment) -> Measured {
-    let effort = Quality::Normal.effort().without_swarms();
+    let effort =
+        Effort { noise_to_come: NOISE_TO_COME, ..Quality::Normal.effort().without_swarms() };
     let tones = full::measure(survey, segment, effort).into_iter().map(|partials| {
         let (timbre, levels) = timbre::fit(&partials, OVERTONE_PRICE * segment.peak_rms);
         // Each frame stands for half a hop to either side.

@@ -60,6 +60,8 @@ pub(super) struct Effort {
     /// The most tones and the most noises at once.
     pub voices: usize,
     pub noises: usize,
+    /// The share of what noise could fill that is not held against the tones, so that they do not chase it.
+    pub noise_to_come: f32,
     /// The swarm that moves knots, and the one that renders variants of each tone.
     pub knots: Swarm,
     pub polish: Swarm,
@@ -82,6 +84,6 @@ impl Quality {
             Self::Normal => (PRICE, 3, 3, swarm(6, 5), swarm(6, 3)),
             Self::Best => (0.4 * PRICE, 4, 5, swarm(10, 12), swarm(8, 6)),
         };
-        Effort { price, voices, noises, knots, polish }
+        Effort { price, voices, noises, noise_to_come: 0.2, knots, polish }
     }
 }

@@ -9,8 +9,6 @@ use crate::dsp::random;
 use crate::extract::{Partials, Tracker, View};
 use crate::preset::{Note, Syllable, Tone};
 
-/// This share of what noise could fill is not held against the tones, so that they do not chase it.
-const NOISE_TO_COME: f32 = 0.2;
 /// The tracker prices a new note as this many numbers.
 const NOTE_NUMBERS: f32 = 8.0;
 /// Each tone pays this many numbers more than it has, since a break is heard more than it is measured.
@@ -34,7 +32,7 @@ pub(super) fn choose(
     seed: u64,
 ) -> Vec<(Tone, Partials)> {
     let mut trackers: Vec<_> = views.iter().map(Tracker::new).collect();
-    let mut distance = Distance::new(views, NOISE_TO_COME);
+    let mut distance = Distance::new(views, effort.noise_to_come);
     let mut chosen = Vec::new();
     for later_voices in (0..effort.voices).rev() {
         let tracks = trackers.iter_mut().flat_map(|tracker| tracker.voice(NOTE_NUMBERS * price));

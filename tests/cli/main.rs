@@ -11,6 +11,7 @@ mod export;
 mod fit;
 mod formats;
 mod get;
+mod preset;
 mod render;
 mod report;
 mod separate;

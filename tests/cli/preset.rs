@@ -1,0 +1,98 @@
+//! The preset format, against its own manual.
+
+use mimus::preset::Preset;
+use mimus::synth::{ReplayOptions, replay};
+use serde_json::{Value, json};
+
+use crate::common::mimus;
+
+/// Uses every key of tones and noises that version 1 has. It must never be changed.
+const VERSION_1: &str = include_str!("../fixtures/preset-v1.json");
+const RATE: f64 = 48_000.0;
+
+fn dry(preset: &str) -> Vec<f32> {
+    let mut options = ReplayOptions::default();
+    options.dry = true;
+    replay(&Preset::from_json(preset).unwrap(), options)
+}
+
+/// The mean square of `sound` between two times.
+fn power(sound: &[f32], from_s: f64, to_s: f64) -> f64 {
+    let part = &sound[(from_s * RATE) as usize..(to_s * RATE) as usize];
+    part.iter().map(|&x| f64::from(x * x)).sum::<f64>() / part.len() as f64
+}
+
+fn crossings_hz(sound: &[f32], from_s: f64, to_s: f64) -> f64 {
+    let part = &sound[(from_s * RATE) as usize..(to_s * RATE) as usize];
+    part.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count() as f64 / (to_s - from_s)
+}
+
+#[test]
+fn a_preset_of_version_1_opens_whole_and_sounds_as_the_manual_says() {
+    let written = Preset::from_json(VERSION_1).unwrap().to_json();
+    let value = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    assert_eq!(value(&written), value(VERSION_1));
+
+    let sound = dry(VERSION_1);
+    assert_eq!(sound.len(), 5 * 48_000);
+    let powers = [
+        // Two partials at -20 dB overall, and its repeat.
+        (0.05, 0.25, 0.01 * (1.0 + 0.1) / 2.0),
+        (0.55, 0.75, 0.01 * (1.0 + 0.1) / 2.0),
+        // Odd partials of 4 kHz, each half the last, of which three lie under the Nyquist frequency.
+        (1.1, 1.4, 0.25 * (1.0 + 0.25 + 0.0625) / 2.0),
+        // Partials at both centres of an envelope.
+        (2.1, 2.4, 0.25 * (1.0 + 0.01) / 2.0),
+        // Amplitude modulation adds half its depth squared.
+        (3.1, 3.4, 0.25 * 1.125 / 2.0),
+        // Two bands of noise.
+        (4.05, 4.95, 0.01 * (1.0 + 0.1) * 1.125),
+    ];
+    for (from_s, to_s, truth) in powers {
+        let tolerance = if from_s > 4.0 { 0.1 } else { 0.01 };
+        assert!((power(&sound, from_s, to_s) / truth - 1.0).abs() < tolerance, "from {from_s} s");
+    }
+    assert_eq!(power(&sound, 0.31, 0.49), 0.0);
+    // Each of these curves is symmetric about its middle.
+    assert!((crossings_hz(&sound, 0.05, 0.25) - 3000.0).abs() <= 10.0);
+    assert!((crossings_hz(&sound, 3.1, 3.4) - 5500.0).abs() <= 10.0);
+}
+
+#[test]
+fn the_manual_s_example_plays_and_the_schema_names_its_keys() {
+    let manual = include_str!("../../docs/preset.md");
+    let example = manual.split("```json").nth(1).unwrap().split("```").next().unwrap();
+    assert!(power(&dry(example), 0.25, 0.35) > 0.01);
+    let schema = mimus(".", &["schema"]).assert().success().get_output().stdout.clone();
+    let schema: Value = serde_json::from_slice(&schema).unwrap();
+    let kinds = ["Syllable", "Tone", "Noise", "Spectrum", "Modulation", "Repeat", "Echo", "Source"];
+    for object in kinds.map(|kind| &schema["$defs"][kind]).into_iter().chain([&schema]) {
+        for key in object["properties"].as_object().unwrap().keys() {
+            assert!(manual.contains(&format!("`{key}`")), "{key} is not in the manual");
+        }
+    }
+}
+
+#[test]
+fn a_mistake_is_named_with_its_place_and_remedy() {
+    let mistakes = [
+        ("/version", json!(2), "upgrade Mimus"),
+        ("/seconds", json!(1e9), "seconds is 1000000000; make it 0 to 86400"),
+        ("/syllables/1/onset_s", json!(-1), "syllables[1]: onset_s is -1"),
+        (
+            "/syllables/0/tones/0/level/1/0",
+            json!(-0.1),
+            "syllables[0]: tones[0]: level[1]: the time",
+        ),
+        ("/syllables/0/tones/0/pitch_hz/1", json!([1, 2, 3]), "give it 2, 4 or 6"),
+        ("/syllables/3/tones/0/fm/depth", json!(3), "fm.depth is 3; make it 0 to 1"),
+        ("/syllables/4/noises/0/spectrum/bands_db", json!([]), "the length of bands_db is 0"),
+        ("/syllables/0/tones/0/timbre", json!({"partial_db": [0]}), "unknown variant `partial_db`"),
+    ];
+    for (place, wrong, said) in mistakes {
+        let mut preset: Value = serde_json::from_str(VERSION_1).unwrap();
+        *preset.pointer_mut(place).unwrap() = wrong;
+        let error = Preset::from_json(&preset.to_string()).unwrap_err().to_string();
+        assert!(error.contains(said), "{error}");
+    }
+}
