@@ -9,7 +9,6 @@ const ABSENT_DB: f32 = -70.0;
 /// A note with fewer partials has no use for an envelope.
 const FEWEST_FOR_ENVELOPE: usize = 4;
 /// An overtone is judged at this many times its plain worth: faint as it is, it tells species apart.
-
 const OVERTONE_WORTH: f32 = 2.0;
 
 /// The timbre, and the level that goes with it in each frame. Errors cost as in `Distance`.
