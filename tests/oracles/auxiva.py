@@ -24,18 +24,12 @@ def main():
         mixture, rate = soundfile.read(path)
         start, frame = time.process_time(), round(FRAME_S * rate)
         # A floor 80 dB down, because it cannot invert the covariance of a noiseless mixture.
-        floor = (
-            1e-4
-            * mixture.std()
-            * np.random.default_rng(0).standard_normal(mixture.shape)
-        )
+        floor = 1e-4 * mixture.std() * np.random.default_rng(0).standard_normal(mixture.shape)
         spectra = stft((mixture + floor).T, nperseg=frame)[2].T
         sounds = istft(pra.bss.auxiva(spectra, n_src=birds).T, nperseg=frame)[1]
         spent += time.process_time() - start
         for number, sound in enumerate(sounds, 1):
-            soundfile.write(
-                out / f"{path.stem}-{number}.wav", sound[: len(mixture)], rate, "FLOAT"
-            )
+            soundfile.write(out / f"{path.stem}-{number}.wav", sound[: len(mixture)], rate, "FLOAT")
     print(f"{spent:.2f}")
 
 

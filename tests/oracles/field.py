@@ -36,9 +36,7 @@ def diffuse_noise(random, microphones, length, rate):
     spectra = np.zeros((len(microphones), len(hz)), complex)
     for direction in random.standard_normal((64, 3)):
         delays = (microphones - CENTRE) @ direction / np.linalg.norm(direction) / 343
-        wave = np.fft.rfft(random.standard_normal(length)) / np.sqrt(
-            np.maximum(hz, 100)
-        )
+        wave = np.fft.rfft(random.standard_normal(length)) / np.sqrt(np.maximum(hz, 100))
         spectra += wave * np.exp(2j * np.pi * np.outer(delays, hz))
     return np.fft.irfft(spectra, length)
 
@@ -48,12 +46,8 @@ def simulate(random, rows, folder, diffuse):
     angles = 2 * np.pi * np.arange(MICROPHONES) / MICROPHONES
     ring = RADIUS_M * np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=1)
     errors = random.standard_normal((MICROPHONES, 3))
-    microphones = (
-        CENTRE + ring + 0.002 * errors / np.linalg.norm(errors, axis=1, keepdims=True)
-    )
-    sounds, rates = zip(
-        *(soundfile.read(folder / row["file"]) for row in rows), strict=True
-    )
+    microphones = CENTRE + ring + 0.002 * errors / np.linalg.norm(errors, axis=1, keepdims=True)
+    sounds, rates = zip(*(soundfile.read(folder / row["file"]) for row in rows), strict=True)
     room = field(rates[0], microphones)
     for row, sound in zip(rows, sounds, strict=True):
         azimuth, distance = np.radians(float(row["azimuth_deg"])), random.uniform(5, 30)
@@ -70,9 +64,7 @@ def simulate(random, rows, folder, diffuse):
 
 
 def main():
-    source, out, *count = (
-        argument for argument in sys.argv[1:] if argument != "--diffuse"
-    )
+    source, out, *count = (argument for argument in sys.argv[1:] if argument != "--diffuse")
     source, out = Path(source), Path(out)
     for folder in ("mixtures", "sources"):
         (out / folder).mkdir(parents=True, exist_ok=True)
@@ -86,9 +78,7 @@ def main():
         writer.writeheader()
         for name, group in itertools.islice(mixtures, int(count[0]) if count else None):
             rows = list(group)
-            mixture, birds, rate = simulate(
-                random, rows, source, "--diffuse" in sys.argv
-            )
+            mixture, birds, rate = simulate(random, rows, source, "--diffuse" in sys.argv)
             soundfile.write(out / name, mixture.T, rate, "FLOAT")
             for row, bird in zip(rows, birds, strict=True):
                 soundfile.write(out / row["file"], bird, rate, "FLOAT")

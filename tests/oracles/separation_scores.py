@@ -18,28 +18,20 @@ import soundfile
 def differences(rows):
     """Those of each source of one mixture."""
     truths, estimates = (
-        np.array([soundfile.read(row[key])[0] for row in rows])
-        for key in ("truth", "estimate")
+        np.array([soundfile.read(row[key])[0] for row in rows]) for key in ("truth", "estimate")
     )
     rate = soundfile.info(rows[0]["truth"]).samplerate
     *ratios, order = mir_eval.separation.bss_eval_sources(truths, estimates)
-    assert list(order) == list(range(len(rows))), (
-        "mir_eval matches the sources otherwise"
-    )
+    assert list(order) == list(range(len(rows))), "mir_eval matches the sources otherwise"
     for row, truth, estimate, theirs in zip(
         rows, truths, estimates, np.transpose(ratios), strict=True
     ):
         ours = [float(row[key]) for key in ("sdr_db", "sir_db", "sar_db")]
-        spectra = np.abs(
-            librosa.stft(np.array([truth, estimate]), n_fft=512, hop_length=256)
-        )
+        spectra = np.abs(librosa.stft(np.array([truth, estimate]), n_fft=512, hop_length=256))
         yield (
             np.abs(np.clip(theirs, -100, 100) - ours).max(),
             abs(pystoi.stoi(truth, estimate, rate) - float(row["stoi"] or 0)),
-            abs(
-                float(row["rmse"]) / np.sqrt(np.mean((spectra[0] - spectra[1]) ** 2))
-                - 1
-            ),
+            abs(float(row["rmse"]) / np.sqrt(np.mean((spectra[0] - spectra[1]) ** 2)) - 1),
         )
 
 
