@@ -11,10 +11,15 @@ const WINDOW: usize = 128;
 /// The pitch in hertz at each sample of `span`.
 pub(super) fn track(samples: &[f32], span: Range<usize>) -> Vec<f32> {
     let pitch = fcomb(samples, span.clone()).unwrap_or_else(|| phase_difference(samples, span));
-    pitch
-        .into_iter()
-        .map(|hz| if hz.is_finite() { hz.clamp(0.0, RATE as f32 / 2.0) } else { 0.0 })
-        .collect()
+    // `fcomb` now and then answers 0 on a clean tone, which must not become one of the five points.
+    let mut last_hz = 0.0;
+    let hold = |hz: f32| {
+        if hz > 0.0 {
+            last_hz = hz.min(RATE as f32 / 2.0);
+        }
+        last_hz
+    };
+    pitch.into_iter().map(hold).collect()
 }
 
 cfg_select! {
