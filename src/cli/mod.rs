@@ -1,4 +1,6 @@
 //! The command line: arguments, paths, progress and messages. One file a command.
+// The doc comments here are help texts, in which <stem> is no tag.
+#![allow(rustdoc::invalid_html_tags)]
 
 mod batch;
 mod focus;
