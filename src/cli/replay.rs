@@ -24,8 +24,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
     args.file.sum_up(batch::run("replaying", &args.presets.find()?, |input| {
         let preset = presets::read(input)?;
-        args.file.spare_recording(input, &preset);
         let mut timeline = Timeline::new(&preset.syllables, args.seed);
-        args.file.write(input, &mut timeline, &preset.ambience, preset.seconds, args.seed)
+        args.file.write(input, &mut timeline, &preset, preset.seconds, args.seed)
     }))
 }

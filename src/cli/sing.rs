@@ -67,7 +67,6 @@ fn sing(input: &Input, controls: Controls, args: &Args) -> anyhow::Result<()> {
     if !repertoire.has(controls.sound) {
         batch::warn(&input.path, "no recording of it holds that --sound, so it sings what it has");
     }
-    args.file.spare_recording(input, repertoire.preset());
     let mut singer = Singer::new(&repertoire, controls, args.seed);
-    args.file.write(input, &mut singer, &repertoire.preset().ambience, args.seconds, args.seed)
+    args.file.write(input, &mut singer, repertoire.preset(), args.seconds, args.seed)
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::batch::{self, Input};
 use crate::audio::{WavFormat, WavWriter};
 use crate::files;
-use crate::preset::{Echo, Preset};
+use crate::preset::Preset;
 use crate::synth::{ReplayOptions, Score, perform};
 
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub(super) struct SoundFile {
 
 impl SoundFile {
     /// Keeps the recording that `preset` came from, which has the same stem, from being written over.
-    pub(super) fn spare_recording(&self, input: &Input, preset: &Preset) {
+    fn spare_recording(&self, input: &Input, preset: &Preset) {
         let path = input.output(&self.out, "wav");
         let recording = preset.fit.as_ref().and_then(|fit| fit.input.clone());
         if recording.is_some() && path.is_file() && files::fingerprint(&path).ok() == recording {
@@ -34,21 +34,22 @@ impl SoundFile {
         }
     }
 
-    /// Plays `score` for `seconds` into the file that is named after `input`.
+    /// Plays `score`, which draws on `preset`, for `seconds` into the file that is named after `input`.
     pub(super) fn write(
         &self,
         input: &Input,
         score: &mut impl Score,
-        ambience: &[Echo],
+        preset: &Preset,
         seconds: f64,
         seed: u64,
     ) -> anyhow::Result<()> {
+        self.spare_recording(input, preset);
         let mut wav =
             WavWriter::create(input.output(&self.out, "wav"), self.sample_rate, 1, self.bits)?;
         wav.check_room((seconds * f64::from(self.sample_rate)) as u64)?;
         let options = ReplayOptions { sample_rate: self.sample_rate, dry: self.dry, seed };
         let mut peak = 0f32;
-        perform(score, ambience, seconds, options, |chunk| {
+        perform(score, &preset.ambience, seconds, options, |chunk| {
             peak = chunk.iter().fold(peak, |peak, sample| peak.max(sample.abs()));
             wav.write(chunk)
         })?;

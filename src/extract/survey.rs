@@ -6,6 +6,7 @@ use super::activity::Activity;
 use super::background::{background, rumble_edge_hz};
 use super::focus::{Region, band_during};
 use super::segment::Segment;
+use super::view::keep_bins;
 use super::{Passage, RESOLUTIONS, Resolution, View, echo, room};
 use crate::dsp::stats::quantile;
 use crate::preset::Echo;
@@ -57,14 +58,10 @@ impl<'a> Survey<'a> {
             RESOLUTIONS.iter().map(|&resolution| background(samples, resolution)).collect();
         let mut power =
             resolution.stft().power(samples, (0..samples.len()).step_by(resolution.hop));
-        for (frame, mut row) in power.rows_mut().into_iter().enumerate() {
-            let (time_s, row) = (
-                passage.time_s(frame * resolution.hop),
-                row.as_slice_mut().expect("rows are contiguous"),
-            );
+        for (frame, row) in power.rows_mut().into_iter().enumerate() {
+            let time_s = passage.time_s(frame * resolution.hop);
             let bins = resolution.bins_in(band_during(&regions, time_s..time_s));
-            row[..bins.start].copy_from_slice(&backgrounds[COARSE][..bins.start]);
-            row[bins.end..].copy_from_slice(&backgrounds[COARSE][bins.end..]);
+            keep_bins(row, &bins, &backgrounds[COARSE]);
         }
         let loudest =
             quantile(&mut power.rows().into_iter().map(|row| row.sum()).collect::<Vec<_>>(), 0.998);

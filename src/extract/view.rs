@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayViewMut1};
 
 use super::echo::{EchoFollower, Echoes};
 use super::{RATE, seconds};
@@ -84,11 +84,9 @@ impl View {
         let lead = follower.guard().div_ceil(hop).min(span.start / hop);
         let first = span.start - lead * hop;
         // The further past only has to charge the follower, so its frames need not overlap.
-        let past = (follower.memory().min(first) / window, window);
-        let history = stft.power(
-            samples,
-            (0..past.0).map(|n| first - (past.0 - n) * past.1 + window / 2 - hop / 2),
-        );
+        let past = follower.memory().min(first) / window;
+        let centres = (0..past).map(|n| first - (past - n) * window + window / 2 - hop / 2);
+        let history = stft.power(samples, centres);
         follower.follow(&history, &background, window);
         let frames = lead + span.len() / hop + 1;
         let power = stft.power(samples, (0..frames).map(|n| first + n * hop));
@@ -96,10 +94,8 @@ impl View {
         let [mut power, mean, ceiling] =
             [power, mean, ceiling].map(|cells| cells.slice_move(ndarray::s![lead.., ..]));
         let bins = resolution.bins_in(band_hz);
-        for mut row in power.rows_mut() {
-            let row = row.as_slice_mut().expect("rows are contiguous");
-            row[..bins.start].copy_from_slice(&background[..bins.start]);
-            row[bins.end..].copy_from_slice(&background[bins.end..]);
+        for frame in power.rows_mut() {
+            keep_bins(frame, &bins, &background);
         }
         Self { resolution, power, echo: Echoes { mean, ceiling }, background, bins }
     }
@@ -111,6 +107,13 @@ impl View {
     pub(crate) fn hop_s(&self) -> f32 {
         seconds(self.resolution.hop)
     }
+}
+
+/// Leaves nothing but the background in a frame outside `bins`.
+pub(super) fn keep_bins(frame: ArrayViewMut1<f32>, bins: &Range<usize>, background: &[f32]) {
+    let frame = frame.into_slice().expect("rows are contiguous");
+    frame[..bins.start].copy_from_slice(&background[..bins.start]);
+    frame[bins.end..].copy_from_slice(&background[bins.end..]);
 }
 
 /// One frame of a spectrogram.
