@@ -17,7 +17,7 @@ pub fn credit(path: impl AsRef<Path>) -> Result<(Species, Source), FileError> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let mut credit = Reader::open(path)?.credit(&name);
     if let Some(row) = manifest::find(&manifest::beside(path)?, &name, credit.1.xc_id) {
-        credit = fill(row.clone(), credit);
+        credit = fill_credit(row.clone(), credit);
     }
     credit.1.file = Some(name.into_owned());
     Ok(credit)
@@ -26,12 +26,12 @@ pub fn credit(path: impl AsRef<Path>) -> Result<(Species, Source), FileError> {
 impl Reader {
     /// What the tags and the file's `name` tell.
     pub(crate) fn credit(&self, name: &str) -> Credit {
-        fill(from_tags(&self.tags), from_name(name))
+        fill_credit(from_tags(&self.tags), from_name(name))
     }
 }
 
 /// `first`, with what it lacks taken from `second`.
-fn fill((species, source): Credit, (other_species, other): Credit) -> Credit {
+pub(crate) fn fill_credit((species, source): Credit, (other_species, other): Credit) -> Credit {
     // The two names of a species must not come from sources that disagree.
     let agree = species.scientific_name.is_none()
         || species.scientific_name == other_species.scientific_name;

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::licence;
-use crate::files::{self, CsvWriter, FileError, Row, Table, repair_text};
+use crate::files::{self, CsvWriter, FileError, Row, Table};
 use crate::preset::{Source, Species};
 
 pub(crate) const FILE_NAME: &str = "manifest.csv";
@@ -74,7 +74,7 @@ fn rows(table: &Table) -> Result<Vec<Credit>, String> {
             )
         };
         let [file, scientific_name, common_name, id, recordist, licence, sound_type] =
-            columns.map(|column| row.get(column).filter(is_known).map(repair_text));
+            columns.map(|column| row.get(column).filter(is_known).map(str::to_owned));
         let not_number = |id| format!("`{id}` is not a xeno-canto number, such as 254462");
         let xc_id = id.map(|id| parse_xc_id(&id).ok_or_else(|| not_number(id))).transpose()?;
         let licence = licence.map(|text| licence::find(&text).unwrap_or(text));
@@ -91,8 +91,7 @@ pub(crate) fn parse_xc_id(text: &str) -> Option<u64> {
     let text = text.trim().to_ascii_lowercase();
     let text = text.split_once("xeno-canto.org/").map_or(&*text, |(_, page)| page);
     let text = text.trim_start_matches("xc").trim_end_matches("/download").trim_end_matches('/');
-    let mut groups: Vec<&str> =
-        text.trim().split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']).collect();
+    let mut groups: Vec<&str> = text.trim().split([',', '.', ' ', '\'', '\u{202f}']).collect();
     if let [_, .., "0" | "00"] = groups[..] {
         groups.pop();
     }

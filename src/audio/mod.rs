@@ -27,9 +27,9 @@ mod writer;
 
 pub use crate::files::FileError;
 pub use credit::credit;
-pub(crate) use credit::xc_id;
+pub(crate) use credit::{fill_credit, xc_id};
 pub use mono::{MonoReader, read_mono};
-pub(crate) use reader::Reader;
+pub(crate) use reader::{RATES_HZ, Reader};
 pub(crate) use resample::resample;
 pub(crate) use sniff::{looks_like_audio, usual_extension};
 pub(crate) use writer::{WavFormat, WavWriter, wav_bytes, write_wav};

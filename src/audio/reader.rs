@@ -15,7 +15,7 @@ use crate::files::{self, FileError};
 use crate::preset::MOST_SECONDS;
 
 /// From below a telephone's rate to twice a bat detector's.
-const RATES_HZ: RangeInclusive<u32> = 1000..=768_000;
+pub(crate) const RATES_HZ: RangeInclusive<u32> = 1000..=768_000;
 const MOST_CHANNELS: usize = 256;
 /// Floats may be scaled like 24-bit integers. A larger one is damage, and would overflow a spectrum.
 const LARGEST_SAMPLE: f32 = 1e7;

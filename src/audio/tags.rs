@@ -5,8 +5,9 @@ use std::io::{Cursor, Read, Seek};
 use id3::Content;
 use symphonia::core::meta::{MetadataRevision, RawValue, StandardTag};
 
-use super::wav::{number, read_at};
+use super::wav::{chunk, number, read_at};
 use crate::files::{decode_text, repair_text};
+use crate::preset::Source;
 
 /// No credit is this long, and a preset should not carry a novel.
 const MOST_CHARACTERS: usize = 1000;
@@ -145,4 +146,14 @@ impl Tags {
             }
         }
     }
+}
+
+/// A WAV file's `LIST` chunk with the credit of a recording; nothing if none is known.
+pub(super) fn info_chunk(source: &Source) -> Vec<u8> {
+    let number = source.xc_id.map(|id| format!("XC{id}"));
+    let texts = [(b"IART", &source.recordist), (b"ICOP", &source.licence), (b"ICMT", &number)];
+    let tags = texts
+        .map(|(name, text)| text.as_ref().map(|text| chunk(name, format!("{text}\0").as_bytes())));
+    let body: Vec<u8> = tags.into_iter().flatten().flatten().collect();
+    if body.is_empty() { body } else { chunk(b"LIST", &[b"INFO", &body[..]].concat()) }
 }

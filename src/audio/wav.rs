@@ -174,6 +174,11 @@ impl<R: Read + Seek> Pcm<R> {
     }
 }
 
+/// A chunk with its header and padding.
+pub(super) fn chunk(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [name, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
+}
+
 /// Up to `count` bytes from position `at`.
 pub(super) fn read_at(file: &mut (impl Read + Seek), at: u64, count: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();

@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::{self, BufWriter, Cursor, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use super::tags::info_chunk;
 use crate::files::{AtomicFile, FileError};
+use crate::preset::Source;
 
 /// A WAV file counts its bytes in 32 bits, and the header takes a few.
 const MOST_BYTES: u64 = u32::MAX as u64 - 1024;
@@ -62,6 +64,9 @@ pub(crate) struct WavWriter {
     file: AtomicFile,
     path: PathBuf,
     format: WavFormat,
+    clips: bool,
+    /// What follows the sound.
+    tags: Vec<u8>,
 }
 
 impl WavWriter {
@@ -76,7 +81,18 @@ impl WavWriter {
         let handle = file.handle().map_err(|error| FileError::io(&path, error))?;
         let buffered = BufWriter::with_capacity(1 << 16, handle);
         let writer = hound::WavWriter::new(buffered, format.spec(sample_rate, channels));
-        Ok(Self { writer: writer.map_err(|error| explain(&path, error))?, file, path, format })
+        let writer = writer.map_err(|error| explain(&path, error))?;
+        Ok(Self { writer, file, path, format, clips: false, tags: Vec::new() })
+    }
+
+    /// Has the file carry the credit of the recording that its sound is taken from.
+    pub(crate) fn credited(self, source: &Source) -> Self {
+        Self { tags: info_chunk(source), ..self }
+    }
+
+    /// Whether a sample so far was too large for the format.
+    pub(crate) fn clips(&self) -> bool {
+        self.clips
     }
 
     /// Refuses at once, and not after hours of work, if `frames` more would not fit in the file.
@@ -96,15 +112,19 @@ impl WavWriter {
     /// Adds whole frames.
     pub(crate) fn write(&mut self, samples: &[f32]) -> Result<(), FileError> {
         self.check_room(samples.len() as u64 / u64::from(self.writer.spec().channels))?;
+        self.clips |=
+            self.format != WavFormat::Float && samples.iter().any(|sample| sample.abs() > 1.0);
         self.format.write(&mut self.writer, samples).map_err(|error| explain(&self.path, error))
     }
 
     /// Completes the header, and gives the file its name.
     pub(crate) fn finish(self) -> Result<(), FileError> {
-        let Self { writer, mut file, path, .. } = self;
+        let Self { writer, mut file, path, tags, .. } = self;
         let spec = writer.spec();
         writer.finalize().map_err(|error| explain(&path, error))?;
-        assign_speakers(&mut file, spec).map_err(|error| FileError::io(&path, error))?;
+        assign_speakers(&mut file, spec)
+            .and_then(|()| append(&mut file, &tags))
+            .map_err(|error| FileError::io(&path, error))?;
         file.commit()
     }
 }
@@ -120,6 +140,18 @@ fn assign_speakers(file: &mut (impl Write + Seek), spec: hound::WavSpec) -> io::
     };
     file.seek(SeekFrom::Start(SPEAKER_MASK_AT))?;
     file.write_all(&mask.to_le_bytes())
+}
+
+/// Adds a chunk, if there is one, to the end of a whole file.
+fn append(file: &mut (impl Write + Seek), chunk: &[u8]) -> io::Result<()> {
+    if chunk.is_empty() {
+        return Ok(());
+    }
+    let padding = &[0][..file.seek(SeekFrom::End(0))? as usize % 2];
+    file.write_all(&[padding, chunk].concat())?;
+    let length = u32::try_from(file.stream_position()? - 8).map_err(io::Error::other)?;
+    file.seek(SeekFrom::Start(4))?;
+    file.write_all(&length.to_le_bytes())
 }
 
 /// Writes interleaved samples as a whole WAV file.

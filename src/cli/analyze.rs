@@ -2,19 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use super::batch::{self, Input};
-use super::focus::{Focus, listen};
+use super::batch::{self, Input, listen};
+use super::focus::Focus;
 use crate::audio::{self, MonoReader};
 use crate::dsp::gain_to_db;
 use crate::dsp::stats::weighted_quantile;
-use crate::extract::{Found, RATE};
+use crate::extract::{Findings, Found, RATE};
 use crate::files::{self, CsvWriter};
-use crate::fit::{Measured, analyze_stream, pitch_rows};
+use crate::fit::{ABSENT_DB, FitError, Measured, analyze_stream, pitch_rows};
 use crate::labels::{self, Label};
 use crate::preset::Note;
 use crate::report::plot::{Sonogram, SyllableBox};
 
-/// The picture shows at most this much, from the first syllable on.
+/// The picture shows the first block of this length that holds a syllable.
 const PICTURE_S: usize = 120;
 /// The pitch table gives the levels of the partials up to this one.
 const PARTIALS: usize = 4;
@@ -39,13 +39,13 @@ pub(super) struct Args {
 type Syllables = [Found<Measured>];
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
-    let inputs = args.recordings.find()?;
-    args.focus.check(&inputs)?;
-    let outcome = batch::run("analyzing", &inputs, |input| {
-        let regions = args.focus.regions(input)?;
-        let syllables = listen(&input.path, |chunks| analyze_stream(chunks, &regions))?.syllables;
+    let focused = args.focus.on(&args.recordings)?;
+    let outcome = batch::run("analyzing", &focused.inputs, |input| {
+        let regions = focused.regions(input)?;
+        let Findings { syllables, seconds, .. } =
+            listen(&input.path, |chunks| analyze_stream(chunks, &regions))?;
         if syllables.is_empty() {
-            batch::warn(&input.path, "no bird stands out from the background");
+            batch::warn(&input.path, FitError::nothing_found(&regions, seconds));
         }
         write_syllables(&input.output(&args.out, "syllables.csv"), &syllables)?;
         write_pitch(&input.output(&args.out, "pitch.csv"), &syllables)?;
@@ -100,15 +100,12 @@ fn write_pitch(path: &Path, syllables: &Syllables) -> anyhow::Result<()> {
                 format!("{syllable}"),
                 format!("{}", row.note + 1),
             ];
-            let gains = (1..=PARTIALS)
-                .map(|number| found.work.tones[row.note].partial_gain(number, row.f0_hz));
-            csv.row(cells.into_iter().chain(gains.map(|gain| {
-                if gain > 0.0 {
-                    format!("{:.0}", gain_to_db(gain).round() + 0.0)
-                } else {
-                    String::new()
-                }
-            })))?;
+            let level = |number| {
+                let db =
+                    gain_to_db(found.work.tones[row.note].partial_gain(number, row.f0_hz)).round();
+                if db > ABSENT_DB { format!("{:.0}", db + 0.0) } else { String::new() }
+            };
+            csv.row(cells.into_iter().chain((1..=PARTIALS).map(level)))?;
         }
     }
     Ok(csv.finish()?)

@@ -30,8 +30,14 @@ pub(super) struct Args {
     #[arg(long, value_name = "KB", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     max_kb: u32,
     /// Take all the presets for the species of this scientific name, whatever they say
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = species_name)]
     species: Option<String>,
+}
+
+fn species_name(text: &str) -> Result<String, &'static str> {
+    (!presets::slug(text).is_empty())
+        .then(|| text.into())
+        .ok_or("give a name, such as \"Parus major\"")
 }
 
 /// The presets of one species, and the file that they become.
@@ -60,6 +66,11 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let groups: Vec<Group> = by_stem.into_iter().map(group).collect();
 
     let written = batch::run("distilling", &groups, |Group { path, presets }| {
+        // The input that failed may have been its best recording.
+        ensure!(
+            all_read.is_ok() || !path.exists(),
+            "it is kept as it was, since an input could not be read"
+        );
         let name = |of: fn(&Species) -> &Option<String>| {
             presets.iter().find_map(|preset| of(&preset.species).clone())
         };
@@ -90,12 +101,15 @@ fn read(input: &Input, species: Option<&str>) -> anyhow::Result<(String, Preset)
         preset.syllables.iter().any(|syllable| syllable.seconds() > 0.0),
         "the preset has no syllables to keep; fit a recording in which the bird is heard"
     );
-    if species.is_some() && species != preset.species.scientific_name.as_deref() {
-        preset.species = Species { scientific_name: species.map(Into::into), common_name: None };
-    }
     // A subspecies belongs to its species.
-    let binomial = |name: &String| name.split_whitespace().take(2).collect::<Vec<_>>().join(" ");
-    preset.species.scientific_name = preset.species.scientific_name.as_ref().map(binomial);
+    let binomial = |name: &str| name.split_whitespace().take(2).collect::<Vec<_>>().join(" ");
+    let [own, given] =
+        [preset.species.scientific_name.as_deref(), species].map(|name| name.map(binomial));
+    if given.is_some() && given.as_deref().map(presets::slug) != own.as_deref().map(presets::slug) {
+        preset.species = Species { scientific_name: given, common_name: None };
+    } else {
+        preset.species.scientific_name = own;
+    }
     let names = [&preset.species.scientific_name, &preset.species.common_name];
     let slug = names.into_iter().flatten().map(|name| presets::slug(name)).find(|s| !s.is_empty());
     let stem = slug.unwrap_or_else(|| {

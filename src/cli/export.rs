@@ -1,6 +1,8 @@
 //! `mimus export`.
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use clap::value_parser;
 
@@ -59,7 +61,11 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 
     let options =
         Options { songs: args.songs.into(), variations: args.variations.into(), seed: args.seed };
-    let sink = |name: &str, bytes: &[u8]| files::write_atomic(args.out.join(name), bytes);
+    let written = Mutex::new(BTreeSet::new());
+    let sink = |name: &str, bytes: &[u8]| {
+        written.lock().unwrap_or_else(PoisonError::into_inner).insert(args.out.join(name));
+        files::write_atomic(args.out.join(name), bytes)
+    };
     let outcome = batch::run("exporting", &inputs, |input| {
         let flat = Flat::new(&input.stem, presets::read(input)?, options)?;
         args.to.export(&flat, &sink)?;
@@ -68,9 +74,20 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     });
     if !outcome.done.is_empty() {
         args.to.finish(&outcome.done, &sink)?;
+        warn_of_leftovers(&written.into_inner().unwrap_or_else(PoisonError::into_inner), &args.out);
         summarise(&outcome.done, &args);
     }
     outcome.status()
+}
+
+/// The folders within an export are used whole, and what an earlier one left there has no credit.
+fn warn_of_leftovers(written: &BTreeSet<PathBuf>, out: &Path) {
+    let kinds = written.iter().filter_map(|path| path.parent().zip(path.extension()));
+    for (folder, ending) in kinds.filter(|(folder, _)| *folder != out).collect::<BTreeSet<_>>() {
+        batch::warn_of_leftovers(folder, |name| {
+            Path::new(name).extension() == Some(ending) && !written.contains(&folder.join(name))
+        });
+    }
 }
 
 fn summarise(flats: &[Flat], args: &Args) {

@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use clap::ValueEnum;
 
-use super::batch::{self, Input};
-use super::focus::{Focus, listen};
+use super::batch::{self, Input, listen};
+use super::focus::Focus;
 use crate::fit::{FitOptions, Method, Quality, fit_stream};
 use crate::preset::{Preset, Provenance};
 use crate::{audio, files};
@@ -45,18 +45,17 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
-    let inputs = args.recordings.find()?;
-    args.focus.check(&inputs)?;
+    let focused = args.focus.on(&args.recordings)?;
     let options = |input: &Input| {
         Ok(FitOptions {
             method: args.method,
             quality: args.quality,
             seed: args.seed,
             no_swarm: args.no_swarm,
-            regions: args.focus.regions(input)?,
+            regions: focused.regions(input)?,
         })
     };
-    let outcome = fit_all(&inputs, &args.out, args.force, options);
+    let outcome = fit_all(&focused.inputs, &args.out, args.force, options);
     if !outcome.done.is_empty() {
         batch::say(format_args!(
             "hear them with: mimus sing {} --out songs",
@@ -108,24 +107,40 @@ pub(super) fn fit_all(
 
 fn fit_one(input: &Input, out: &Path, force: bool, options: &FitOptions) -> anyhow::Result<Fitted> {
     let (path, provenance) = (input.output(out, "json"), provenance(&input.path, options)?);
-    let (species, source) = audio::credit(&input.path)?;
-    let done = if force { None } else { batch::already_fitted(&path, &provenance) };
-    let was_done = done.is_some();
+    let credit = audio::credit(&input.path)?;
+    let read = || Preset::from_json(&files::read_text(&path).ok()?).ok();
+    let old = (path.is_file() && !force).then(read);
+    let done =
+        old.as_ref().and_then(Option::as_ref).filter(|old| old.fit.as_ref() == Some(&provenance));
     let preset = match done {
-        Some(preset) => preset,
-        None => listen(&input.path, |chunks| fit_stream(chunks, options))??,
+        // A corrected manifest reaches a preset without a new fit. What only the user knew stays.
+        Some(done) => {
+            let kept = (done.species.clone(), done.sources.first().cloned().unwrap_or_default());
+            let (species, source) = audio::fill_credit(credit, kept);
+            let sources =
+                [source].into_iter().chain(done.sources.iter().skip(1).cloned()).collect();
+            Preset { species, sources, ..done.clone() }
+        }
+        None => {
+            let fitted = listen(&input.path, |chunks| fit_stream(chunks, options))??;
+            Preset { species: credit.0, sources: vec![credit.1], fit: Some(provenance), ..fitted }
+        }
     };
-    // A corrected manifest reaches a preset without a new fit.
-    let stands = was_done && preset.species == species && preset.sources == [source.clone()];
-    let preset = Preset { species, sources: vec![source], fit: Some(provenance), ..preset };
-    if !stands {
+    if old == Some(None) {
+        let aside = files::set_aside(&path)?;
+        batch::warn(
+            &path,
+            format_args!("it was no valid preset, and is kept as {}", aside.display()),
+        );
+    }
+    if done != Some(&preset) {
         files::write_atomic(&path, preset.to_json())?;
     }
     Ok(Fitted {
         input: input.clone(),
         seconds: preset.seconds,
         numbers: preset.numbers(),
-        was_done,
+        was_done: done.is_some(),
     })
 }
 

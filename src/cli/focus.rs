@@ -1,15 +1,17 @@
 //! The arguments that say where in a recording to listen.
 
+use std::collections::{BTreeSet, HashMap};
+use std::io::ErrorKind;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, anyhow, ensure};
+use anyhow::{Context, ensure};
 
 use super::WrongCall;
-use super::batch::{self, Input};
-use crate::audio::{FileError, MonoReader};
-use crate::extract::{HIGHEST_HZ, LOWEST_HZ, RATE, Region};
-use crate::{files, labels};
+use super::batch::{self, Input, Recordings};
+use crate::extract::{HIGHEST_HZ, LOWEST_HZ, Region};
+use crate::files::{self, FileError};
+use crate::labels::{self, Label};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Where to listen")]
@@ -39,44 +41,51 @@ fn range(text: &str) -> Result<Range<f64>, &'static str> {
         .ok_or("write two numbers from 0 up, the smaller first, such as 2:8.5")
 }
 
+/// A batch of recordings, and where to listen in each.
+pub(super) struct Focused<'a> {
+    pub inputs: Vec<Input>,
+    focus: &'a Focus,
+    /// By stem, the files of a `--labels` folder.
+    label_files: HashMap<String, Vec<PathBuf>>,
+}
+
 impl Focus {
-    /// Refuses what cannot have been meant.
-    pub(super) fn check(&self, inputs: &[Input]) -> Result<(), WrongCall> {
-        if self
-            .band
-            .as_ref()
-            .is_some_and(|band| band.end <= LOWEST_HZ.into() || band.start >= HIGHEST_HZ.into())
-        {
-            return Err(WrongCall("--band lies outside 150 to 12000 Hz, where birds are sought; give it in hertz, such as 2000:8000".into()));
-        }
-        match &self.labels {
-            Some(path) if inputs.len() > 1 && !path.is_dir() => Err(WrongCall(format!(
+    /// Finds the `recordings` and their labels, and refuses what cannot have been meant.
+    pub(super) fn on(&self, recordings: &Recordings) -> anyhow::Result<Focused<'_>> {
+        let misses =
+            |band: &Range<f64>| band.end <= LOWEST_HZ.into() || band.start >= HIGHEST_HZ.into();
+        let problem = "--band lies outside 150 to 12000 Hz, where birds are sought; \
+            give it in hertz, such as 2000:8000";
+        ensure!(!self.band.as_ref().is_some_and(misses), WrongCall(problem.into()));
+        let all = batch::find_recordings(&recordings.inputs)?;
+        let label_files = match &self.labels {
+            Some(folder) if folder.is_dir() => label_files(folder, &all)?,
+            Some(path) if !path.exists() => Err(FileError::io(path, ErrorKind::NotFound.into()))?,
+            Some(path) if all.len() > 1 => Err(WrongCall(format!(
                 "{} labels one recording, and there are {}; give --labels a folder of files named after them",
                 path.display(),
-                inputs.len()
-            ))),
-            _ => Ok(()),
-        }
+                all.len()
+            )))?,
+            _ => HashMap::new(),
+        };
+        Ok(Focused { inputs: recordings.share(all), focus: self, label_files })
     }
+}
 
+impl Focused<'_> {
     /// Where to listen in one recording. No regions means everywhere.
     pub(super) fn regions(&self, input: &Input) -> anyhow::Result<Vec<Region>> {
-        let [time_s, band] =
-            [&self.time, &self.band].map(|range| range.clone().unwrap_or(0.0..f64::INFINITY));
+        let Focus { time, band, labels, label } = self.focus;
+        let is_narrowed = time.is_some() || band.is_some();
+        let [time_s, band] = [time, band].map(|range| range.clone().unwrap_or(0.0..f64::INFINITY));
         let band_hz = band.start as f32..band.end as f32;
-        let Some(path) = &self.labels else {
-            return Ok((self.time.is_some() || self.band.is_some())
-                .then(|| Region::new(time_s, band_hz))
-                .into_iter()
-                .collect());
+        let Some(path) = labels else {
+            return Ok(is_narrowed.then(|| Region::new(time_s, band_hz)).into_iter().collect());
         };
-        let path = if path.is_dir() { named_after(&input.path, path)? } else { path.clone() };
-        files::protect(&path);
-        let mut labels =
-            labels::parse(&files::read_text(&path)?).with_context(|| path.display().to_string())?;
-        if let Some(wanted) = &self.label {
-            let present: std::collections::BTreeSet<String> =
-                labels.iter().map(|label| label.text.clone()).collect();
+        let (path, mut labels) =
+            if path.is_dir() { self.labels_in(path, input)? } else { (&**path, read(path)?) };
+        if let Some(wanted) = label {
+            let present: BTreeSet<String> = labels.iter().map(|label| label.text.clone()).collect();
             labels.retain(|label| label.text.trim().to_lowercase() == wanted.trim().to_lowercase());
             ensure!(
                 !labels.is_empty(),
@@ -103,34 +112,47 @@ impl Focus {
         );
         Ok(regions)
     }
+
+    /// The labels of `input` in `folder`, and their file. Several must agree, as those of `analyze` do.
+    fn labels_in(&self, folder: &Path, input: &Input) -> anyhow::Result<(&Path, Vec<Label>)> {
+        let paths = self.label_files.get(&input.stem).and_then(|paths| paths.split_first());
+        let (first, others) = paths.with_context(|| {
+            format!("{} has no label file for it; name one {}.txt", folder.display(), input.stem)
+        })?;
+        let labels = read(first)?;
+        for other in others {
+            let (first, name) = (first.display(), other.display());
+            ensure!(
+                read(other)? == labels,
+                "{first} and {name} give it different labels; keep one of them"
+            );
+        }
+        Ok((first, labels))
+    }
 }
 
-/// The first text file in `folder` whose name is the recording's stem, a dot and anything.
-fn named_after(recording: &Path, folder: &Path) -> anyhow::Result<PathBuf> {
-    let start = format!("{}.", recording.file_stem().unwrap_or_default().to_string_lossy());
-    let fits = |path: &PathBuf| {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        name.starts_with(&start) && name.to_lowercase().ends_with(".txt")
-    };
+fn read(path: &Path) -> anyhow::Result<Vec<Label>> {
+    files::protect(path);
+    labels::parse(&files::read_text(path)?).with_context(|| path.display().to_string())
+}
+
+/// The text files of `folder`, each under the longest stem that starts its name before a dot.
+fn label_files(
+    folder: &Path,
+    inputs: &[Input],
+) -> Result<HashMap<String, Vec<PathBuf>>, FileError> {
+    let mut owned: HashMap<_, _> =
+        inputs.iter().map(|input| (input.stem.clone(), Vec::new())).collect();
     let entries = folder.read_dir().map_err(|error| FileError::io(folder, error))?;
-    let found = entries.flatten().map(|entry| entry.path()).filter(fits).min();
-    found.ok_or_else(|| {
-        anyhow!("{} has no label file for it; name one {start}txt", folder.display())
-    })
-}
-
-/// Hands `work` a recording as chunks at the rate of analysis, and then tells of its faults.
-pub(super) fn listen<T>(
-    path: &Path,
-    work: impl FnOnce(
-        &mut (dyn Iterator<Item = Result<Vec<f32>, FileError>> + Send),
-    ) -> Result<T, FileError>,
-) -> Result<T, FileError> {
-    let mut reader = MonoReader::open(path, RATE)?;
-    let result = work(&mut std::iter::from_fn(|| {
-        let mut chunk = Vec::new();
-        reader.read(RATE as usize, &mut chunk).map(|count| (count > 0).then_some(chunk)).transpose()
-    }));
-    reader.warnings().iter().for_each(|warning| batch::warn(path, warning));
-    result
+    for path in entries.flatten().map(|entry| entry.path()).collect::<BTreeSet<_>>() {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let stem = name
+            .rmatch_indices('.')
+            .map(|(dot, _)| &name[..dot])
+            .find(|stem| owned.contains_key(*stem));
+        if let Some(stem) = stem.filter(|_| name.to_lowercase().ends_with(".txt")) {
+            owned.entry(stem.into()).or_default().push(path.clone());
+        }
+    }
+    Ok(owned)
 }

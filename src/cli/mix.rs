@@ -7,6 +7,7 @@ use anyhow::ensure;
 use rayon::prelude::*;
 
 use super::batch::{self, Input};
+use super::presets::is_json;
 use super::separate::Microphones;
 use super::{WrongCall, presets};
 use crate::audio::{self, MonoReader, WavFormat};
@@ -20,6 +21,8 @@ use crate::synth::{ReplayOptions, replay};
 
 /// Birds are cut from this much of the start of an input.
 const MOST_INPUT_S: f64 = 600.0;
+/// A mixture is made in memory, where so many samples take 400 MB.
+const MOST_SAMPLES: f64 = 1e8;
 /// Mixtures are made in rounds of about this many samples of birds. Each round reads its inputs anew,
 /// so memory does not grow with their number.
 const ROUND_SAMPLES: f64 = 5e7;
@@ -120,6 +123,14 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         }
     }
     labels.finish()?;
+    let is_beyond = |mixture: &str| mixture.parse().is_ok_and(|number: usize| number > args.count);
+    batch::warn_of_leftovers(&args.out.join("mixtures"), |name| {
+        name.strip_suffix(".wav").is_some_and(is_beyond)
+    });
+    batch::warn_of_leftovers(&args.out.join("sources"), |name| {
+        batch::numbered(name)
+            .is_some_and(|(mixture, bird)| is_beyond(mixture) || bird > args.sources)
+    });
     batch::say(format_args!(
         "wrote {} to {}",
         batch::count(args.count, "mixture"),
@@ -144,6 +155,13 @@ fn recipe(args: &Args) -> anyhow::Result<Recipe> {
         .and(Check::within("apart", args.apart, 0.0..=360.0 / args.sources as f64))
         .and(Check::within("shift", shift_s, 0.0..=0.75 * args.seconds))
         .map_err(|why| WrongCall(format!("--{why}")))?;
+    let most_s =
+        (MOST_SAMPLES / (array.microphones().len() as f64 * f64::from(args.sample_rate))).floor();
+    let problem = format!(
+        "--seconds is {}; with these microphones and this rate, make it at most {most_s}",
+        args.seconds
+    );
+    ensure!(args.seconds <= most_s, WrongCall(problem));
     Ok(Recipe {
         array,
         sample_rate: args.sample_rate,
@@ -153,10 +171,6 @@ fn recipe(args: &Args) -> anyhow::Result<Recipe> {
         distance_m: args.distance,
         shift_s,
     })
-}
-
-fn is_json(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
 }
 
 /// The sound of an input, and what is known of it.

@@ -1,6 +1,7 @@
 //! The PRESET argument: a file, a folder of them, or the name of a built-in species.
 
 use std::path::{Path, PathBuf};
+use std::slice::from_ref;
 
 use anyhow::Context;
 
@@ -8,6 +9,8 @@ use super::batch::{self, Input};
 use crate::files;
 use crate::preset::Preset;
 use crate::sing::library;
+
+pub(super) const IS_RECORDING: &str = "this is a recording; make a preset of it with `mimus fit`";
 
 // The arguments of a command that works on presets, to be flattened into its own.
 #[derive(clap::Args)]
@@ -26,11 +29,16 @@ impl Presets {
 
 /// The presets that `names` stand for, each once. One that does not exist fails when it is read.
 pub(super) fn find(names: &[PathBuf]) -> anyhow::Result<Vec<Input>> {
-    let is_json = |path: &Path| path.extension().is_some_and(|e| e.eq_ignore_ascii_case("json"));
-    let mut inputs = batch::find(names, "presets", is_json)?;
+    // After `mimus sing wren --out wren`, the name still means the bird and not the folder.
+    let unhidden = |name: &PathBuf| {
+        let entry = built_in(name).filter(|_| batch::find(from_ref(name), "", is_json).is_err());
+        let spelling = |entry: &library::Entry| entry.stem().replace('-', " ").into();
+        entry.map_or_else(|| name.clone(), spelling)
+    };
+    let mut inputs = batch::find(&Vec::from_iter(names.iter().map(unhidden)), "presets", is_json)?;
     let mut places = Vec::new();
     inputs.retain(|input| {
-        let entry = species_name(&input.path, Path::new("")).and_then(|n| library::find(n).ok());
+        let entry = built_in(&input.path);
         let place = entry.map_or_else(|| input.path.clone(), |entry| entry.stem().into());
         let repeated = entry.is_some() && places.contains(&place);
         places.extend((!repeated).then_some(place));
@@ -42,30 +50,33 @@ pub(super) fn find(names: &[PathBuf]) -> anyhow::Result<Vec<Input>> {
     Ok(inputs)
 }
 
-/// The preset of one input of a batch.
-pub(super) fn read(input: &Input) -> anyhow::Result<Preset> {
-    load(&input.path, Path::new(""))
+pub(super) fn is_json(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
 }
 
-/// The preset in the file `name`, relative to `base`; or else the built-in species of that name.
-pub(super) fn load(name: &Path, base: &Path) -> anyhow::Result<Preset> {
-    if let Some(name) = species_name(name, base) {
+fn built_in(name: &Path) -> Option<&'static library::Entry> {
+    library::find(species_name(name)?).ok()
+}
+
+/// The preset of one input of a batch.
+pub(super) fn read(input: &Input) -> anyhow::Result<Preset> {
+    load(&input.path)
+}
+
+/// The preset in the file at `path`; or else the built-in species of that name.
+pub(super) fn load(path: &Path) -> anyhow::Result<Preset> {
+    if let Some(name) = species_name(path) {
         return Ok(library::find(name)?.preset());
     }
-    let path = base.join(name);
-    anyhow::ensure!(
-        !crate::audio::looks_like_audio(&path),
-        "{}: this is a recording; make a preset of it with `mimus fit`",
-        path.display()
-    );
-    files::protect(&path);
-    Preset::from_json(&files::read_text(&path)?).with_context(|| path.display().to_string())
+    anyhow::ensure!(!crate::audio::looks_like_audio(path), "{}: {IS_RECORDING}", path.display());
+    files::protect(path);
+    Preset::from_json(&files::read_text(path)?).with_context(|| path.display().to_string())
 }
 
 /// `name`, unless it is a file or looks like one.
-fn species_name<'a>(name: &'a Path, base: &Path) -> Option<&'a str> {
+fn species_name(name: &Path) -> Option<&str> {
     let bare = name.extension().is_none() && name.components().count() == 1;
-    name.to_str().filter(|_| bare && !base.join(name).is_file())
+    name.to_str().filter(|_| bare && !name.is_file())
 }
 
 /// A name as a file's stem: its words in lower case, joined by hyphens.

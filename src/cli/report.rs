@@ -1,5 +1,6 @@
 //! `mimus report`.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -127,6 +128,14 @@ pub(super) fn write(
     Table::all(options.brief).try_for_each(|table| table.write(&report, out))?;
     save_plots(&report.figures(), out)?;
     files::write_atomic(&index_path, report.index(options.brief))?;
+    let paged: HashSet<_> =
+        inputs.iter().filter(|_| !options.brief).map(|input| &*input.stem).collect();
+    batch::warn_of_leftovers(&out.join(ClipPage::FOLDER), |name| {
+        name.strip_suffix(".html").is_some_and(|stem| !paged.contains(stem))
+    });
+    batch::warn_of_leftovers(out, |name| {
+        options.brief && Path::new(name).file_stem() == Some(Table::Syllables.name().as_ref())
+    });
     summarize(&report, &index_path);
     status
 }

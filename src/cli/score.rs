@@ -79,8 +79,9 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         let values: Vec<f64> = rows.iter().filter_map(|row| pick(&row.1)).collect();
         values.iter().sum::<f64>() / values.len() as f64
     };
+    let stoi = mean(|scores| scores.stoi);
     batch::print(format_args!(
-        "mixtures={} sources={} missed={} sdr_db={:.2} sir_db={:.2} sar_db={:.2} rmse={:.4} stoi={:.3}\n",
+        "mixtures={} sources={} missed={} sdr_db={:.2} sir_db={:.2} sar_db={:.2} rmse={:.4} stoi={}\n",
         outcome.done.len(),
         rows.len(),
         rows.iter().filter(|row| row.1.missed).count(),
@@ -88,7 +89,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         mean(|scores| Some(scores.sir_db)),
         mean(|scores| Some(scores.sar_db)),
         mean(|scores| Some(scores.rmse)),
-        mean(|scores| scores.stoi),
+        if stoi.is_nan() { String::new() } else { format!("{stoi:.3}") },
     ))?;
     outcome.status()
 }

@@ -31,13 +31,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "SEMITONES", default_value_t = 0.0, allow_negative_numbers = true)]
     pitch: f32,
     /// The speed within a song, from 0.5 to 2; the pitch stays
-    #[arg(long, value_name = "X", default_value_t = Controls::default().tempo)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, default_value_t = Controls::default().tempo)]
     tempo: f32,
     /// From 0, the recorded songs, to 1, a new path through them at every chance
-    #[arg(long, value_name = "X", default_value_t = Controls::default().variation)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, default_value_t = Controls::default().variation)]
     variation: f32,
     /// How much it sings, from 0.01 to 4; at 1 it pauses as the recorded bird did
-    #[arg(long, value_name = "X", default_value_t = Controls::default().activity)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, default_value_t = Controls::default().activity)]
     activity: f32,
     /// Songs or calls, where the recordings' metadata tells them apart
     #[arg(long, value_enum, default_value_t)]

@@ -48,13 +48,9 @@ impl SoundFile {
             WavWriter::create(input.output(&self.out, "wav"), self.sample_rate, 1, self.bits)?;
         wav.check_room((seconds * f64::from(self.sample_rate)) as u64)?;
         let options = ReplayOptions { sample_rate: self.sample_rate, dry: self.dry, seed };
-        let mut peak = 0f32;
-        perform(score, &preset.ambience, seconds, options, |chunk| {
-            peak = chunk.iter().fold(peak, |peak, sample| peak.max(sample.abs()));
-            wav.write(chunk)
-        })?;
-        if peak > 1.0 && self.bits != WavFormat::Float {
-            batch::warn(&input.path, "its loudest notes clip; use --bits float");
+        perform(score, &preset.ambience, seconds, options, |chunk| wav.write(chunk))?;
+        if wav.clips() {
+            batch::warn(&input.path, batch::CLIPS);
         }
         Ok(wav.finish()?)
     }

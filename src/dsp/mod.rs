@@ -29,3 +29,8 @@ pub(crate) fn round_to(value: f32, decimals: i32) -> f32 {
     // Adding zero turns -0 into 0.
     ((f64::from(value) * scale).round() / scale) as f32 + 0.0
 }
+
+/// `value` to four decimal places, which for a time is a tenth of a millisecond.
+pub(crate) fn four_places(value: impl Into<f64>) -> f64 {
+    (value.into() * 1e4).round() / 1e4
+}

@@ -34,6 +34,11 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
     (sum / count.max(1) as f64) as f32
 }
 
+/// The root of the mean square.
+pub(crate) fn rms(samples: &[f32]) -> f32 {
+    mean(samples.iter().map(|sample| sample * sample)).sqrt()
+}
+
 /// The largest value, or 0 if none is above it.
 pub(crate) fn peak(values: &[f32]) -> f32 {
     values.iter().copied().fold(0.0, f32::max)

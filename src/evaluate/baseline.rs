@@ -6,8 +6,9 @@ use ndarray::{Array2, Axis};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
-use super::{RATE_HZ, fade_edges, rms};
+use super::{RATE_HZ, fade_edges};
 use crate::dsp::random::{split, white_noise};
+use crate::dsp::stats::rms;
 
 /// Shaped noise follows the level over 7 ms, as the envelope of Zúñiga and Reiss does.
 const ENVELOPE_SAMPLES: usize = RATE_HZ as usize * 7 / 1000;

@@ -25,7 +25,7 @@ pub(crate) use summary::Comparison;
 pub(crate) use warnings::Warning;
 
 use crate::dsp::random::split;
-use crate::dsp::stats::mean;
+use crate::dsp::stats::rms;
 use crate::dsp::stft::Stft;
 use background::Background;
 use errors::Reference;
@@ -216,11 +216,6 @@ fn fade_edges(samples: &mut [f32]) {
         samples[index] *= gain;
         samples[length - 1 - index] *= gain;
     }
-}
-
-/// The root of the mean square.
-pub(crate) fn rms(samples: &[f32]) -> f32 {
-    mean(samples.iter().map(|sample| sample * sample)).sqrt()
 }
 
 /// Frames overlap by half, and the first is centred on the first sample.

@@ -9,7 +9,7 @@ use super::flat::end_s;
 use super::{Flat, Sink, write_credits};
 use crate::audio::{WavFormat, wav_bytes};
 use crate::dsp::stats::median;
-use crate::dsp::{db_to_gain, gain_to_db, random};
+use crate::dsp::{db_to_gain, four_places, gain_to_db, random};
 use crate::files::FileError;
 use crate::sing::Sound;
 use crate::synth::{Cue, Delivery, Synth, Timeline};
@@ -64,7 +64,7 @@ pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), F
         "non_commercial": flat.is_non_commercial(),
         "notice": notice,
         "sample_rate": SAMPLE_RATE,
-        "gain_db": round(gain_to_db(gain)),
+        "gain_db": four_places(gain_to_db(gain)),
         "songs": describe_songs(flat, &songs),
         "types": describe_types(flat, &types),
     });
@@ -103,13 +103,14 @@ fn render(flat: &Flat, sample: &Sample) -> Vec<f32> {
 fn describe_songs(flat: &Flat, samples: &[Sample]) -> Vec<Value> {
     let describe = |(song, sample): (&super::flat::Passage, &Sample)| {
         let kind = |cue: &Cue| flat.repertoire.type_of(cue.syllable) + 1;
-        let syllable = |cue: &Cue| json!({ "onset_s": round(cue.onset_s), "type": kind(cue) });
+        let syllable =
+            |cue: &Cue| json!({ "onset_s": four_places(cue.onset_s), "type": kind(cue) });
         json!({
             "file": sample.file,
             "sound": (song.sound != Sound::Any).then_some(song.sound),
-            "weight": round(1.0 / samples.len() as f64),
-            "seconds": round(song.seconds),
-            "pause_s": round(song.pause_s),
+            "weight": four_places(1.0 / samples.len() as f64),
+            "seconds": four_places(song.seconds),
+            "pause_s": four_places(song.pause_s),
             "syllables": Vec::from_iter(song.cues.iter().map(syllable)),
         })
     };
@@ -133,14 +134,15 @@ fn describe_types(flat: &Flat, types: &[Vec<Sample>]) -> Vec<Value> {
             steps[repertoire.type_of(turn.syllable)].entry(next).or_default().push(after_s);
         }
     }
-    let share = |count: usize, all: usize| round(count as f64 / all as f64);
+    let share = |count: usize, all: usize| four_places(count as f64 / all as f64);
     let describe = |(kind, samples): (usize, &Vec<Sample>)| {
         let heard = steps[kind].values().map(Vec::len).sum();
         let next = steps[kind].iter().map(|(next, times_s)| {
-            let after_s = round(median(times_s.iter().copied()));
+            let after_s = four_places(median(times_s.iter().copied()));
             json!({ "type": next, "weight": share(times_s.len(), heard), "after_s": after_s })
         });
-        let file = |it: &Sample| json!({ "file": it.file, "seconds": round(seconds(flat, it)) });
+        let file =
+            |it: &Sample| json!({ "file": it.file, "seconds": four_places(seconds(flat, it)) });
         json!({
             "type": kind + 1,
             "weight": share(heard, turns.len()),
@@ -165,8 +167,4 @@ fn sfz(notice: &[String], songs: &[Sample], types: &[Vec<Sample>]) -> String {
         }
     }
     text
-}
-
-fn round(number: impl Into<f64>) -> f64 {
-    (number.into() * 1e4).round() / 1e4
 }

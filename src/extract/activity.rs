@@ -28,6 +28,7 @@ const PURE: f32 = 0.75;
 const CANCELLING: f32 = 0.3;
 /// The focal bird's level is the one that this share of the certain frames stays under.
 const FOCAL_SHARE: f32 = 0.95;
+/// A syllable's tail sinks into its own echo before it has quite ended.
 const TAIL_S: f32 = 0.005;
 /// A syllable ends where it falls this far under its peak.
 const EDGE_DB: f32 = 27.0;
@@ -59,6 +60,8 @@ pub(super) struct Activity<'a> {
     resolution: Resolution,
     rms: Vec<f32>,
     clarity: Vec<f32>,
+    /// The level of the loudest bird.
+    pub focal_rms: f32,
 }
 
 impl<'a> Activity<'a> {
@@ -68,19 +71,17 @@ impl<'a> Activity<'a> {
         background: &'a [f32],
         resolution: Resolution,
     ) -> Self {
-        let (rms, clarity) = (0..power.nrows())
+        let (rms, clarity): (Vec<f32>, Vec<f32>) = (0..power.nrows())
             .map(|frame| novelty(row(power, frame), row(echo, frame), background))
             .unzip();
-        Self { power, echo, background, resolution, rms, clarity }
-    }
-
-    pub(super) fn focal_rms(&self) -> f32 {
-        let certain = self.rms.iter().zip(&self.clarity).filter(|(_, clarity)| **clarity > CERTAIN);
-        quantile(&mut certain.map(|(&rms, _)| rms).collect::<Vec<_>>(), FOCAL_SHARE)
+        let certain = rms.iter().zip(&clarity).filter(|(_, clarity)| **clarity > CERTAIN);
+        let focal_rms =
+            quantile(&mut certain.map(|(&rms, _)| rms).collect::<Vec<_>>(), FOCAL_SHARE);
+        Self { power, echo, background, resolution, rms, clarity, focal_rms }
     }
 
     pub(super) fn segments(&self) -> Vec<Segment> {
-        let focal_rms = self.focal_rms();
+        let focal_rms = self.focal_rms;
         let faintest = focal_rms * db_to_gain(-FOCAL_RANGE_DB - EDGE_DB);
         let mut pending = self.runs(0..self.rms.len(), faintest);
         let mut segments = Vec::new();
@@ -101,18 +102,18 @@ impl<'a> Activity<'a> {
         }
         keep_focal(&mut segments, focal_rms);
         segments.sort_by_key(|segment| segment.span.start);
-        self.add_fringes(&mut segments, focal_rms);
+        self.add_fringes(&mut segments);
         segments
     }
 
     /// Widens each syllable to its faint beginning and end, but not into its neighbours.
-    fn add_fringes(&self, segments: &mut [Segment], focal_rms: f32) {
+    fn add_fringes(&self, segments: &mut [Segment]) {
         let (hop, length) = (self.resolution.hop, (self.rms.len() - 1) * self.resolution.hop);
         for index in 0..segments.len() {
             let earliest = index.checked_sub(1).map_or(0, |before| segments[before].span.end);
             let latest = segments.get(index + 1).map_or(length, |next| next.span.start);
             let Segment { marked, span, peak_rms, .. } = &mut segments[index];
-            let least_rms = peak_rms.min(focal_rms) * db_to_gain(-FRINGE_DB);
+            let least_rms = peak_rms.min(self.focal_rms) * db_to_gain(-FRINGE_DB);
             let is_fringe = |frame: usize| {
                 self.rms[frame] > least_rms
                     && self.clarity[frame] > FRINGE_CLEAR

@@ -7,7 +7,6 @@ use crate::dsp::db_to_gain;
 
 /// A syllable whose peak lies further under the focal level belongs to another bird.
 pub(super) const FOCAL_RANGE_DB: f32 = 30.0;
-/// A syllable's tail sinks into its own echo before it has quite ended.
 /// A sound shorter than this is heard as fainter than it is.
 const BRIEF_S: f32 = 0.04;
 /// One bird's syllables spread evenly in level, so those below a gap this wide are another's.

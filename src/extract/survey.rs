@@ -60,7 +60,7 @@ impl<'a> Survey<'a> {
             resolution.stft().power(samples, (0..samples.len()).step_by(resolution.hop));
         for (frame, row) in power.rows_mut().into_iter().enumerate() {
             let time_s = passage.time_s(frame * resolution.hop);
-            let bins = resolution.bins_in(band_during(&regions, time_s..time_s));
+            let bins = resolution.bins_for(band_during(&regions, time_s..time_s));
             keep_bins(row, &bins, &backgrounds[COARSE]);
         }
         let loudest =
@@ -85,7 +85,7 @@ impl<'a> Survey<'a> {
             passage,
             segments,
             busy_share,
-            focal_rms: activity.focal_rms(),
+            focal_rms: activity.focal_rms,
             ambience,
             regions,
             backgrounds,

@@ -56,6 +56,13 @@ impl Resolution {
             .map(|hz| ((hz / self.bin_hz()).ceil() as usize).min(self.bins()));
         low..high.max(low)
     }
+
+    /// The bins in which to seek a bird in a band, which may be so narrow that it lies between two.
+    pub(super) fn bins_for(self, band_hz: Range<f32>) -> Range<usize> {
+        let bins = self.bins_in(band_hz.clone());
+        let is_between = bins.is_empty() && !band_hz.is_empty() && bins.end < self.bins();
+        if is_between { bins.start.saturating_sub(1)..bins.end + 1 } else { bins }
+    }
 }
 
 /// Power by frame and bin over one syllable. The first frame is centred on its onset.
@@ -93,7 +100,7 @@ impl View {
         let Echoes { mean, ceiling } = follower.predict(&power, &background, hop);
         let [mut power, mean, ceiling] =
             [power, mean, ceiling].map(|cells| cells.slice_move(ndarray::s![lead.., ..]));
-        let bins = resolution.bins_in(band_hz);
+        let bins = resolution.bins_for(band_hz);
         for frame in power.rows_mut() {
             keep_bins(frame, &bins, &background);
         }

@@ -18,6 +18,36 @@ pub(crate) fn protect(path: impl AsRef<Path>) {
     }
 }
 
+/// Where the links of an output's path lead, unless that is an input.
+fn check_free(path: &Path) -> Result<PathBuf, FileError> {
+    let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    if PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).contains(&real) {
+        let problem = "this is an input, and the output would replace it; choose another --out";
+        return Err(FileError::new(path, problem));
+    }
+    Ok(real)
+}
+
+/// Renames a file that stands in an output's way to `<name>.old`, or `<name>.old2` and so on.
+pub(crate) fn set_aside(path: &Path) -> Result<PathBuf, FileError> {
+    check_free(path)?;
+    let (mut aside, mut number) = (path.with_added_extension("old"), 1);
+    while aside.exists() {
+        number += 1;
+        aside.set_extension(format!("old{number}"));
+    }
+    fs::rename(path, &aside).map_err(|error| FileError::io(path, error))?;
+    Ok(aside)
+}
+
+/// Removes an output of an earlier run that this one has outdated, unless it is an input.
+pub(crate) fn remove_stale(path: &Path) -> Result<(), FileError> {
+    if path.is_file() && check_free(path).is_ok() {
+        fs::remove_file(path).map_err(|error| FileError::io(path, error))?;
+    }
+    Ok(())
+}
+
 /// Writes a whole file, making its folder if need be.
 pub(crate) fn write_atomic(
     path: impl AsRef<Path>,
@@ -47,11 +77,7 @@ impl AtomicFile {
         // First, because a path through a folder that is not there yet may lead back to an input.
         let folder = path.parent().unwrap_or(path);
         fs::create_dir_all(folder).map_err(|error| FileError::io(folder, error))?;
-        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).contains(&real) {
-            let problem = "this is an input, and the output would replace it; choose another --out";
-            return Err(FileError::new(path, problem));
-        }
+        let real = check_free(path)?;
         let (part, file) = start(&real).map_err(|error| FileError::io(path, error))?;
         Ok(Self { path: path.to_owned(), real, part, file: BufWriter::new(file) })
     }

@@ -12,7 +12,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-pub(crate) use atomic::{AtomicFile, protect, write_atomic};
+pub(crate) use atomic::{AtomicFile, protect, remove_stale, set_aside, write_atomic};
 pub(crate) use csv_writer::CsvWriter;
 pub(crate) use table::{Row, Table, parse_number};
 pub(crate) use text::{decode_text, read_text, repair_text};

@@ -4,6 +4,7 @@ use std::io::Cursor;
 use std::rc::Rc;
 
 use super::csv_writer::FORMULA_STARTS;
+use super::repair_text;
 
 /// How far down the header may stand, below titles and notes.
 const MOST_TITLE_ROWS: usize = 50;
@@ -118,7 +119,10 @@ fn is_well_quoted(cell: &str) -> bool {
 fn clean(cell: &str) -> String {
     let cell =
         cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
-    cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).unwrap_or(cell).into()
+    let cell =
+        cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).unwrap_or(cell);
+    // A name copied from a web page may hold no-break spaces, which would make it another species.
+    repair_text(cell).replace('\u{a0}', " ")
 }
 
 /// A finite number with a decimal point or a decimal comma.

@@ -28,8 +28,7 @@ pub(super) struct Sound {
 impl Sound {
     /// Plays `syllable` through the synthesizer.
     pub(super) fn of(syllable: &Syllable) -> Self {
-        let start_s =
-            syllable.notes().map(|note| note.span_s().start).fold(syllable.seconds(), f32::min);
+        let start_s = syllable.start_s();
         let start = (start_s * RATE as f32).floor() as isize;
         let mut samples = vec![0.0; extract::samples(syllable.seconds() - start_s) + 2];
         render_syllable(

@@ -39,13 +39,25 @@ pub(super) fn fit(
     seed: u64,
 ) -> Syllable {
     let price = price(survey, segment, effort);
-    let tones = voices::choose(views, price, effort, seed);
-    let mut syllable = Syllable {
-        onset_s: survey.passage.time_s(segment.span.start),
-        tones: tones.into_iter().map(|(tone, _)| tone).collect(),
-        ..Syllable::default()
-    };
+    let syllable = add_noises(tones(views, price, effort, seed), views, price, effort);
+    Syllable { onset_s: survey.passage.time_s(segment.span.start), ..syllable }
+}
+
+/// A syllable of the tones that earn their price.
+pub(super) fn tones(views: &[View], price: f32, effort: Effort, seed: u64) -> Syllable {
+    let tones = voices::choose(views, price, effort, seed).into_iter().map(|(tone, _)| tone);
+    let mut syllable = Syllable { tones: tones.collect(), ..Syllable::default() };
     syllable.sort_notes();
+    syllable
+}
+
+/// `syllable`, with noises for what its tones leave.
+pub(super) fn add_noises(
+    mut syllable: Syllable,
+    views: &[View],
+    price: f32,
+    effort: Effort,
+) -> Syllable {
     syllable.noises = noise::fit(views, &Sound::of(&syllable), price, effort);
     syllable.sort_notes();
     syllable

@@ -38,6 +38,7 @@ pub(crate) use analysis::{Measured, analyze_stream, pitch_rows};
 use options::Effort;
 pub use options::{FitOptions, Method, Quality};
 pub(crate) use recording::fit_stream;
+pub(crate) use timbre::ABSENT_DB;
 
 use crate::extract::RATE;
 pub use crate::extract::Region;
@@ -63,9 +64,17 @@ pub enum FitError {
     TooLong,
 }
 
+impl FitError {
+    /// Why `regions` of a recording of this length gave no syllable.
+    pub(crate) fn nothing_found(regions: &[Region], seconds: f64) -> Self {
+        let start_s = regions.iter().map(|region| region.time_s.start).reduce(f64::min);
+        if start_s >= Some(seconds) { Self::PastTheEnd(seconds) } else { Self::NoBird }
+    }
+}
+
 /// Fits a preset to mono `samples`, on all the threads of the current `rayon` pool.
 pub fn fit(samples: &[f32], sample_rate: u32, options: &FitOptions) -> Result<Preset, FitError> {
-    if !(1000..=768_000).contains(&sample_rate) {
+    if !crate::audio::RATES_HZ.contains(&sample_rate) {
         return Err(FitError::SampleRate(sample_rate));
     }
     let samples = crate::audio::resample(samples, sample_rate, RATE);

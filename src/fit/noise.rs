@@ -8,7 +8,7 @@ use super::Effort;
 use super::contour::Contour;
 use super::distance::Sound;
 use super::factors::{Factor, Remainder};
-use crate::dsp::gain_to_db;
+use super::timbre::relative_db;
 use crate::dsp::stats::peak;
 use crate::extract::{View, add_spread};
 use crate::preset::{MOST_BANDS, Noise, Note, Spectrum};
@@ -33,7 +33,6 @@ const SPECTRUM_WEIGHT: f32 = 2.5;
 const EDGE: f32 = 0.04;
 /// Bands are this many bins wide.
 const BAND_BINS: [usize; 6] = [1, 2, 3, 4, 6, 10];
-const ABSENT_DB: f32 = -70.0;
 
 /// The noises of a syllable whose tones make `tones`.
 pub(super) fn fit(views: &[View], tones: &Sound, price: f32, effort: Effort) -> Vec<Noise> {
@@ -183,11 +182,7 @@ impl Stretch<'_> {
             .collect();
         let [low_hz, high_hz] = [bins.start, bins.end]
             .map(|edge| ((edge as f32 - 0.5) * self.view.resolution.bin_hz()).round());
-        let bands_db = bands
-            .iter()
-            .map(|band| gain_to_db(band / peak(&bands)).max(ABSENT_DB).round() + 0.0)
-            .collect();
-        Some((Spectrum { low_hz, high_hz, bands_db }, peak(&bands)))
+        Some((Spectrum { low_hz, high_hz, bands_db: relative_db(&bands) }, peak(&bands)))
     }
 
     /// The power that a noise is expected to have.

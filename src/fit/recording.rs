@@ -32,12 +32,7 @@ pub(crate) fn fit_stream<E: Send>(
     };
     Ok(match preset {
         _ if seconds > MOST_SECONDS => Err(FitError::TooLong),
-        _ if !options.regions.is_empty()
-            && options.regions.iter().all(|region| region.time_s.start >= seconds) =>
-        {
-            Err(FitError::PastTheEnd(seconds))
-        }
-        _ if preset.syllables.is_empty() => Err(FitError::NoBird),
+        _ if preset.syllables.is_empty() => Err(FitError::nothing_found(&options.regions, seconds)),
         _ => Ok(preset),
     })
 }

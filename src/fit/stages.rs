@@ -2,10 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::distance::Sound;
-use super::{Quality, full, noise, voices};
+use super::{Quality, full};
 use crate::extract::{Passage, Region, Survey};
-use crate::preset::Syllable;
 
 /// The stages, in the order of [`time_stages`].
 pub const STAGES: [&str; 5] = ["survey", "spectrograms", "tones", "noise", "error"];
@@ -21,12 +19,9 @@ pub fn time_stages(samples: Vec<f32>) -> [Duration; STAGES.len()] {
     for segment in &survey.segments {
         let (views, price) = (survey.views(segment), full::price(&survey, segment, effort));
         lap(1);
-        let tones = voices::choose(&views, price, effort, 0).into_iter().map(|(tone, _)| tone);
-        let mut syllable = Syllable { tones: tones.collect(), ..Syllable::default() };
-        syllable.sort_notes();
+        let syllable = full::tones(&views, price, effort, 0);
         lap(2);
-        syllable.noises = noise::fit(&views, &Sound::of(&syllable), price, effort);
-        syllable.sort_notes();
+        let syllable = full::add_noises(syllable, &views, price, effort);
         lap(3);
         std::hint::black_box(full::error_db(&views, &syllable));
         lap(4);

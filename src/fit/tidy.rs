@@ -1,15 +1,13 @@
 //! Makes a fitted syllable short and plain to read, without changing how it sounds.
 
 use crate::dsp::bezier::Curve;
-use crate::dsp::{db_to_gain, gain_to_db, round_to};
+use crate::dsp::{db_to_gain, four_places, gain_to_db, round_to};
 use crate::preset::{Modulation, Note, Syllable};
 
 /// Starts time at the first note, scales the loudest level to about 1, and rounds every number to
 /// what can be heard: a tenth of a millisecond, a hertz, a thousandth of the peak.
 pub(super) fn tidy(mut syllable: Syllable) -> Syllable {
-    let first_s =
-        syllable.notes().map(|note| note.span_s().start).fold(syllable.seconds(), f32::min);
-    let onset_s = ((syllable.onset_s + f64::from(first_s)).max(0.0) * 1e4).round() / 1e4;
+    let onset_s = four_places((syllable.onset_s + f64::from(syllable.start_s())).max(0.0));
     let shift_s = (onset_s - syllable.onset_s) as f32;
     let levels = syllable
         .tones

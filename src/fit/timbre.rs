@@ -5,7 +5,7 @@ use crate::extract::Partials;
 use crate::preset::{MOST_BANDS, Spectrum, Timbre};
 
 /// A partial or band that is not there stands at this level.
-const ABSENT_DB: f32 = -70.0;
+pub(crate) const ABSENT_DB: f32 = -70.0;
 /// A note with fewer partials has no use for an envelope.
 const FEWEST_FOR_ENVELOPE: usize = 4;
 /// An overtone is judged at this many times its plain worth: faint as it is, it tells species apart.
@@ -41,7 +41,8 @@ pub(super) fn fit(partials: &Partials, price: f32) -> (Option<Timbre>, Vec<f32>)
         .map_or((None, Vec::new()), |(_, timbre, level)| (Some(timbre), level))
 }
 
-fn relative_db(amplitudes: &[f32]) -> Vec<f32> {
+/// Whole decibels against the strongest.
+pub(super) fn relative_db(amplitudes: &[f32]) -> Vec<f32> {
     let strongest = crate::dsp::stats::peak(amplitudes).max(f32::MIN_POSITIVE);
     amplitudes
         .iter()

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use serde::{Deserialize, Serialize};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Check, Preset, Syllable, VERSION};
 
@@ -39,6 +40,7 @@ impl Preset {
         #[derive(Deserialize)]
         #[serde(expecting = "a preset")]
         struct Head {
+            #[serde(deserialize_with = "whole")]
             version: u64,
         }
         let syntax = |error: serde_json::Error| PresetError::Syntax(error.to_string());
@@ -70,6 +72,23 @@ impl Preset {
     pub(crate) fn schema() -> String {
         format!("{:#}\n", schemars::schema_for!(Self).as_value())
     }
+}
+
+/// A count or an index. R, MATLAB and pandas write 3 as `3.0`, which is an integer to JSON Schema too.
+pub(super) fn whole<'de, D: Deserializer<'de>, T: TryFrom<u64>>(from: D) -> Result<T, D::Error> {
+    whole_of(serde_json::Number::deserialize(from)?)
+}
+
+/// A [`whole`] number, or `null`.
+pub(super) fn maybe_whole<'de, D: Deserializer<'de>>(from: D) -> Result<Option<u64>, D::Error> {
+    Option::deserialize(from)?.map(whole_of).transpose()
+}
+
+fn whole_of<T: TryFrom<u64>, E: Error>(number: serde_json::Number) -> Result<T, E> {
+    let pointed = || number.as_f64().filter(|&x| x == f64::from(x as u32)).map(|x| x as u64);
+    let fitting = number.as_u64().or_else(pointed).and_then(|count| count.try_into().ok());
+    fitting
+        .ok_or_else(|| E::custom(format!("expected a whole number from 0 up, but found {number}")))
 }
 
 /// Gives each key a line and keeps arrays on theirs, where the usual layout would give each number one.

@@ -26,6 +26,7 @@ pub(crate) const VERSION: u32 = 1;
 #[serde(deny_unknown_fields)]
 pub struct Preset {
     /// The version of the format.
+    #[serde(deserialize_with = "json::whole")]
     pub(crate) version: u32,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) species: Species,

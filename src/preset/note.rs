@@ -52,7 +52,11 @@ pub(crate) enum Timbre {
     /// Levels that belong to frequencies, so that partials move through them.
     Envelope(Spectrum),
     /// Each partial that sounds has `attenuation` times the amplitude of the one before.
-    Rolloff { attenuation: f32, odd_only: bool },
+    Rolloff {
+        attenuation: f32,
+        #[serde(default)]
+        odd_only: bool,
+    },
 }
 
 /// Noise of a fixed colour.

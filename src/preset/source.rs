@@ -32,7 +32,10 @@ pub struct Source {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
     /// Its number on xeno-canto.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(
+        deserialize_with = "super::json::maybe_whole",
+        skip_serializing_if = "Option::is_none"
+    )]
     pub xc_id: Option<u64>,
     /// Who recorded it.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -46,9 +49,10 @@ pub struct Source {
 }
 
 impl Source {
-    /// Whether its licence is a Creative Commons one that forbids commercial use.
+    /// Whether its licence forbids commercial use, as Creative Commons' NC ones do.
     pub fn is_non_commercial(&self) -> bool {
-        let licence = self.licence.as_deref().unwrap_or_default().to_lowercase();
+        let licence =
+            self.licence.as_deref().unwrap_or_default().to_lowercase().replace("non-", "non");
         licence
             .split(|c: char| !c.is_alphanumeric())
             .any(|word| matches!(word, "nc" | "noncommercial"))

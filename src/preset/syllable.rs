@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::json::whole;
 use super::syrinx::Syrinx;
 use super::{Noise, Note, Tone, is_default};
 
@@ -19,7 +20,7 @@ pub(crate) struct Syllable {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error_db: Option<f32>,
     /// Which of the preset's sources it came from, counting from 0.
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(default, deserialize_with = "whole", skip_serializing_if = "is_default")]
     pub source: usize,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub repeat: Option<Repeat>,
@@ -37,6 +38,7 @@ pub(crate) struct Syllable {
 pub(crate) struct Repeat {
     pub rate_hz: f32,
     /// How often it sounds in all.
+    #[serde(deserialize_with = "whole")]
     pub count: u32,
 }
 
@@ -47,6 +49,11 @@ impl Syllable {
             notes.iter().map(|note| note as &dyn Note)
         }
         erased(&self.tones).chain(erased(&self.noises)).chain(erased(&self.syrinxes))
+    }
+
+    /// From its onset to the start of its first note.
+    pub(crate) fn start_s(&self) -> f32 {
+        self.notes().map(|note| note.span_s().start).fold(self.seconds(), f32::min)
     }
 
     /// From its onset to the end of its last note, sounded once.

@@ -104,3 +104,8 @@ impl Rival {
         }
     }
 }
+
+/// `1 file` or `2 files`.
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

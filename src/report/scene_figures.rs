@@ -143,7 +143,7 @@ fn activity(mix: &Excerpt) -> Figure {
     let mut panel =
         Panel::new("", mix.time(true), Axis::new("", lanes as f32 - 0.5..-0.5).named(names));
     for heard in mix.heard.iter().filter(|heard| heard.bird < lanes) {
-        let (lane, style) = (heard.bird as f32, Style::new(colour(members[heard.bird].flock), 1.0));
+        let (lane, style) = (heard.bird as f32, Style::new(colour(heard.bird), 1.0));
         panel.fill(heard.onset_s as f32..heard.offset_s as f32, lane - 0.35..lane + 0.35, style);
     }
     let mut figure = titled("Who sings when", lanes, members.len());

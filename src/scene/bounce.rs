@@ -47,9 +47,9 @@ pub(crate) fn bounce<S: Read + Write + Seek, E: From<io::Error>>(
 
         let mut ready = settled(&mut renderer, &mut waiting, finished);
         ready = ready.into_iter().flat_map(|heard| pieces(heard, seconds, scene.looped)).collect();
-        ready
-            .iter_mut()
-            .for_each(|heard| heard.band_hz = heard.band_hz.map(|hz| hz.min(0.5 * rate as f32)));
+        let nyquist_hz = 0.5 * rate as f32;
+        ready.retain(|heard| heard.band_hz[0] < nyquist_hz);
+        ready.iter_mut().for_each(|heard| heard.band_hz[1] = heard.band_hz[1].min(nyquist_hz));
         report(done_s.min(seconds), &ready)?;
         if finished {
             return Ok(tape.finish()?);

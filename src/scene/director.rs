@@ -28,6 +28,8 @@ const RIVALS: usize = 2;
 const BREATH_S: f64 = 0.3;
 /// A bird that lets its turn go waits as long as the song would have taken, but at least this long.
 const LEAST_REST_S: f64 = 0.05;
+/// A bird that rests for want of activity looks this often whether there is more.
+const GLANCE_S: f64 = 2.0;
 
 pub(super) struct Director {
     plans: Vec<Plan>,
@@ -35,8 +37,6 @@ pub(super) struct Director {
     next: Option<usize>,
     /// Multiplies the scene's activity.
     pub activity: f64,
-    /// In a loop, when it comes round.
-    loop_s: Option<f64>,
 }
 
 struct Plan {
@@ -46,11 +46,20 @@ struct Plan {
     /// When it means to start that song; and whether as an answer, which gets none in turn.
     due_s: f64,
     answering: bool,
+    /// The turn that it let go for want of activity.
+    rest: Option<Rest>,
     /// When its latest song ends, and when its last must have.
     end_s: f64,
     until_s: f64,
     /// The birds that it does not sing over.
     heeds: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Rest {
+    until_s: f64,
+    /// The activity above which the bird would have sung, and still will.
+    threshold: f64,
 }
 
 impl Director {
@@ -72,10 +81,20 @@ impl Director {
             });
             let until_s = lap_s.map(|lap_s| due_s + lap_s).or(loop_s).unwrap_or(f64::INFINITY);
             let heeds = heeded(world, bird);
-            Plan { throat, random, song, due_s, answering: false, end_s: 0.0, until_s, heeds }
+            Plan {
+                throat,
+                random,
+                song,
+                due_s,
+                answering: false,
+                rest: None,
+                end_s: 0.0,
+                until_s,
+                heeds,
+            }
         };
         let plans: Vec<Plan> = (0..world.members.len()).map(plan).collect();
-        Self { next: soonest(&plans), plans, activity: 1.0, loop_s }
+        Self { next: soonest(&plans), plans, activity: 1.0 }
     }
 
     /// Calls `start` with each bird that starts a song before `until_s`, and the time.
@@ -101,14 +120,15 @@ impl Director {
 
     /// When the last song ends, once there will be no more.
     pub(super) fn end_s(&self) -> f64 {
-        let end_s = |plan: &Plan| if plan.due_s.is_finite() { f64::INFINITY } else { plan.end_s };
+        let end_s =
+            |plan: &Plan| if plan.due_s < plan.until_s { f64::INFINITY } else { plan.end_s };
         self.plans.iter().map(end_s).fold(0.0, f64::max)
     }
 
     /// Gives the bird a later turn, and returns whether it sings in this one.
     fn take_turn(&mut self, world: &World, bird: usize, now_s: f64) -> bool {
         let busy_until_s = self.busy_until_s(world, bird, now_s);
-        let scene_s = self.loop_s.map_or(now_s, |loop_s| now_s % loop_s);
+        let scene_s = world.written_s(now_s);
         let [[all], [own]] =
             [&world.scene.activity, &world.flock(bird).activity].map(|curve| curve.at(scene_s));
         let activity = self.activity * all * own;
@@ -117,6 +137,11 @@ impl Director {
             plan.due_s = f64::INFINITY;
             return false;
         };
+        plan.rest.take_if(|rest| rest.until_s <= now_s);
+        if let Some(rest) = plan.rest.filter(|rest| rest.threshold >= activity) {
+            plan.due_s = rest.until_s.min(now_s + GLANCE_S);
+            return false;
+        }
         if busy_until_s > now_s {
             plan.due_s = busy_until_s + plan.random.random_range(REACTION_S);
             return false;
@@ -127,9 +152,13 @@ impl Director {
         // A song that is longer than its loop is still sung once, unless overlap is limited.
         let unlimited = world.scene.most_at_once >= world.members.len();
         let fits = end_s <= plan.until_s || unlimited && plan.end_s == 0.0;
-        if plan.random.random::<f64>() >= activity || !fits {
+        let threshold =
+            plan.rest.take().map_or_else(|| plan.random.random(), |rest| rest.threshold);
+        if threshold >= activity || !fits {
             let rest_s = (song.seconds + song.pause_s).max(LEAST_REST_S);
-            plan.due_s = now_s + rest_s * plan.random.random_range(0.5..1.5);
+            let until_s = now_s + rest_s * plan.random.random_range(0.5..1.5);
+            plan.rest = fits.then_some(Rest { until_s, threshold });
+            plan.due_s = if fits { until_s.min(now_s + GLANCE_S) } else { until_s };
             return false;
         }
         let pause_s = (song.pause_s / activity.max(1.0)).max(song.pause_s.min(BREATH_S));
@@ -162,6 +191,7 @@ impl Director {
                 && plan.random.random_bool(ANSWER_CHANCE)
             {
                 (plan.due_s, plan.answering) = (end_s + plan.random.random_range(REACTION_S), true);
+                plan.rest = None;
             }
         }
     }

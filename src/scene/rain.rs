@@ -147,7 +147,8 @@ impl Patch {
 impl Source for Patch {
     fn render(&mut self, world: &World, tick: &Tick, bus: &mut [Hop]) {
         let ([from_s, to_s], wall) = (tick.heard_s, &world.scene.rains[self.rain]);
-        let intensity = self.intensity.unwrap_or_else(|| wall.intensity.at(from_s)[0]);
+        let intensity =
+            self.intensity.unwrap_or_else(|| wall.intensity.at(world.written_s(from_s))[0]);
         // The rate rises by ratios, from none at all.
         let drops_hz = DROPS_HZ[0] * ((DROPS_HZ[1] / DROPS_HZ[0] + 1.0).powf(intensity) - 1.0);
         let drops = drops_hz * (to_s - from_s) / (PATCHES[0] * PATCHES[1]) as f64;

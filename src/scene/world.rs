@@ -10,11 +10,9 @@ use super::motion::{Motion, Route};
 use super::throat::Throat;
 use crate::dsp::random::{self, Random};
 use crate::preset::Syllable;
-use crate::spatial::{HOP, Point, Space, Stage, Viewpoint};
+use crate::spatial::{GOLDEN_ANGLE_DEG, HOP, Point, Space, Stage, Viewpoint};
 use crate::synth::{Delivery, Score};
 
-/// Each bird that is placed freely sits this much further round than the last, so any number are even.
-const GOLDEN_ANGLE_DEG: f64 = 137.507_764;
 const PERCH_ELEVATION_DEG: Range<f64> = 0.0..30.0;
 /// No tree is higher.
 const HIGHEST_PERCH_M: f64 = 25.0;
@@ -106,15 +104,25 @@ impl World {
         self.members.iter().map(|member| member.name.clone()).chain(rains)
     }
 
+    /// The time at which to read the scene's paths and curves, which come round in a loop.
+    pub(super) fn written_s(&self, time_s: f64) -> f64 {
+        if self.scene.looped { time_s.rem_euclid(self.scene.seconds) } else { time_s }
+    }
+
     /// Where a bird is.
     pub(crate) fn place(&self, bird: usize, time_s: f64) -> Point {
-        self.members[bird].route.at(time_s)
+        let on_path = matches!(self.flock(bird).motion, Motion::Path(_));
+        self.members[bird].route.at(if on_path { self.written_s(time_s) } else { time_s })
     }
 
     /// Where the scene puts the listener.
     pub(crate) fn listener(&self, time_s: f64) -> Viewpoint {
-        let [yaw_deg] = self.scene.listener_yaw_deg.at(time_s);
-        Viewpoint::new(Point(self.scene.listener_path.at(time_s)), [yaw_deg, 0.0, 0.0])
+        let [yaw_deg] = self.scene.listener_yaw_deg.at(self.written_s(time_s));
+        Viewpoint::new(self.listener_place(time_s), [yaw_deg, 0.0, 0.0])
+    }
+
+    fn listener_place(&self, time_s: f64) -> Point {
+        Point(self.scene.listener_path.at(self.written_s(time_s)))
     }
 
     /// When the listener hears the start of what the sources make in a hop. They run a little early.
@@ -124,7 +132,7 @@ impl World {
 
     /// When a bird made the sound that the listener hears at `heard_s`.
     pub(super) fn sung_s(&self, bird: usize, heard_s: f64) -> f64 {
-        let listener = Point(self.scene.listener_path.at(heard_s));
+        let listener = self.listener_place(heard_s);
         settle(heard_s, |sung_s| {
             heard_s - self.s_per_m * (self.place(bird, sung_s) - listener).length()
         })
@@ -132,8 +140,10 @@ impl World {
 
     /// When the listener hears the sound that a bird makes at `sung_s`.
     pub(super) fn heard_s(&self, bird: usize, sung_s: f64) -> f64 {
-        let (place, path) = (self.place(bird, sung_s), &self.scene.listener_path);
-        settle(sung_s, |heard_s| sung_s + self.s_per_m * (place - Point(path.at(heard_s))).length())
+        let place = self.place(bird, sung_s);
+        settle(sung_s, |heard_s| {
+            sung_s + self.s_per_m * (place - self.listener_place(heard_s)).length()
+        })
     }
 }
 

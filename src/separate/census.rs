@@ -60,6 +60,12 @@ impl Bird {
         self.visits.iter().map(Visit::votes).sum()
     }
 
+    /// Whether the channel as which it is written has 20 dB less of it than another.
+    fn is_unheard(&self) -> bool {
+        let Sighting { signature, reference, .. } = &self.plainest().sightings[0];
+        signature.gains.iter().any(|gain| gain.abs() > 10.0 * signature.gains[*reference].abs())
+    }
+
     fn is_sure(&self) -> bool {
         self.visits.iter().any(|visit| visit.sightings[0].sure)
     }
@@ -186,6 +192,9 @@ impl Census {
         doubts.extend(
             faint.map(|(_, number)| format!("bird {number} is so faint that it may be none")),
         );
+        if self.birds.iter().any(Bird::is_unheard) {
+            doubts.push("microphone 0, as which the birds are written, hardly hears them; put a working one first".into());
+        }
         doubts
     }
 

@@ -125,7 +125,7 @@ impl Geometry {
         let places = array.microphones();
         let end = *places.iter().max_by(|a, b| a.length().total_cmp(&b.length()))?;
         let axis = end * (1.0 / end.length());
-        let on_it = |&place: &Point| (place - axis * dot(place, axis)).length() < FLAT_M;
+        let on_it = |&place: &Point| (place - axis * place.dot(axis)).length() < FLAT_M;
         places.iter().all(on_it).then_some(axis)
     }
 
@@ -152,7 +152,7 @@ impl Geometry {
         let mut unit = direction.unit();
         if let Some(Point([x, y, _])) = self.line().filter(|_| self.is_level()) {
             let front = Point::new(y, -x, 0.0) * (y - 0.01 * x).signum();
-            unit = unit - front * (2.0 * dot(unit, front).min(0.0));
+            unit = unit - front * (2.0 * unit.dot(front).min(0.0));
         }
         (direction.azimuth_deg, direction.elevation_deg) =
             (unit.azimuth_deg(), unit.elevation_deg());
@@ -247,8 +247,4 @@ impl Geometry {
     pub(super) fn reference(&self, direction: Direction) -> usize {
         usize::from(*self == Self::Stereo && direction.azimuth_deg < -1.0)
     }
-}
-
-fn dot(a: Point, b: Point) -> f64 {
-    a.0.iter().zip(b.0).map(|(a, b)| a * b).sum()
 }

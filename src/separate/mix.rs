@@ -96,7 +96,7 @@ impl Recipe {
             let inside = n.min(length - 1 - n) as f32;
             *out = sample * (FRAC_PI_2 * (inside / fade).min(1.0)).sin().powi(2);
         }
-        let rms = (sound.iter().map(|x| x * x).sum::<f32>() / whole as f32).sqrt().max(1e-12);
+        let rms = crate::dsp::stats::rms(&sound).max(1e-12);
         sound.iter_mut().for_each(|sample| *sample *= LEVEL / rms);
         Cut { sound, from_s: self.seconds_of(from) }
     }

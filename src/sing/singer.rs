@@ -1,5 +1,6 @@
 //! One individual, who sings song after song.
 
+use std::fmt;
 use std::ops::Range;
 
 use rand::Rng;
@@ -8,7 +9,7 @@ use super::compose::{Composer, wobble};
 use super::repertoire::SONG_GAP_S;
 use super::{Controls, Repertoire};
 use crate::preset::Syllable;
-use crate::synth::{Cue, Score, Synth};
+use crate::synth::{Cue, Score, Synth, usable_rate};
 
 /// The first song starts within this time.
 const FIRST_SONG_S: Range<f64> = 0.05..0.3;
@@ -144,10 +145,21 @@ pub struct Voice {
     synth: Synth,
 }
 
+impl fmt::Debug for Voice {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Voice").field("controls", &self.singer.controls).finish_non_exhaustive()
+    }
+}
+
 impl Voice {
     /// The seed makes the individual, with its own slight pitch and tempo, and all its songs.
+    ///
+    /// A `sample_rate` beyond 1,000 to 768,000 counts as the nearer end.
     pub fn new(repertoire: &Repertoire, controls: Controls, sample_rate: u32, seed: u64) -> Self {
-        Self { singer: Singer::new(repertoire, controls, seed), synth: Synth::new(sample_rate) }
+        Self {
+            singer: Singer::new(repertoire, controls, seed),
+            synth: Synth::new(usable_rate(sample_rate)),
+        }
     }
 
     /// Changes how it sings, from the song after the one that it is singing or about to sing.

@@ -32,6 +32,9 @@ pub(crate) use stage::{Acoustics, Attenuation, Space, Stage};
 /// In metres a second, at 20 °C.
 pub(crate) const SPEED_OF_SOUND: f64 = 343.0;
 
+/// Any number of things lie evenly round a circle if each is this much further on than the last.
+pub(crate) const GOLDEN_ANGLE_DEG: f64 = 137.507_764;
+
 /// Places are read once in this many samples, and what follows from them is joined by straight lines.
 pub(crate) const HOP: usize = 256;
 

@@ -94,7 +94,8 @@ impl Trip {
 
         // A golden spiral covers the sphere evenly.
         let height = (2 * index + 1) as f64 / TRIPS_S.len() as f64 - 1.0;
-        let from = Point::polar(137.507_764 * index as f64, height.asin().to_degrees(), FAR_M);
+        let from =
+            Point::polar(super::GOLDEN_ANGLE_DEG * index as f64, height.asin().to_degrees(), FAR_M);
         let delay = ((trip_s * rate) as usize).saturating_sub(HOP + gap);
         Self {
             line: Line::new(delay + loss.len()),

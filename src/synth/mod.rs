@@ -19,6 +19,7 @@ mod tests;
 
 pub(crate) use leaf::Leaf;
 pub(crate) use player::Synth;
+pub(crate) use replay::usable_rate;
 pub use replay::{ReplayOptions, replay};
 pub(crate) use replay::{perform, render_syllable};
 pub(crate) use score::{Cue, Delivery, Score, Timeline};

@@ -4,6 +4,7 @@ use std::convert::Infallible;
 
 use super::ambience::impulse_response;
 use super::{Cue, Delivery, Score, Synth, Timeline};
+use crate::audio::RATES_HZ;
 use crate::dsp::convolve::Convolver;
 use crate::preset::{Echo, Preset, Syllable};
 
@@ -11,7 +12,7 @@ use crate::preset::{Echo, Preset, Syllable};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ReplayOptions {
-    /// Samples a second; 48,000 by default.
+    /// Samples a second; 48,000 by default. A rate beyond 1,000 to 768,000 counts as the nearer end.
     pub sample_rate: u32,
     /// Leaves out the ambience of the recording.
     pub dry: bool,
@@ -25,8 +26,14 @@ impl Default for ReplayOptions {
     }
 }
 
+/// The rate nearest to a caller's at which sound can be made.
+pub(crate) fn usable_rate(sample_rate: u32) -> u32 {
+    sample_rate.clamp(*RATES_HZ.start(), *RATES_HZ.end())
+}
+
 /// The preset's syllables on the timeline of its recording, as mono samples.
 pub fn replay(preset: &Preset, options: ReplayOptions) -> Vec<f32> {
+    let options = ReplayOptions { sample_rate: usable_rate(options.sample_rate), ..options };
     let mut samples = Vec::new();
     let mut timeline = Timeline::new(&preset.syllables, options.seed);
     let Ok(()) = perform(&mut timeline, &preset.ambience, preset.seconds, options, |chunk| {

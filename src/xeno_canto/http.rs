@@ -120,7 +120,7 @@ impl Http {
             .map_or(status.to_string(), |text| format!("{text} ({status})"));
         let error = match status.as_u16() {
             401 if !parameters.is_empty() => Error::Key(said),
-            429 | 503 => Error::Unavailable(format!("xeno-canto is busy: {said}")),
+            429 | 502..=504 => Error::Unavailable(format!("xeno-canto is busy: {said}")),
             _ => Error::Request(format!("xeno-canto answered: {said}")),
         };
         let may_pass = status.is_server_error() || status == 429;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use crate::batch::said;
 use crate::calls::*;
 use crate::common::{column, mimus};
 
@@ -123,10 +124,50 @@ fn the_user_steers_by_time_band_or_label() {
     assert_eq!(onsets(&[]), [4, 14, 24]);
     assert_eq!(onsets(&["--time", "1.3:"]), [14, 24]);
     assert_eq!(onsets(&["--band", "300:1000"]), [8]);
+    // This band lies between two bins of the survey.
+    assert_eq!(onsets(&["--band", "380:495"]), [8]);
     assert_eq!(onsets(&["--labels", "a.txt", "--label", "dove"]), [8]);
     assert_eq!(onsets(&["--labels", ".", "--label", "TIT"]), [24]);
     mimus(&dir, &["analyze", "a.wav", "--out", "out", "--band", "2:8"]).assert().code(2);
     mimus(&dir, &["analyze", "a.wav", "--out", "out", "--labels", "a.txt", "--label", "owl"])
         .assert()
         .code(1);
+}
+
+#[test]
+fn a_folder_of_labels_gives_each_recording_its_own_or_says_why_not() {
+    let dir = tempfile::tempdir().unwrap();
+    let dir = dir.path();
+    let write = |name: &str, text: &str| std::fs::write(dir.join(name), text).unwrap();
+    for name in ["a.wav", "a.2.wav"] {
+        Field::of(&GLIDE.sound()).hiss(-40.0, 0).save(dir.join(name));
+    }
+    write("a.selections.txt", "0.3\t0.7\n");
+    write("a.2.selections.txt", "1.3\t2.7\n");
+    said(dir, "analyze . --labels . --out out", 0);
+    let count = |stem| column(dir.join(format!("out/{stem}.syllables.csv")), "onset_s").len();
+    assert_eq!([count("a"), count("a.2")], [1, 2]);
+
+    said(dir, "fit a.wav a.2.wav --labels out --out presets", 0);
+    let corrected = "Begin Time (s)\tEnd Time (s)\n1.3\t1.7\n";
+    write("out/a.raven.txt", corrected);
+    assert!(
+        said(dir, "analyze . --labels out --out out", 1).contains("different labels; keep one")
+    );
+    assert_eq!(std::fs::read_to_string(dir.join("out/a.raven.txt")).unwrap(), corrected);
+
+    said(dir, "fit . --labels a.selections.txt --shard 1/2 --out presets", 2);
+    assert!(said(dir, "fit . --labels none --out presets", 1).contains("none: there is no such"));
+    assert!(said(dir, "analyze a.wav --time 90: --out out", 0).contains("the recording ends at"));
+}
+
+#[test]
+fn a_partial_that_is_not_there_has_no_level() {
+    let dir = tempfile::tempdir().unwrap();
+    let hollow =
+        Call { name: "hollow", seconds: 0.2, f0_hz: |_| 2000.0, partials: &[1.0, 0.0, 0.5] };
+    Field::of(&hollow.sound()).hiss(-50.0, 0).save(dir.path().join("a.wav"));
+    said(dir.path(), "analyze a.wav --out .", 0);
+    let table = std::fs::read_to_string(dir.path().join("a.pitch.csv")).unwrap();
+    assert!(table.lines().nth(100).unwrap().contains(",0,,-6,"), "{table}");
 }

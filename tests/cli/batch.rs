@@ -100,6 +100,28 @@ fn a_rerun_fits_again_only_what_has_changed() {
 }
 
 #[test]
+fn a_rerun_loses_no_edit() {
+    let dir = recordings();
+    let (dir, fit) = (dir.path(), "fit in/a.wav --out .");
+    let read = |name: &str| fs::read_to_string(dir.join(name)).unwrap();
+    said(dir, fit, 0);
+    let named = read("a.json").replacen('{', r#"{"species": {"common_name": "Mine"},"#, 1);
+    fs::write(dir.join("a.json"), &named).unwrap();
+    said(dir, fit, 0);
+    assert_eq!(read("a.json"), named);
+    fs::write(dir.join("in/manifest.csv"), "file,recordist\na.wav,Test\n").unwrap();
+    assert!(said(dir, fit, 0).starts_with("skipped"));
+    assert!(read("a.json").contains("Mine") && read("a.json").contains("Test"));
+
+    for (slip, aside) in [("gain_dB", "a.json.old"), ("gain", "a.json.old2")] {
+        let edited = named.replace("gain_db", slip);
+        fs::write(dir.join("a.json"), &edited).unwrap();
+        assert!(said(dir, fit, 0).contains(&format!("is kept as ./{aside}")));
+        assert!(read(aside) == edited && read("a.json").contains("gain_db"));
+    }
+}
+
+#[test]
 fn bad_inputs_are_named_and_the_rest_are_done() {
     let dir = recordings();
     let dir = dir.path();
@@ -116,7 +138,7 @@ fn bad_inputs_are_named_and_the_rest_are_done() {
     assert_eq!(contents(&dir.join("out")).into_keys().collect::<Vec<_>>(), ["a.json"]);
     assert!(said(dir, "fit out --out out", 1).contains("found no recordings in out"));
     assert!(said(dir, "fit in --out out --shard 0/3", 2).contains("I from 1 to N"));
-    said(dir, "fit in --out out --shard 13/20", 0);
+    assert!(said(dir, "fit in --out out --shard 13/20", 0).contains("has no recordings"));
 }
 
 #[test]
@@ -132,7 +154,7 @@ fn no_output_replaces_an_input() {
 #[test]
 fn a_closed_pipe_stops_nothing() {
     let dir = recordings();
-    for line in ["completions bash", "schema", "list", "fit in/a.wav --out out"] {
+    for line in ["--help", "completions bash", "schema", "list", "fit in/a.wav --out out"] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let status =
@@ -151,6 +173,10 @@ fn a_full_disk_gives_a_message_and_no_half_file() {
     fs::create_dir(dir.join("full")).unwrap();
     std::os::unix::fs::symlink("/dev/full", dir.join("full/a.wav")).unwrap();
     assert!(said(dir, "replay a.json --out full", 1).contains("a.wav: the disk is full"));
+    for line in ["--help", "--version", "list"] {
+        let full = fs::File::create("/dev/full").unwrap();
+        assert_eq!(spawnable(dir, line).stdout(full).output().unwrap().status.code(), Some(1));
+    }
 
     // A limit on the size of files fails a write half way, as a filling disk does.
     let script = r#"trap '' XFSZ; ulimit -f 20; exec "$0" replay a.json --out small"#;

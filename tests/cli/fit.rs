@@ -252,3 +252,13 @@ fn the_demo_needs_no_recordings_and_says_so() {
     let (spec, sound) = read_wav(out.join("soundscape.wav"));
     assert!(spec.channels == 2 && sound.iter().any(|sample| sample.abs() > 0.1));
 }
+
+#[test]
+fn the_demo_runs_again_inside_its_recordings() {
+    let dir = tempfile::tempdir().unwrap();
+    Field::of(&GLIDE.sound()).hiss(-30.0, 0).save(dir.path().join("a.wav"));
+    for _ in 0..2 {
+        mimus(&dir, &["demo", "."]).assert().success();
+    }
+    assert_eq!(dir.path().join("mimus-demo/presets").read_dir().unwrap().count(), 1);
+}

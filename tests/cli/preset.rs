@@ -1,6 +1,7 @@
 //! The preset format, against its own manual.
 
 use mimus::preset::Preset;
+use mimus::sing::{Controls, Repertoire, Voice};
 use mimus::synth::{ReplayOptions, replay};
 use serde_json::{Value, json};
 
@@ -74,6 +75,20 @@ fn the_manual_s_example_plays_and_the_schema_names_its_keys() {
 }
 
 #[test]
+fn whole_numbers_may_be_written_with_a_point() {
+    let preset = |point: &str| {
+        Preset::from_json(&format!(
+            r#"{{"version": 1{point}, "seconds": 1, "sources": [{{"xc_id": null}}, {{"xc_id": 7{point}}}],
+            "syllables": [{{"onset_s": 0, "source": 1{point}, "repeat": {{"rate_hz": 4, "count": 3{point}}}}}]}}"#
+        ))
+    };
+    assert_eq!(preset(".0").unwrap(), preset("").unwrap());
+    assert!(
+        preset(".5").unwrap_err().to_string().contains("a whole number from 0 up, but found 1.5")
+    );
+}
+
+#[test]
 fn a_mistake_is_named_with_its_place_and_remedy() {
     let mistakes = [
         ("/version", json!(2), "upgrade Mimus"),
@@ -94,5 +109,21 @@ fn a_mistake_is_named_with_its_place_and_remedy() {
         *preset.pointer_mut(place).unwrap() = wrong;
         let error = Preset::from_json(&preset.to_string()).unwrap_err().to_string();
         assert!(error.contains(said), "{error}");
+    }
+}
+
+#[test]
+fn the_library_makes_finite_sound_at_any_rate_it_is_given() {
+    for text in [VERSION_1, include_str!("../../examples/syrinx/raven.json")] {
+        let (preset, mut options) = (Preset::from_json(text).unwrap(), ReplayOptions::default());
+        options.sample_rate = 0;
+        let mut sound = replay(&preset, options);
+        assert_eq!(sound.len() as f64, (1000.0 * preset.seconds()).round());
+        assert!(sound.iter().all(|sample| sample.is_finite()));
+        for rate in [0, u32::MAX] {
+            Voice::new(&Repertoire::learn(preset.clone()), Controls::default(), rate, 0)
+                .render(&mut sound);
+            assert!(sound.iter().all(|sample| sample.is_finite()));
+        }
     }
 }

@@ -174,6 +174,21 @@ fn a_chorus_needs_no_scene_and_credits_its_recordings() {
 }
 
 #[test]
+fn nothing_of_an_earlier_render_passes_for_the_new_one() {
+    let dir = folder();
+    fs::write(dir.path().join("chirp.toml"), "panning = 'zhang'\n[[birds]]\nchirp = {}").unwrap();
+    let both = "--seconds 1 --out out/a.wav --stems stems";
+    assert!(!render(&dir, &format!("--birds wren {both}"), 0).contains("warning"));
+    assert_eq!(names(dir.path().join("out")).len(), 5);
+    let said = render(&dir, &format!("chirp.toml --no-labels {both}"), 0);
+    assert!(said.contains("1 file of an earlier run, such as 01-eurasian-wren-1.wav"), "{said}");
+    assert_eq!(names(dir.path().join("out")), ["a.wav"]);
+
+    render(&dir, "chirp.toml --seconds 1 --layout stereo --out b.wav", 0);
+    assert!(read_wav(dir.path().join("b.wav")).1 == read_wav(dir.path().join("out/a.wav")).1);
+}
+
+#[test]
 fn every_example_scene_renders() {
     let dir = tempdir().unwrap();
     let scenes = names(repository("examples/scenes"));

@@ -191,6 +191,17 @@ fn one_syllable_is_the_one_that_the_last_presets_sing() {
 }
 
 #[test]
+fn a_brief_report_warns_of_the_pages_that_a_full_one_left() {
+    let dir = birds();
+    assert!(!report(&dir, &["--presets", "true"], 0).contains("earlier run"));
+    let said = report(&dir, &["--presets", "true", "--brief"], 0);
+    assert!(
+        said.contains("clips: it also holds") && said.contains("such as syllables.csv"),
+        "{said}"
+    );
+}
+
+#[test]
 fn names_stay_text() {
     let dir = birds();
     fs::rename(dir.path().join("true"), dir.path().join("=fits")).unwrap();

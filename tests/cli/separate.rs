@@ -62,6 +62,31 @@ fn mixed_presets_come_apart_and_can_be_fitted() {
 }
 
 #[test]
+fn credits_travel_and_leftovers_clipping_and_a_dead_microphone_are_told() {
+    let dir = tempdir().unwrap();
+    let dir = dir.path();
+    run(dir, "mix BIRDS --count 2 --seconds 2 --out set", 0);
+    let (_, mut mixture) = read_wav(dir.join("set/mixtures/0001.wav"));
+    let said = run(dir, "mix BIRDS --count 1 --sources 2 --seconds 2 --out set", 0).1;
+    assert!(said.contains("1 file of an earlier run, such as 0002.wav"), "{said}");
+    assert!(said.contains("4 files of an earlier run, such as 0001-3.wav"), "{said}");
+
+    mixture.iter_mut().for_each(|sample| *sample *= 100.0);
+    write_wav(dir.join("a.wav"), 16_000, 8, &mixture);
+    std::fs::write(dir.join("manifest.csv"), "file,recordist,licence\na.wav,Test,CC BY-NC 4.0")
+        .unwrap();
+    assert!(!run(dir, "separate a.wav --ring 8:0.1 --out birds", 0).1.contains("warning"));
+    let said = run(dir, "separate a.wav --ring 8:0.1 --sources 1 --bits 16 --out birds", 0).1;
+    assert!(said.contains("2 files of an earlier run") && said.contains("clip"), "{said}");
+    let (_, source) = mimus::audio::credit(dir.join("birds/a-1.wav")).unwrap();
+    assert_eq!(source.credit(), "a-1.wav by Test, CC BY-NC 4.0");
+
+    mixture.iter_mut().step_by(8).for_each(|sample| *sample = 0.0);
+    write_wav(dir.join("dead.wav"), 16_000, 8, &mixture);
+    assert!(run(dir, "separate dead.wav --ring 8:0.1 --out birds", 0).1.contains("microphone 0"));
+}
+
+#[test]
 fn the_seed_alone_decides_the_bytes() {
     let dir = tempdir().unwrap();
     let bytes = |seed: u8, jobs: u8| {
@@ -118,6 +143,7 @@ fn what_cannot_be_separated_is_told_and_leaves_nothing() {
         ("separate 2.wav --mics 0,0,0;0,x,0", 2, "microphone 1"),
         ("separate 2.wav --mics bare.csv", 2, "x,y,z"),
         ("mix BIRDS --sources 4 --apart 100", 2, "--apart is 100; make it 0 to 90"),
+        ("mix BIRDS --seconds 600 --sample-rate 192000", 2, "make it at most 65"),
         ("mix 1.wav", 1, "silent"),
         ("score 1.wav 1.wav", 1, "silent"),
         ("score 1.wav 2.wav", 1, "1.wav"),

@@ -7,6 +7,7 @@ use assert_cmd::assert::Assert;
 use serde_json::{Value, json};
 use tempfile::tempdir;
 
+use crate::batch::said;
 use crate::common::{mimus, read_wav};
 
 const WHISTLER: &str = include_str!("../voices/whistler.json");
@@ -38,6 +39,36 @@ fn every_built_in_species_starts_within_a_second() {
         let path = entry.unwrap().path();
         assert!(read_wav(&path).1.iter().any(|sample| sample.abs() > 0.003), "{}", path.display());
     }
+}
+
+#[test]
+fn a_folder_named_after_a_species_hides_it_only_if_it_holds_presets() {
+    let dir = tempdir().unwrap();
+    let (dir, sing) = (dir.path(), "sing wren --seconds 1 --out wren");
+    said(dir, sing, 0);
+    said(dir, sing, 0);
+    fs::write(dir.join("wren/mine.json"), WHISTLER).unwrap();
+    said(dir, sing, 0);
+    assert!(dir.join("wren/mine.wav").exists());
+}
+
+#[test]
+fn distill_keeps_names_invents_no_credit_and_spares_a_good_file() {
+    let dir = tempdir().unwrap();
+    let dir = dir.path();
+    let read = |name: &str| fs::read_to_string(dir.join(name)).unwrap();
+    let args = ["distill", "great tit", "--species", "parus major major", "--out", "."];
+    mimus(dir, &args).assert().success();
+    let good = read("parus-major.json");
+    assert!(good.contains("Parus major") && good.contains("Great Tit"));
+    let args = ["distill", "wren", "missing.json", "--species", "Parus major", "--out", "."];
+    assert!(stderr(mimus(dir, &args).assert().code(1)).contains("kept as it was"));
+    assert_eq!(read("parus-major.json"), good);
+
+    fs::write(dir.join("mine.json"), WHISTLER).unwrap();
+    said(dir, "distill mine.json --species made-up --out .", 0);
+    assert!(!read("made-up.json").contains("sources"));
+    said(dir, "distill mine.json --species ? --out .", 2);
 }
 
 #[test]

@@ -1,19 +1,12 @@
 // Opens a page from disk in the machine's Chromium, and fails on any error or request.
 
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
-const QUIET = [
-  "--disable-gpu",
-  "--disable-quic",
-  "--no-first-run",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
+const QUIET = readFileSync(new URL("chromium-flags.txt", import.meta.url), "utf8").trim().split("\n");
 
 export async function withPage(file, options, use) {
   const places = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));

@@ -4,6 +4,7 @@ usage: report_pages.py REPORT CLIPS, where one clip's species is `<script>alert(
 It prints the processor time that the index takes.
 """
 
+import os
 import shutil
 import struct
 import sys
@@ -13,14 +14,8 @@ from xml.etree import ElementTree
 from playwright.sync_api import expect, sync_playwright
 
 HOSTILE = "<script>alert(1)</script>"
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
+CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium")
+FLAGS = Path(__file__).with_name("chromium-flags.txt").read_text().split()
 
 
 def column(page, number):
@@ -87,7 +82,7 @@ def check_clip(page):
 
 def main(report, clips):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
         page = browser.new_context(offline=True).new_page()
         faults, requests = [], []
         page.on("pageerror", lambda error: faults.append(error))

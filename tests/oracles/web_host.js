@@ -21,6 +21,8 @@ async function render([module, preset, method, seconds]) {
     {},
     () => (state = (state * 48271) % 2147483647) / 2147483647,
   );
+  // As a careless page sets them: these must sound as the usual ones do.
+  bird.controls = { pitch: "0", tempo: NaN };
   bird.output.connect(context.destination);
   bird[method]();
   const reader = new FileReader();

@@ -1,6 +1,6 @@
 use id3::TagLike;
 
-use super::chunk;
+use crate::audio::wav::chunk;
 use crate::audio::*;
 
 /// The credit, as one line, of a WAV file with this `name`, `chunks` after its sound, and manifest.
@@ -67,6 +67,7 @@ fn a_manifest_comes_first_however_it_was_saved() {
         "file,scientific_name,recordist\nParus_major_XC7.wav,Parus minor,\"Test, A\"\n",
         "My clips\n;;\nFILE;Scientific Name;Recordist;\n;;\n clips/parus_major_xc7.mp3 ;Parus minor;Test, A;\n",
         "XC ID\tlatin name\tauthor\tlicense\nXC7\tParus minor\tTest, A\tNA\n",
+        "file;scientific_name;recordist\nParus_major_XC7.wav;Parus\u{a0}minor;Test,Â\u{a0}A\n",
         "file, scientific_name, recordist\nParus_major_XC7.wav, Parus minor, \"Test, A\"\n",
     ] {
         assert_eq!(
@@ -103,5 +104,27 @@ fn numbers_and_licences_are_known_in_their_usual_spellings() {
         ("2013 All rights reserved", None),
     ] {
         assert_eq!(licence::find(text).as_deref(), expected);
+    }
+}
+
+#[test]
+fn a_written_credit_comes_back_after_sound_of_any_length() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.wav");
+    let source = crate::preset::Source {
+        file: Some("a.wav".into()),
+        xc_id: Some(7),
+        recordist: Some("Test Ø".into()),
+        licence: Some("CC BY-NC-SA 3.0".into()),
+        sound_type: None,
+    };
+    for frames in [3, 4] {
+        let mut writer =
+            WavWriter::create(&path, 8000, 1, WavFormat::Pcm24).unwrap().credited(&source);
+        writer.write(&vec![0.0; frames]).and_then(|()| writer.finish()).unwrap();
+        assert_eq!(credit(&path).unwrap().1, source);
+        assert_eq!(hound::WavReader::open(&path).unwrap().len() as usize, frames);
+        let bytes = std::fs::read(&path).unwrap();
+        assert_eq!(bytes[4..8], (bytes.len() as u32 - 8).to_le_bytes());
     }
 }

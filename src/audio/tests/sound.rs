@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 use std::io::Cursor;
 use std::path::Path;
 
-use super::chunk;
+use crate::audio::wav::chunk;
 use crate::audio::*;
 
 fn tone(hz: f64, rate_hz: u32, count: usize) -> Vec<f32> {

@@ -1,4 +1,4 @@
-//! From the files and folders that the user names to the files of a batch.
+//! From the files and folders that the user names to the files of a batch, and their sound.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -6,8 +6,10 @@ use std::str::FromStr;
 
 use anyhow::ensure;
 
-use super::{unique_stems, warn};
-use crate::{audio, files};
+use super::{say, unique_stems, warn};
+use crate::audio::{self, MonoReader};
+use crate::extract::RATE;
+use crate::files::{self, FileError};
 
 /// One file of a batch.
 #[derive(Clone, Debug)]
@@ -44,8 +46,16 @@ pub(in crate::cli) struct Recordings {
 impl Recordings {
     /// This shard's recordings. Their stems are the same as in the whole batch.
     pub(in crate::cli) fn find(&self) -> anyhow::Result<Vec<Input>> {
+        Ok(self.share(find_recordings(&self.inputs)?))
+    }
+
+    /// This shard's part of the whole batch.
+    pub(in crate::cli) fn share(&self, all: Vec<Input>) -> Vec<Input> {
         let Shard { index, count } = self.shard.unwrap_or(Shard { index: 1, count: 1 });
-        Ok(find_recordings(&self.inputs)?.into_iter().skip(index - 1).step_by(count).collect())
+        if index > all.len() {
+            say(format_args!("shard {index}/{count} has no recordings"));
+        }
+        all.into_iter().skip(index - 1).step_by(count).collect()
     }
 }
 
@@ -115,4 +125,20 @@ fn list(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<PathBuf> = shown.map(|entry| entry.path()).collect();
     paths.sort();
     paths
+}
+
+/// Hands `work` a recording as chunks at the rate of analysis, and then tells of its faults.
+pub(in crate::cli) fn listen<T>(
+    path: &Path,
+    work: impl FnOnce(
+        &mut (dyn Iterator<Item = Result<Vec<f32>, FileError>> + Send),
+    ) -> Result<T, FileError>,
+) -> Result<T, FileError> {
+    let mut reader = MonoReader::open(path, RATE)?;
+    let result = work(&mut std::iter::from_fn(|| {
+        let mut chunk = Vec::new();
+        reader.read(RATE as usize, &mut chunk).map(|count| (count > 0).then_some(chunk)).transpose()
+    }));
+    reader.warnings().iter().for_each(|warning| warn(path, warning));
+    result
 }

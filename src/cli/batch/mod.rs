@@ -3,6 +3,7 @@
 mod inputs;
 mod stems;
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,11 +15,12 @@ use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::iter::Either;
 use rayon::prelude::*;
 
-pub(super) use inputs::{Input, Recordings, find, find_recordings};
+pub(super) use inputs::{Input, Recordings, find, find_recordings, listen};
 pub(super) use stems::unique_stems;
 
-use crate::files;
-use crate::preset::{Preset, Provenance};
+pub(super) use crate::report::count;
+
+pub(super) const CLIPS: &str = "its loudest notes clip; use --bits float";
 
 /// The progress bars, which messages must not write across.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
@@ -35,10 +37,32 @@ pub(super) fn warn(path: &Path, message: impl Display) {
     say(format_args!("warning: {}: {message}", path.display()));
 }
 
-/// Writes a command's result to standard output. A reader that has left, like `head`, is no error.
+/// Tells of the files in `folder` that an earlier run left, and that would pass for this one's.
+pub(super) fn warn_of_leftovers(folder: &Path, is_left: impl Fn(&str) -> bool) {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+    let left: BTreeSet<String> = names.filter(|name| is_left(name)).collect();
+    if let Some(first) = left.first() {
+        let files = count(left.len(), "file");
+        warn(folder, format_args!("it also holds {files} of an earlier run, such as {first}"));
+    }
+}
+
+/// The stem and the number in `<stem>-<number>.wav`.
+pub(super) fn numbered(name: &str) -> Option<(&str, usize)> {
+    let (stem, number) = name.strip_suffix(".wav")?.rsplit_once('-')?;
+    Some((stem, number.parse().ok()?))
+}
+
+/// Writes a command's result to standard output.
 pub(super) fn print(text: impl Display) -> anyhow::Result<()> {
     let mut out = std::io::stdout().lock();
-    match write!(out, "{text}").and_then(|()| out.flush()) {
+    printed(write!(out, "{text}").and_then(|()| out.flush()))
+}
+
+/// What came of writing to standard output. A reader that has left, like `head`, is no error.
+pub(super) fn printed(result: std::io::Result<()>) -> anyhow::Result<()> {
+    match result {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         result => result.context("cannot write to standard output"),
     }
@@ -51,11 +75,6 @@ pub(super) fn progress(doing: &str, steps: u64) -> ProgressBar {
     bar.set_style(style.expect("the template is valid"));
     bar.set_message(doing.to_owned());
     bar
-}
-
-/// `1 file` or `2 files`.
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 /// A path as it must be typed in a command that we suggest.
@@ -114,10 +133,4 @@ fn report(path: &Path, error: &anyhow::Error) -> String {
     let (name, message) = (format!("{}: ", path.display()), format!("{error:#}"));
     say(format_args!("error: {name}{}", message.strip_prefix(&name).unwrap_or(&message)));
     path.display().to_string()
-}
-
-/// The preset at `path`, if it is whole and was made from the same input, settings and version.
-pub(super) fn already_fitted(path: &Path, provenance: &Provenance) -> Option<Preset> {
-    let preset = Preset::from_json(&files::read_text(path).ok()?).ok()?;
-    (preset.fit.as_ref() == Some(provenance)).then_some(preset)
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::batch::{self, Input};
 use super::{fit, presets, render, report};
-use crate::audio::{WavFormat, write_wav};
+use crate::audio::{WavFormat, looks_like_audio, write_wav};
 use crate::fit::{FitOptions, Method};
 
 const CHORUS_S: f64 = 30.0;
@@ -34,16 +34,13 @@ pub(super) struct Args {
 pub(super) fn run(Args { recordings, out, seed }: Args) -> anyhow::Result<()> {
     let recordings = recordings
         .map_or_else(|| write_stand_ins(&out.join("stand-ins")), |path| Ok(vec![path]))?;
-    let mut inputs = batch::find_recordings(&recordings)?;
     // An earlier run may have left its sound inside the folder of recordings.
     let chorus = out.join("soundscape.wav");
     let made = [&chorus, &out.join("report")].map(|path| path.canonicalize().ok());
-    inputs.retain(|input| {
-        !input
-            .path
-            .canonicalize()
-            .is_ok_and(|path| made.iter().flatten().any(|made| path.starts_with(made)))
-    });
+    let is_made = |path: PathBuf| made.iter().flatten().any(|made| path.starts_with(made));
+    let inputs = batch::find(&recordings, "recordings", |path| {
+        looks_like_audio(path) && !path.canonicalize().is_ok_and(is_made)
+    })?;
 
     let folders = [out.join("presets"), out.join("paper")];
     let fit = |inputs: &[Input], folder, method| {
@@ -60,7 +57,7 @@ pub(super) fn run(Args { recordings, out, seed }: Args) -> anyhow::Result<()> {
 
     let singers = fitted.iter().step_by(fitted.len().div_ceil(BIRDS));
     let load = |input: &Input| {
-        Ok((input.stem.clone(), presets::load(&input.output(&folders[0], "json"), Path::new(""))?))
+        Ok((input.stem.clone(), presets::load(&input.output(&folders[0], "json"))?))
     };
     let singers: Vec<_> = singers.map(load).collect::<anyhow::Result<_>>()?;
     let each = (BIRDS / singers.len()).min(2);

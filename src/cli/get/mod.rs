@@ -74,11 +74,11 @@ impl Args {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
-    let (mut numbers, species) = sort_out(&args.wanted)?;
+    let (numbers, species) = sort_out(&args.wanted)?;
     let folder = Folder::open(&args.out)?;
-    let asked = numbers.len();
-    numbers.retain(|&id| !(folder.file(id).is_some() && folder.has_credit(id)));
-    let mut tally = Tally { present: asked - numbers.len(), ..Tally::default() };
+    let is_present = |id: &u64| folder.file(*id).is_some() && folder.has_credit(*id);
+    let (present, numbers): (Vec<u64>, Vec<u64>) = numbers.into_iter().partition(is_present);
+    let mut tally = Tally { present: present.into_iter().collect(), ..Tally::default() };
     let mut result = Ok(());
     if !numbers.is_empty() || !species.is_empty() {
         let key = std::env::var(KEY_VARIABLE).unwrap_or_default();
@@ -87,7 +87,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         result = Run { args: &args, client, folder, tally: &mut tally }.all(&numbers, &species);
     }
     let Tally { downloaded, present, failed } = tally;
-    let out = args.out.display();
+    let (present, out) = (present.len(), args.out.display());
     say(format_args!(
         "Downloaded {} to {out}; {present} already there.",
         count(downloaded, "recording")
@@ -138,7 +138,7 @@ fn sort_out(wanted: &[String]) -> anyhow::Result<(Vec<u64>, Vec<&str>)> {
 #[derive(Default)]
 struct Tally {
     downloaded: usize,
-    present: usize,
+    present: BTreeSet<u64>,
     failed: usize,
 }
 
@@ -175,7 +175,13 @@ impl Run<'_> {
     }
 
     fn look_up(&mut self, numbers: &[u64]) -> Result<Vec<Recording>, Error> {
-        let found = self.client.by_numbers(numbers)?;
+        let found = match self.client.by_numbers(numbers) {
+            Err(Error::Request(problem)) => {
+                numbers.iter().for_each(|id| self.fail(format_args!("XC{id}"), &problem));
+                return Ok(Vec::new());
+            }
+            other => other?,
+        };
         for id in numbers.iter().filter(|&&id| found.iter().all(|recording| recording.id != id)) {
             self.fail(format_args!("XC{id}"), "xeno-canto has no recording with this number");
         }
@@ -211,7 +217,7 @@ impl Run<'_> {
 
     fn fetch(&mut self, recording: &Recording) -> Result<(), Error> {
         if let Some(path) = self.folder.file(recording.id) {
-            self.tally.present += 1;
+            self.tally.present.insert(recording.id);
             return Ok(self.folder.add_credit(recording, &path)?);
         }
         let download = self.client.download(recording, &self.args.out)?;

@@ -131,6 +131,9 @@ fn write(scene: &Scene, out: &Path, extras: Extras) -> anyhow::Result<()> {
     let syllables = truth.map(Truth::finish).transpose()?;
     if is_file {
         truth::credit(scene, out)?;
+        if syllables.is_none() {
+            Truth::remove(out)?;
+        }
     }
     batch::say(format_args!(
         "wrote {}: {} s, {}, {}{}",
@@ -148,6 +151,12 @@ fn write(scene: &Scene, out: &Path, extras: Extras) -> anyhow::Result<()> {
             batch::count(paths.len(), "stem"),
             folder.display()
         ));
+        batch::warn_of_leftovers(folder, |name| {
+            let is_numbered =
+                name.split_once('-').is_some_and(|(start, _)| start.parse::<u16>().is_ok());
+            let is_ours = paths.iter().any(|path| path.ends_with(name)) || out.ends_with(name);
+            is_numbered && name.ends_with(".wav") && !is_ours
+        });
     }
     if let Some(folder) = extras.figures {
         for (name, figure) in scene_figures::draw(scene, gain) {
@@ -162,8 +171,7 @@ fn write(scene: &Scene, out: &Path, extras: Extras) -> anyhow::Result<()> {
 fn stem_paths(world: &World, folder: &Path, out: &Path) -> anyhow::Result<Vec<PathBuf>> {
     let digits = world.stems().count().to_string().len().max(2);
     let path = |(name, number): (String, usize)| {
-        let name: String = presets::slug(&name).chars().take(50).collect();
-        folder.join(format!("{number:0digits$}-{name}.wav"))
+        folder.join(format!("{number:0digits$}-{}.wav", presets::slug(&name)))
     };
     let paths: Vec<PathBuf> = world.stems().zip(1..).map(path).collect();
     let mix = std::path::absolute(out)?;

@@ -8,10 +8,10 @@ use anyhow::{Context, anyhow, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::cli::{WrongCall, presets};
-use crate::files;
 use crate::scene::{LAYOUTS, MOST_BIRDS, Scene};
 use crate::sing::{Repertoire, Sound};
 use crate::spatial::{Head, Layout, Space};
+use crate::{audio, files};
 
 /// The largest preset or SOFA file.
 const MOST_MEGABYTES: u64 = 512;
@@ -55,8 +55,10 @@ impl Source {
         let mut scene = self.scene.as_deref().map_or_else(|| chorus(&self.birds), open)?;
         let acoustics = &mut scene.acoustics;
         match (layout, &acoustics.layout) {
-            // The scene's own head stays.
-            (None, _) | (Some(Layout::Binaural(_)), Layout::Binaural(_)) => {}
+            // The scene's own head and panning stay.
+            (None, _)
+            | (Some(Layout::Binaural(_)), Layout::Binaural(_))
+            | (Some(Layout::Stereo(_)), Layout::Stereo(_)) => {}
             (Some(layout), _) => acoustics.layout = layout,
         }
         if let Some(path) = &self.sofa {
@@ -83,6 +85,9 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
         io::ErrorKind::NotFound => io::Error::other(format!("there is no file {}", path.display())),
         _ => error,
     };
+    if audio::looks_like_audio(path) {
+        return Err(io::Error::other(presets::IS_RECORDING));
+    }
     let mut bytes = Vec::new();
     File::open(path).map_err(explain)?.take((MOST_MEGABYTES << 20) + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MOST_MEGABYTES << 20 {

@@ -5,8 +5,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::cli::batch;
-use crate::files::{AtomicFile, CsvWriter, FileError, write_atomic};
+use crate::files::{AtomicFile, CsvWriter, FileError, remove_stale, write_atomic};
 use crate::labels::{self, Label};
+use crate::preset::Source;
 use crate::scene::{Flock, Heard, Scene, World};
 
 const COLUMNS: &str = "onset_s offset_s low_hz high_hz species individual azimuth_deg elevation_deg \
@@ -39,15 +40,21 @@ impl Text {
 }
 
 impl Truth {
+    fn paths(mix: &Path) -> [PathBuf; 3] {
+        ["labels.csv", "raven.txt", "audacity.txt"].map(|ending| mix.with_extension(ending))
+    }
+
     pub(super) fn create(mix: &Path) -> Result<Self, FileError> {
-        let mut raven = Text::create(mix.with_extension("raven.txt"))?;
+        let [csv, raven, audacity] = Self::paths(mix);
+        let mut raven = Text::create(raven)?;
         raven.add(&labels::raven_header(&RAVEN_COLUMNS))?;
-        Ok(Self {
-            csv: CsvWriter::create(mix.with_extension("labels.csv"), COLUMNS.split_whitespace())?,
-            raven,
-            audacity: Text::create(mix.with_extension("audacity.txt"))?,
-            count: 0,
-        })
+        let csv = CsvWriter::create(csv, COLUMNS.split_whitespace())?;
+        Ok(Self { csv, raven, audacity: Text::create(audacity)?, count: 0 })
+    }
+
+    /// Removes the labels of the sound that `mix` has replaced, which would pass for its own.
+    pub(super) fn remove(mix: &Path) -> Result<(), FileError> {
+        Self::paths(mix).iter().try_for_each(|path| remove_stale(path))
     }
 
     pub(super) fn add(&mut self, world: &World, heard: &[Heard]) -> anyhow::Result<()> {
@@ -99,20 +106,20 @@ pub(super) fn credit(scene: &Scene, mix: &Path) -> Result<(), FileError> {
     let (mut lines, mut non_commercial) = (BTreeSet::new(), false);
     let singing = scene.flocks.iter().filter(|flock| flock.count > 0);
     for preset in singing.filter_map(Flock::repertoire).map(|songs| songs.preset()) {
-        for source in preset.sources() {
+        for source in preset.sources().iter().filter(|&source| *source != Source::default()) {
             let species = preset.species().name().unwrap_or("Unknown species");
             let line = format!("{species}: {}", source.credit());
             lines.insert(line.replace(char::is_control, " "));
             non_commercial |= source.is_non_commercial();
         }
     }
+    let path = mix.with_extension("credits.txt");
     if lines.is_empty() {
-        return Ok(());
+        return remove_stale(&path);
     }
     let mut text =
         String::from("Synthesized by Mimus, from voices measured in these recordings:\n\n");
     text.extend(lines.into_iter().map(|line| line + "\n"));
-    let path = mix.with_extension("credits.txt");
     if non_commercial {
         text += "\nLicences marked NC forbid commercial use of the recording.\n";
         batch::say(format_args!(

@@ -3,12 +3,13 @@
 mod figure;
 mod layout;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, ensure};
 
 use super::batch::{self, Input};
-use crate::audio::{FileError, Reader, WavFormat, WavWriter};
+use crate::audio::{self, FileError, Reader, WavFormat, WavWriter};
 use crate::files::{self, CsvWriter};
 use crate::separate::{Census, Geometry, MOST_BIRDS, Separator};
 use figure::Excerpt;
@@ -55,9 +56,17 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         None => args.ambix.then_some(Geometry::Ambix).or(args.stereo.then_some(Geometry::Stereo)),
     };
     let inputs = args.recordings.find()?;
-    let outcome = batch::run("separating", &inputs, |input| separate(input, given.as_ref(), &args));
+    let outcome = batch::run("separating", &inputs, |input| {
+        Ok((input.stem.clone(), separate(input, given.as_ref(), &args)?))
+    });
+    let found: HashMap<&str, usize> =
+        outcome.done.iter().map(|(stem, birds)| (&**stem, *birds)).collect();
+    batch::warn_of_leftovers(&args.out, |name| {
+        batch::numbered(name)
+            .is_some_and(|(stem, bird)| found.get(stem).is_some_and(|&birds| bird > birds))
+    });
     if !outcome.done.is_empty() {
-        let birds = batch::count(outcome.done.iter().sum(), "bird");
+        let birds = batch::count(found.values().sum(), "bird");
         let recordings = batch::count(outcome.done.len(), "recording");
         batch::say(format_args!("wrote {birds} from {recordings} to {}", args.out.display()));
     }
@@ -76,18 +85,16 @@ fn separate(input: &Input, given: Option<&Geometry>, args: &Args) -> anyhow::Res
     reader.warnings().iter().for_each(|warning| batch::warn(&input.path, warning));
     ensure!(
         !census.birds.is_empty(),
-        "no sound in it comes plainly from one direction; check the geometry and the order of the \
-         channels, or ask for a number of birds with --sources"
+        "no sound in it comes plainly from one direction; check the geometry and the order of the channels{}",
+        if wanted.is_none() { ", or ask for a number of birds with --sources" } else { "" }
     );
     let wav = |index: usize| args.out.join(format!("{}-{}.wav", input.stem, index + 1));
     census.doubts(wanted).iter().for_each(|doubt| batch::warn(&input.path, doubt));
-    if wav(census.birds.len()).exists() {
-        batch::warn(&wav(census.birds.len()), "it is not from this run, which found fewer birds");
-    }
+    let (_, source) = audio::credit(&input.path)?;
 
     let mut outputs = Vec::new();
     for (index, bird) in census.birds.iter().enumerate() {
-        let writer = WavWriter::create(wav(index), rate, 1, args.bits)?;
+        let writer = WavWriter::create(wav(index), rate, 1, args.bits)?.credited(&source);
         writer.check_room((census.seconds * f64::from(rate)) as u64)?;
         outputs.push((writer, Excerpt::new(bird, rate)));
     }
@@ -103,6 +110,9 @@ fn separate(input: &Input, given: Option<&Geometry>, args: &Args) -> anyhow::Res
         },
     )?;
     let (writers, excerpts): (Vec<_>, Vec<_>) = outputs.into_iter().unzip();
+    if writers.iter().any(WavWriter::clips) {
+        batch::warn(&input.path, batch::CLIPS);
+    }
     writers.into_iter().try_for_each(WavWriter::finish)?;
     write_directions(&input.output(&args.out, "directions.csv"), &input.stem, &census, &geometry)?;
     let figure = figure::draw(&input.stem, &census, &geometry, &excerpts);

@@ -47,7 +47,9 @@
 			var place = (\origin.ir(0) + (number * stride)).clip(0, \tableLast.ir(0));
 			// Partials fade out before they could fold back.
 			var fade = ((0.49 - (number * highest)) / 0.04).clip(0, 1) * (count >= number);
-			sum + SinOsc.ar(hz * number, 0, fade * BufRd.kr(1, buffer, tableAt + place, 0, 2))
+			// Each partial waits for the sum before it, or 64 would use up the server's wire buffers.
+			var inTurn = if(number > 1) { hz <! sum } { hz };
+			sum + SinOsc.ar(inTurn * number, 0, fade * BufRd.kr(1, buffer, tableAt + place, 0, 2))
 		})
 	};
 
@@ -148,7 +150,8 @@
 
 		bounce: { |bird, pattern, path, seconds, action|
 			var score, buffer = bird[\buffer], chunk = 1000;
-			var options = ServerOptions.new.numOutputBusChannels_(2).numWireBufs_(256).verbosity_(-1);
+			var options = ServerOptions.new.numOutputBusChannels_(2).verbosity_(-1);
+			var commands = PathName.tmp +/+ "mimus" ++ UniqueID.next ++ Date.seed ++ ".osc";
 			var setup = defs.collect { |def| [\d_recv, def.add.asBytes] } ++ [[\b_alloc, buffer, values.size]]
 			++ values.as(Array).clump(chunk).collect { |part, index|
 				[\b_setn, buffer, index * chunk, part.size] ++ part
@@ -156,8 +159,8 @@
 			score = pattern.asScore(seconds);
 			score.score = setup.collect { |message| [0, message] } ++ score.score;
 			Score.recordNRT(
-				score.score, PathName.tmp +/+ "mimus" ++ UniqueID.next ++ Date.seed ++ ".osc", path, nil,
-				48000, "WAV", "float", options, "", seconds, action
+				score.score, commands, path, nil, 48000, "WAV", "float", options, "", seconds,
+				{ |...result| File.delete(commands); action.valueArray(result) }
 			);
 			bird
 		}

@@ -9,7 +9,7 @@ use super::swarm::Swarm;
 use super::tidy::tidy;
 use crate::dsp::bezier::{Curve, Point};
 use crate::dsp::stats::{median, peak};
-use crate::dsp::{gain_to_db, round_to};
+use crate::dsp::{four_places, gain_to_db, round_to};
 use crate::extract::{self, Found, RATE, Segment, Survey};
 use crate::preset::{Repeat, Syllable, Tone};
 
@@ -49,7 +49,7 @@ pub(super) fn repeat_best(found: Vec<Found<Option<Syllable>>>) -> Option<Syllabl
             .min((syllable.onset_s * rate_hz).floor());
         repeat.count =
             (1.0 + before + ((last_s - syllable.onset_s) * rate_hz).round()).min(1e6) as u32;
-        syllable.onset_s = ((syllable.onset_s - before / rate_hz).max(0.0) * 1e4).round() / 1e4;
+        syllable.onset_s = four_places((syllable.onset_s - before / rate_hz).max(0.0));
     }
     Some(syllable)
 }

@@ -14,7 +14,7 @@ use super::spline::Series;
 use super::swarm::Swarm;
 use super::{Quality, full};
 use crate::dsp::bezier::{Curve, cubic};
-use crate::dsp::{gain_to_db, random, round_to};
+use crate::dsp::{four_places, gain_to_db, random, round_to};
 use crate::extract::View;
 use crate::preset::Syllable;
 use crate::preset::syrinx::{self, MOUTH_HZ, Mouth, Side, Syrinx, Tube};
@@ -100,7 +100,7 @@ pub(super) fn fit(
     for curve in [&mut note.pressure_pa, &mut note.gape_mm, &mut note.sides[0].tension_hz] {
         curve.map_times(|time_s| round_to((time_s - start_s).max(0.0), 4));
     }
-    syllable.onset_s = ((draft.onset_s + f64::from(start_s)).max(0.0) * 1e4).round() / 1e4;
+    syllable.onset_s = four_places((draft.onset_s + f64::from(start_s)).max(0.0));
     Some(syllable)
 }
 

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::{ClipPage, grade, measure_name, number, page, plot, tag};
 use crate::dsp::stats::median;
 use crate::evaluate::{Baseline, Measure, Warning};
-use crate::report::{Clip, Grade, Report, Table};
+use crate::report::{Clip, Grade, Report, Table, count};
 
 impl Report {
     /// The text of `index.html`. That of a `brief` report does not link to the clips' pages.
@@ -203,10 +203,6 @@ impl Report {
             }
         } }
     }
-}
-
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 fn ratio(value: f32) -> String {

@@ -159,7 +159,9 @@ fn format(value: Value) -> Result<WavFormat> {
     match value.whole(16..=24) {
         Ok(16) => Ok(Pcm16),
         Ok(24) => Ok(Pcm24),
-        _ => value.choice(&[("16", Pcm16), ("24", Pcm24), ("float", Float)]),
+        _ => value
+            .choice(&[("16", Pcm16), ("24", Pcm24), ("float", Float)])
+            .map_err(|_| value.expected("16, 24 or \"float\"")),
     }
 }
 

@@ -4,7 +4,7 @@ use super::*;
 
 /// Only the labels matter, so the sound is cheap.
 fn labels(text: &str) -> Vec<Heard> {
-    Take::of(&format!("seconds = 120\nsample_rate = 8000\nlayout = 'mono'\nair = false\n{text}"))
+    Take::of(&format!("seconds = 120\nsample_rate = 16000\nlayout = 'mono'\nair = false\n{text}"))
         .heard
 }
 
@@ -144,4 +144,35 @@ fn each_label_holds_its_stems_sound_and_nothing_sounds_outside_them() {
         }
         assert!(peak(&stem.samples) < 1e-3 * peak(&sound));
     }
+}
+
+#[test]
+fn a_resting_bird_soon_notices_more_activity() {
+    let heard = labels(
+        "activity = [[0, 0], [30, 0], [30.1, 1]]\n[[birds]]\nchirp = { pause_s = 500 }\ncount = 9",
+    );
+    assert_eq!(heard.iter().filter(|heard| (30.0..32.2).contains(&heard.onset_s)).count(), 9);
+}
+
+#[test]
+fn what_comes_round_in_a_loop_is_on_its_path_and_no_pause_is_waited_out() {
+    let heard = labels(
+        "loop = true\nlistener = { yaw_deg = [[0, 0], [120, 360]] }
+        [[birds]]\nchirp = { pause_s = 4 }\ncount = 9
+        path = [[0, 9, 0, 0], [10, 9, 0, 9], [110, 9, 0, 9], [120, 9, 0, 0]]
+        [[birds]]\nchirp = { pause_s = 86400 }",
+    );
+    let mut early: Vec<_> = heard.iter().filter(|h| h.bird < 9 && h.onset_s < 10.0).collect();
+    early.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+    // They all rise, and the listener turns away from them.
+    let is_on = |[a, b]: &[&Heard; 2]| {
+        a.place.0[2] <= b.place.0[2] && a.seen.azimuth_deg() >= b.seen.azimuth_deg()
+    };
+    assert!(early.len() > 18 && early.array_windows().all(is_on));
+}
+
+#[test]
+fn a_syllable_above_the_nyquist_frequency_has_no_label() {
+    let heard = labels("[[birds]]\nchirp = { freq_hz = 9000 }\n[[birds]]\nchirp = {}");
+    assert!(!heard.is_empty() && heard.iter().all(|heard| heard.bird == 1));
 }

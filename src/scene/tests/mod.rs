@@ -9,6 +9,7 @@ use std::io::{self, Cursor};
 use std::sync::Arc;
 
 use super::*;
+use crate::dsp::stats::rms;
 
 const RATE: f64 = 48_000.0;
 
@@ -80,8 +81,4 @@ impl Take {
 
 fn peak(samples: &[f32]) -> f32 {
     samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
-}
-
-fn rms(samples: &[f32]) -> f32 {
-    crate::dsp::stats::mean(samples.iter().map(|sample| sample * sample)).sqrt()
 }

@@ -14,6 +14,7 @@ fn a_mistake_names_its_line_its_key_and_a_remedy() {
         ("seconds = nan", 1, "seconds", "found nan"),
         ("seconds = '20'", 1, "seconds", "expected a number"),
         ("sample_rate = 44.1", 1, "sample_rate", "whole number from 8000 to 192000"),
+        ("bits = 32", 1, "bits", "expected 16, 24 or \"float\""),
         ("space = 'cave'", 1, "space", "choose from none, ground"),
         ("layout = stereo", 1, "layout", "not valid TOML"),
         ("layout = { ring = 65 }", 1, "layout.ring", "1 to 64"),

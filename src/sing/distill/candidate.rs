@@ -7,8 +7,8 @@ use crate::preset::{Repeat, Syllable};
 use crate::sing::Repertoire;
 use crate::sing::repertoire::{SONG_GAP_S, Song, Turn, loud_db};
 
-/// The RMS of every recording's loud syllables afterwards, which leaves room for their peaks.
-const LEVEL_DB: f32 = -20.0;
+/// The RMS of every recording's loud syllables afterwards, which leaves room for their peaks and echo.
+const LEVEL_DB: f32 = -23.0;
 /// Spare room is no reason to take a song with less than this share of the best one's merit.
 const LEAST_MERIT: f32 = 0.25;
 /// A song within this time of its recording's start or end may be only part of one.

@@ -9,7 +9,8 @@ mod shrink;
 use candidate::{Candidate, Origin};
 
 use super::Repertoire;
-use crate::preset::{Preset, Provenance, Species, Syllable};
+use crate::dsp::four_places;
+use crate::preset::{Preset, Provenance, Source, Species, Syllable};
 
 /// How much a song's merit falls when all its types are there already.
 const REDUNDANCY: f32 = 0.3;
@@ -72,19 +73,22 @@ fn assemble(species: Species, repertoires: &[Repertoire], chosen: &[Candidate]) 
     }
 
     let mut preset = Preset::new(LEAD_IN_S, Vec::new());
-    let to_tenth_ms = |time_s: f64| (time_s * 1e4).round() / 1e4;
     for song in &songs {
         let source = origins.partition_point(|&origin| origin < song.origin);
         let start_s = preset.seconds;
         preset.syllables.extend(song.syllables.iter().map(|syllable| Syllable {
-            onset_s: to_tenth_ms(start_s + syllable.onset_s),
+            onset_s: four_places(start_s + syllable.onset_s),
             source,
             ..syllable.clone()
         }));
-        preset.seconds = to_tenth_ms(start_s + f64::from(song.seconds + song.pause_s));
+        preset.seconds = four_places(start_s + f64::from(song.seconds + song.pause_s));
     }
     let credit = |origin: &Origin| repertoires[origin.preset].preset().sources.get(origin.source);
     preset.sources = origins.iter().map(|each| credit(each).cloned().unwrap_or_default()).collect();
+    // A preset that was written by hand has no recording to credit.
+    if preset.sources == [Source::default()] {
+        preset.sources.clear();
+    }
     // Two places' echoes do not add up to a third place, so the first song's stands for all.
     if let Some(first) = chosen.first() {
         preset.ambience.clone_from(&repertoires[first.origin.preset].preset().ambience);

@@ -139,3 +139,24 @@ fn only_the_web_takes_the_whole_library_and_a_bad_preset_spares_the_rest() {
     assert!(String::from_utf8_lossy(&done.get_output().stderr).contains("mimus distill"));
     assert!(dir.path().join("pd/corvus-frugilegus~-help.pd").exists());
 }
+
+#[test]
+fn what_an_earlier_export_left_is_warned_of() {
+    let dir = tempdir().unwrap();
+    let export =
+        |line: &str| crate::batch::said(dir.path(), &format!("export {line} --out out"), 0);
+    assert!(!export("cuckoo --to samples --songs 3 --variations 1").contains("warning"));
+    let said = export("cuckoo --to samples --songs 1 --variations 1");
+    assert!(said.contains("songs: it also holds 2 files of an earlier run"), "{said}");
+    assert!(!export("cuckoo --to web").contains("warning"));
+    assert!(export("magpie --to web").contains("such as cuculus-canorus.json"));
+}
+
+#[test]
+fn a_licence_in_plain_words_is_non_commercial_too() {
+    let mut source = mimus::preset::Source::default();
+    for (licence, is) in [("Non-commercial use only", true), ("Commercial use, once paid", false)] {
+        source.licence = Some(licence.into());
+        assert_eq!(source.is_non_commercial(), is);
+    }
+}

@@ -4,7 +4,7 @@
 /** @import { Controls } from "./shape.js" */
 /** @import { Cue, Song } from "./singer.js" */
 import { dbToGain } from "./preset.js";
-import { USUAL_CONTROLS, shapeSyllable } from "./shape.js";
+import { USUAL_CONTROLS, shapeSyllable, usableControls } from "./shape.js";
 import { Singer, timelineOf } from "./singer.js";
 import { BLOCK, Synth } from "./synth.js";
 
@@ -44,7 +44,7 @@ export class Bird {
 
   /** Sings new songs until it is stopped. */
   sing(delayS = 0) {
-    this.#start(() => this.singer.compose(this.controls.variation), delayS);
+    this.#start(() => this.singer.compose(usableControls(this.controls).variation), delayS);
   }
 
   /** Plays the recording's own timeline, as `mimus replay --dry` does. */
@@ -82,14 +82,15 @@ export class Bird {
       for (;;) {
         const cue = waiting.at(-1);
         if ((cue?.onsetS ?? nextSongS) >= untilS) return;
+        const wanted = usableControls(this.controls);
         if (cue) {
-          const pitch = this.controls.pitch + (cue.cents ?? 0) / 100;
-          const controls = { ...this.controls, pitch, tempo: cue.tempo };
+          const pitch = wanted.pitch + (cue.cents ?? 0) / 100;
+          const controls = { ...wanted, pitch, tempo: cue.tempo };
           synth.cue(shapeSyllable(this.preset.syllables[cue.index], controls), cue.onsetS);
           waiting.pop();
           continue;
         }
-        const [song, startS, { tempo, longestPauseS }] = [nextSong(), nextSongS, this.controls];
+        const [song, startS, { tempo, longestPauseS }] = [nextSong(), nextSongS, wanted];
         nextSongS = Infinity;
         if (!song) return;
         waiting = song.cues.map((it) => ({ ...it, onsetS: startS + it.onsetS / tempo, tempo })).reverse();

@@ -23,6 +23,19 @@ export const USUAL_CONTROLS = Object.freeze({
   longestPauseS: 20,
 });
 
+/**
+ * Controls as a page may set them: a slider's text is a number, and what is no number is the usual one.
+ * @type {(given: Partial<Controls>) => Controls}
+ */
+export function usableControls(given) {
+  const controls = { ...USUAL_CONTROLS };
+  for (const key of /** @type {(keyof Controls)[]} */ (Object.keys(controls))) {
+    const value = Number.parseFloat(String(given[key]));
+    if (!Number.isNaN(value)) controls[key] = value;
+  }
+  return { ...controls, tempo: clamp(controls.tempo, 0.1, 10) };
+}
+
 /** The overtones that a pure sine is taken to have, once they are raised: too faint to hear at first. */
 const LATENT_DB = [0, -36, -50, -62];
 /** The format's limits. */

@@ -87,7 +87,8 @@ export class SongView {
     const [fromS, toS] = [-2 * MARGIN * seconds, (1 + MARGIN) * seconds];
     const samples = soundOf(preset, song.cues, controls, fromS, toS);
     const [, topHz] = bandOf(samples);
-    const high = [1500, 3000, 6000, 9000, 12_000].find((hz) => hz > 1.15 * topHz);
+    // The tops of quick sweeps hold too little power to count in the band, so they get room above it.
+    const high = [1500, 3000, 6000, 9000, 12_000].find((hz) => hz > 1.35 * topHz);
     this.#view = { fromS, toS, low: 0, high: high ?? 15_000 };
     paint(byId("song-plot", HTMLCanvasElement), samples, this.#view);
     label(byId("song-axes", HTMLElement), this.#view);
