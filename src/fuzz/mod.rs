@@ -13,6 +13,7 @@ use crate::files::decode_text;
 use crate::labels;
 use crate::preset::Preset;
 use crate::scene::{Renderer, Scene};
+use crate::separate::{Geometry, parse_places};
 use crate::sing::{Controls, Repertoire, Voice};
 use crate::synth::{ReplayOptions, Timeline, perform};
 use crate::xeno_canto::Page;
@@ -31,7 +32,7 @@ struct Parser {
 
 const PRESET: &[u8] = include_bytes!("seeds/preset.json");
 
-const PARSERS: [Parser; 6] = [
+const PARSERS: [Parser; 7] = [
     Parser { name: "audio", seeds: recordings, check: recording },
     Parser {
         name: "labels",
@@ -42,6 +43,11 @@ const PARSERS: [Parser; 6] = [
         name: "manifest",
         seeds: || texts(&[include_str!("seeds/manifest.csv")]),
         check: manifest_file,
+    },
+    Parser {
+        name: "microphones",
+        seeds: || texts(&[include_str!("seeds/microphones.csv")]),
+        check: microphones,
     },
     Parser {
         name: "reply",
@@ -108,6 +114,14 @@ fn manifest_file(bytes: &[u8]) -> bool {
     for name in rows.iter().filter_map(|(_, source)| source.file.as_ref()).take(10) {
         assert_eq!(manifest::find(&rows, name, None).unwrap().1.file.as_ref(), Some(name));
     }
+    true
+}
+
+/// Microphones that are accepted lie within about a metre of their centre.
+fn microphones(bytes: &[u8]) -> bool {
+    let Ok(places) = parse_places(&decode_text(bytes)) else { return false };
+    let Ok(Geometry::Microphones(array)) = Geometry::microphones(&places) else { return false };
+    assert!(array.microphones().iter().all(|place| place.length() < 1.1));
     true
 }
 

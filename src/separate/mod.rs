@@ -11,6 +11,7 @@ mod filter;
 mod geometry;
 mod locate;
 pub(crate) mod mix;
+mod places;
 pub(crate) mod score;
 
 #[cfg(test)]
@@ -19,6 +20,7 @@ mod tests;
 use blocks::Framing;
 pub(crate) use census::{Bird, Census};
 pub(crate) use geometry::{Direction, Geometry, MOST_MICROPHONES};
+pub(crate) use places::parse_places;
 
 /// The most birds that are kept from one recording.
 pub(crate) const MOST_BIRDS: usize = 32;

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::bail;
 
 use crate::cli::WrongCall;
-use crate::files::{self, Row, Table, parse_number};
-use crate::separate::{Geometry, MOST_MICROPHONES};
-use crate::spatial::{Array, Point};
+use crate::files::{self, parse_number};
+use crate::separate::{Geometry, MOST_MICROPHONES, parse_places};
+use crate::spatial::Array;
 
 // To be flattened into a command's own arguments.
 #[derive(clap::Args)]
@@ -49,24 +49,6 @@ fn parse_ring(text: &str) -> Result<Array, String> {
             "write 2 to {MOST_MICROPHONES} microphones and a radius in metres, as 8:0.1"
         )),
     }
-}
-
-fn parse_places(text: &str) -> Result<Vec<Point>, String> {
-    const NAMES: [&[&str]; 3] = [&["x", "x_m"], &["y", "y_m"], &["z", "z_m"]];
-    let table = Table::parse(text, NAMES[0]).filter(|table| table.column(NAMES[1]).is_some());
-    let table = table.ok_or("it has no header; make the first line `x,y,z`, and give metres")?;
-    let place = |(channel, row): (usize, &Row)| {
-        let wrong = |what: &str| format!("microphone {channel}, `{}`, {what}", row.cells.join(" "));
-        if row.cells.iter().skip(table.header.cells.len()).any(|cell| !cell.is_empty()) {
-            return Err(wrong("has more cells than the header; write decimals with a point"));
-        }
-        let [x, y, z] = NAMES.map(|names| row.get(table.column(names)).map(parse_number));
-        match (x, y, z.unwrap_or(Some(0.0))) {
-            (Some(Some(x)), Some(Some(y)), Some(z)) => Ok(Point::new(x, y, z)),
-            _ => Err(wrong("is not a position; give x, y and z as numbers of metres")),
-        }
-    };
-    table.rows.iter().enumerate().map(place).collect()
 }
 
 /// The geometry of a recording with so many `channels`: the `given` one, or else the usual one.
