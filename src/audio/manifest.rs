@@ -57,7 +57,7 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Credit>, String> {
 }
 
 fn table(text: &str) -> Result<Table, &'static str> {
-    Table::parse(text, &[COLUMNS[0], COLUMNS[3]].concat()).ok_or(
+    Table::parse(text, &[COLUMNS[0], COLUMNS[3]].concat())?.ok_or(
         "a manifest needs a header with a `file` or an `xc_id` column; add one, or rename the file",
     )
 }

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io;
 use std::ops::RangeInclusive;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use symphonia::core::io::MediaSource;
@@ -72,10 +71,9 @@ impl Decoder {
     }
 }
 
-/// The decoders are not ours, and a damaged file can trip them.
 fn guarded<T>(decode: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
-    let tripped = |_| Err(io::Error::other("it is too damaged to decode; get a new copy"));
-    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(tripped)
+    files::guarded(decode)
+        .unwrap_or_else(|| Err(io::Error::other("it is too damaged to decode; get a new copy")))
 }
 
 /// Streams a recording's channels, interleaved, at its own rate. All samples are finite.

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use super::batch::{self, Input, listen};
 use super::focus::Focus;
-use crate::fit::{FitOptions, Method, Quality, fit_stream};
+use crate::fit::{FitOptions, Method, Quality, Region, fit_stream};
 use crate::preset::{Preset, Provenance};
 use crate::{audio, files};
 
@@ -155,12 +155,12 @@ fn provenance(recording: &Path, options: &FitOptions) -> anyhow::Result<Provenan
         options.seed
     );
     settings.extend(options.no_swarm.then_some(", no swarm"));
-    settings.extend(
-        options
-            .regions
-            .iter()
-            .map(|region| format!(", {:?} s at {:?} Hz", region.time_s, region.band_hz)),
-    );
+    let place = |region: &Region| format!(", {:?} s at {:?} Hz", region.time_s, region.band_hz);
+    let places: String = options.regions.iter().map(place).collect();
+    settings += &match options.regions.len() {
+        0 | 1 => places,
+        boxes => format!(", {boxes} boxes {}", files::fingerprint_text(&places)),
+    };
     Ok(Provenance {
         method: name(options.method),
         settings,

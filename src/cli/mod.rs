@@ -68,6 +68,7 @@ struct WrongCall(String);
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    crate::files::hush_guarded_panics();
     let result = match Cli::try_parse() {
         Ok(cli) => run(cli),
         Err(wrong) if wrong.use_stderr() => wrong.exit(),

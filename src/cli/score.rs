@@ -95,10 +95,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 }
 
 fn group(truths: Vec<Input>, estimates: Vec<Input>) -> Vec<Mixture> {
-    let stem = |input: &Input| match input.stem.rsplit_once('-') {
-        Some((stem, number)) if number.parse::<u32>().is_ok() => stem.to_owned(),
-        _ => String::new(),
-    };
+    let stem = |input: &Input| batch::numbered(&input.stem).unwrap_or_default().0.to_owned();
     let mut mixtures = BTreeMap::<String, Mixture>::new();
     for truth in &truths {
         mixtures.entry(stem(truth)).or_default().truths.push(truth.path.clone());

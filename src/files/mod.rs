@@ -2,6 +2,7 @@
 
 mod atomic;
 mod csv_writer;
+mod guard;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use atomic::{AtomicFile, protect, remove_stale, set_aside, write_atomic};
 pub(crate) use csv_writer::CsvWriter;
+pub(crate) use guard::{guarded, hush_guarded_panics};
 pub(crate) use table::{Row, Table, parse_number};
 pub(crate) use text::{decode_text, read_text, repair_text};
 
@@ -78,6 +80,11 @@ pub(crate) fn fingerprint(path: impl AsRef<Path>) -> Result<String, FileError> {
             count => hash = hash.add(&block[..count]),
         }
     }
+}
+
+/// The [`fingerprint`] of a file that holds `text`.
+pub(crate) fn fingerprint_text(text: &str) -> String {
+    Fnv::default().add(text.as_bytes()).hex()
 }
 
 /// The 64-bit FNV-1a hash. Unlike the standard library's, it is the same in every release.

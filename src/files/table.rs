@@ -8,6 +8,9 @@ use super::repair_text;
 
 /// How far down the header may stand, below titles and notes.
 const MOST_TITLE_ROWS: usize = 50;
+/// A table takes many times its text in memory.
+const MOST_BYTES: usize = 64 << 20;
+const MOST_LINES: usize = 1_000_000;
 
 /// The rows of a table below its header.
 pub(crate) struct Table {
@@ -29,16 +32,20 @@ impl Table {
     /// Reads the table whose header has a column with one of these `names`, if there is one.
     ///
     /// Tabs, commas, semicolons or bars part the cells. Titles above the header are passed over.
-    pub(crate) fn parse(text: &str, names: &[&str]) -> Option<Self> {
+    pub(crate) fn parse(text: &str, names: &[&str]) -> Result<Option<Self>, &'static str> {
+        if text.len() > MOST_BYTES || text.lines().count() > MOST_LINES {
+            return Err("a table may hold at most 1,000,000 lines and 64 MB; split it");
+        }
         let found = b"|;,\t".iter().filter_map(|&delimiter| {
             let mut rows = Row::all(text, delimiter);
             let mut first = rows.by_ref().take(MOST_TITLE_ROWS);
             Some((first.find(|row| row.position(names).is_some())?, rows))
         });
-        let (header, rows) = found.max_by_key(|(header, _)| header.cells.len())?;
-        // Files joined end to end repeat their header.
-        let rows = rows.filter(|row| row.cells != header.cells).collect();
-        Some(Self { header, rows })
+        Ok(found.max_by_key(|(header, _)| header.cells.len()).map(|(header, rows)| {
+            // Files joined end to end repeat their header.
+            let rows = rows.filter(|row| row.cells != header.cells).collect();
+            Self { header, rows }
+        }))
     }
 
     /// The column with the first of these `names` that the header has.

@@ -98,7 +98,7 @@ fn cells_come_back_from_csv_and_never_run_as_formulas() {
     writer.finish().unwrap();
     let text = read_text(&path).unwrap();
     assert_eq!(text, "a,b,c,d\n'=1+1,-3.5,'@home,\"a, \"\"b\"\"\nc\"\n");
-    assert_eq!(Table::parse(&text, &["A"]).unwrap().rows[0].cells, cells);
+    assert_eq!(Table::parse(&text, &["A"]).unwrap().unwrap().rows[0].cells, cells);
 }
 
 /// Presets store fingerprints, so they must never change. This is FNV-1a's published value.

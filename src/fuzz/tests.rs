@@ -50,3 +50,21 @@ fn deep_nesting_is_refused_before_the_stack_runs_out() {
     assert!(!scene(format!("{}b = 1", "a.".repeat(100_000)).as_bytes()));
     assert!(!reply(deep.as_bytes()));
 }
+
+#[test]
+fn text_that_would_swell_in_memory_is_refused_unread() {
+    let rows = "1,2\n".repeat(1_000_000);
+    let sources = "{},".repeat(5_000_000);
+    let points = "[1, 1], ".repeat(2 << 20);
+    for message in [
+        labels::parse(&format!("{rows}3,4")).unwrap_err().to_string(),
+        manifest::parse(&format!("file,xc_id\n{rows}")).unwrap_err(),
+        parse_places(&format!("x,y\n{rows}")).unwrap_err(),
+    ] {
+        assert!(message.contains("at most 1,000,000 lines"), "{message}");
+    }
+    let preset = Preset::from_json(&format!(r#"{{"version": 1, "sources": [{sources} {{}}]}}"#));
+    assert!(preset.unwrap_err().to_string().contains("make it 1 to 5000000"));
+    let scene = Scene::from_toml(&format!("activity = [{points}]"));
+    assert!(scene.unwrap_err().to_string().contains("at most 16 MB"));
+}

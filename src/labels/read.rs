@@ -28,7 +28,9 @@ fn error(row: &Row, problem: impl Into<String>) -> LabelError {
 ///
 /// The labels come in order of their onsets.
 pub(crate) fn parse(text: &str) -> Result<Vec<Label>, LabelError> {
-    let mut labels = match Table::parse(text, ONSET) {
+    let mut labels = match Table::parse(text, ONSET)
+        .map_err(|problem| LabelError { line: 1, problem: problem.into() })?
+    {
         Some(table) => from_table(&table)?,
         None => from_audacity(text)?,
     };

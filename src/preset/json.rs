@@ -7,6 +7,9 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Check, Preset, Syllable, VERSION};
 
+/// Syllables, notes and sources together. They are counted unread, since `{}` grows fifty times in memory.
+const MOST_OBJECTS: usize = 5_000_000;
+
 /// Why a text is not a preset.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -50,6 +53,9 @@ impl Preset {
             return Err(PresetError::Version(version));
         }
         Check::within("version", version, 1..=u64::from(VERSION)).map_err(PresetError::Value)?;
+        let objects = text.matches('{').count();
+        Check::within("the number of objects", objects, 1..=MOST_OBJECTS)
+            .map_err(PresetError::Value)?;
         let mut preset: Self = serde_json::from_str(text).map_err(syntax)?;
         Check::preset(&preset).map_err(PresetError::Value)?;
         preset.syllables.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));

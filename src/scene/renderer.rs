@@ -57,7 +57,8 @@ pub(super) struct Setup {
 impl Renderer {
     /// Sets up the scene's birds and filters, which takes some milliseconds.
     pub fn new(scene: &Scene) -> Self {
-        Self::with(Arc::new(World::new(scene)), Setup { solo: None, loop_s: None, hops: 1 })
+        let world = World::new(&Scene { looped: false, ..scene.clone() });
+        Self::with(Arc::new(world), Setup { solo: None, loop_s: None, hops: 1 })
     }
 
     pub(super) fn with(world: Arc<World>, Setup { solo, loop_s, hops }: Setup) -> Self {

@@ -6,7 +6,7 @@ use crate::spatial::Point;
 /// Reads columns `x`, `y` and optionally `z`, in metres, with a row for each channel.
 pub(crate) fn parse_places(text: &str) -> Result<Vec<Point>, String> {
     const NAMES: [&[&str]; 3] = [&["x", "x_m"], &["y", "y_m"], &["z", "z_m"]];
-    let table = Table::parse(text, NAMES[0]).filter(|table| table.column(NAMES[1]).is_some());
+    let table = Table::parse(text, NAMES[0])?.filter(|table| table.column(NAMES[1]).is_some());
     let table = table.ok_or("it has no header; make the first line `x,y,z`, and give metres")?;
     let place = |(channel, row): (usize, &Row)| {
         let wrong = |what: &str| format!("microphone {channel}, `{}`, {what}", row.cells.join(" "));

@@ -1,12 +1,11 @@
 //! Measured heads, from SOFA files.
 
-use std::panic::catch_unwind;
-
 use sofar::reader::{Filter, OpenOptions, Sofar};
 
 use super::head::{AZIMUTHS, ELEVATIONS, Fourier, Measurement, direction};
 use super::{Head, Point};
 use crate::dsp::stats::argmax;
+use crate::files::guarded;
 
 /// Every file is brought to this rate, and `LENGTH` samples of each response are used.
 const RATE_HZ: f32 = 2.0 * Measurement::TOP_HZ;
@@ -17,8 +16,7 @@ const TIMING_HZ: f32 = 2000.0;
 impl Head {
     /// Reads the bytes of a SOFA file of head-related impulse responses.
     pub(crate) fn from_sofa(bytes: &[u8]) -> Result<Self, String> {
-        // The reader indexes by what the file claims, so a damaged one can make it panic.
-        let cells = catch_unwind(|| measure(bytes)).unwrap_or_else(|_| Err("it is damaged".into()));
+        let cells = guarded(|| measure(bytes)).unwrap_or_else(|| Err("it is damaged".into()));
         cells
             .map(|cells| Self::Measured(cells.into()))
             .map_err(|why| format!("{why}; give a SOFA file of the SimpleFreeFieldHRIR convention"))

@@ -149,6 +149,8 @@ fn a_folder_of_labels_gives_each_recording_its_own_or_says_why_not() {
     assert_eq!([count("a"), count("a.2")], [1, 2]);
 
     said(dir, "fit a.wav a.2.wav --labels out --out presets", 0);
+    let preset = std::fs::read_to_string(dir.join("presets/a.2.json")).unwrap();
+    assert!(preset.contains("seed 0, 2 boxes "), "{preset}");
     let corrected = "Begin Time (s)\tEnd Time (s)\n1.3\t1.7\n";
     write("out/a.raven.txt", corrected);
     assert!(

@@ -255,6 +255,17 @@ fn a_refusal_says_why_and_leaves_nothing() {
 }
 
 #[test]
+#[ignore = "needs Debian's libmysofa1"]
+fn a_sofa_file_that_trips_its_reader_gives_only_an_error() {
+    let dir = folder();
+    let mut bytes = fs::read("/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa").unwrap();
+    bytes[811] = 0;
+    fs::write(dir.path().join("a.sofa"), bytes).unwrap();
+    let said = render(&dir, "--birds wren --sofa a.sofa --out a.wav", 1);
+    assert!(said.starts_with("error: a.sofa: it is damaged; "), "{said}");
+}
+
+#[test]
 fn a_mix_that_clips_or_is_silent_is_warned_of() {
     let dir = tempdir().unwrap();
     for (setting, warning) in

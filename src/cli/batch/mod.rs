@@ -48,9 +48,9 @@ pub(super) fn warn_of_leftovers(folder: &Path, is_left: impl Fn(&str) -> bool) {
     }
 }
 
-/// The stem and the number in `<stem>-<number>.wav`.
+/// The stem and the number in `<stem>-<number>`, with or without `.wav`.
 pub(super) fn numbered(name: &str) -> Option<(&str, usize)> {
-    let (stem, number) = name.strip_suffix(".wav")?.rsplit_once('-')?;
+    let (stem, number) = name.trim_end_matches(".wav").rsplit_once('-')?;
     Some((stem, number.parse().ok()?))
 }
 

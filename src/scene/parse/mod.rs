@@ -24,6 +24,8 @@ use value::{Result, Table, Value, line_of};
 const VERSION: u64 = 1;
 const KEYS: &str = "version seconds seed sample_rate layout space sofa panning attenuation air \
     doppler gain_db normalize peak_db bits loop activity most_at_once listener birds rain";
+/// TOML takes up to a hundred times its text in memory.
+const MOST_MEGABYTES: usize = 16;
 const MOST_RAINS: usize = 16;
 /// Air leaves little of a bird that is further away.
 const METRES: RangeInclusive<f64> = -2000.0..=2000.0;
@@ -91,6 +93,12 @@ impl Scene {
         text: &str,
         mut read: impl FnMut(&str) -> io::Result<Vec<u8>>,
     ) -> Result<Self> {
+        if text.len() > MOST_MEGABYTES << 20 {
+            let problem = format!(
+                "a scene may hold at most {MOST_MEGABYTES} MB; give its paths fewer points"
+            );
+            return Err(SceneError::new(problem));
+        }
         let text = text.trim_start_matches('\u{feff}');
         let root = DeTable::parse(text).map_err(|error| syntax(text, &error))?;
         let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));
