@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
+use schemars::JsonSchema;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Check, Preset, Syllable, VERSION};
+use super::{Check, Echo, Preset, Provenance, Source, Species, Syllable, VERSION, is_default};
 
 /// Syllables, notes and sources together. They are counted unread, since `{}` grows fifty times in memory.
 const MOST_OBJECTS: usize = 5_000_000;
@@ -27,6 +28,29 @@ pub enum PresetError {
     /// A value lies outside the format's limits.
     #[error("{0}")]
     Value(String),
+}
+
+/// A bird's voice: syllables on a timeline, made of curves and parameters, with no samples.
+// It stands apart from `Preset`, so that no caller can deserialize one that has not been checked.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(remote = "Preset", rename = "Preset", deny_unknown_fields)]
+struct Format {
+    /// The version of the format.
+    #[serde(deserialize_with = "whole")]
+    version: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    species: Species,
+    /// The recordings that it was measured from.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    sources: Vec<Source>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    fit: Option<Provenance>,
+    /// The length of the timeline.
+    seconds: f64,
+    /// The echo of the place where the bird was recorded. The syllables are dry.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    ambience: Vec<Echo>,
+    syllables: Vec<Syllable>,
 }
 
 impl Preset {
@@ -56,7 +80,8 @@ impl Preset {
         let objects = text.matches('{').count();
         Check::within("the number of objects", objects, 1..=MOST_OBJECTS)
             .map_err(PresetError::Value)?;
-        let mut preset: Self = serde_json::from_str(text).map_err(syntax)?;
+        let mut preset =
+            Format::deserialize(&mut serde_json::Deserializer::from_str(text)).map_err(syntax)?;
         Check::preset(&preset).map_err(PresetError::Value)?;
         preset.syllables.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
         preset.syllables.iter_mut().for_each(Syllable::sort_notes);
@@ -68,7 +93,7 @@ impl Preset {
         let mut bytes = Vec::new();
         let mut serializer =
             serde_json::Serializer::with_formatter(&mut bytes, Layout { depth: 0 });
-        self.serialize(&mut serializer)
+        Format::serialize(self, &mut serializer)
             .expect("a preset has only text keys, and memory takes any write");
         bytes.push(b'\n');
         String::from_utf8(bytes).expect("JSON is UTF-8")
@@ -76,7 +101,7 @@ impl Preset {
 
     /// The JSON Schema of the format.
     pub(crate) fn schema() -> String {
-        format!("{:#}\n", schemars::schema_for!(Self).as_value())
+        format!("{:#}\n", schemars::schema_for!(Format).as_value())
     }
 }
 

@@ -22,23 +22,13 @@ pub(crate) const VERSION: u32 = 1;
 /// A bird's voice: syllables on a timeline, made of curves and parameters, with no samples.
 ///
 /// To edit one, edit its JSON; `docs/preset.md` describes the format.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Preset {
-    /// The version of the format.
-    #[serde(deserialize_with = "json::whole")]
     pub(crate) version: u32,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) species: Species,
-    /// The recordings that it was measured from.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) sources: Vec<Source>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) fit: Option<Provenance>,
-    /// The length of the timeline.
     pub(crate) seconds: f64,
-    /// The echo of the place where the bird was recorded. The syllables are dry.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) ambience: Vec<Echo>,
     pub(crate) syllables: Vec<Syllable>,
 }

@@ -18,12 +18,16 @@ const QUALIFIERS: [&str; 4] = ["Common ", "Eurasian ", "European ", "Northern "]
 const NEAR: f64 = 0.6;
 
 /// One built-in species.
-#[derive(Debug, Deserialize)]
+#[derive(Debug)]
 pub struct Entry {
-    #[serde(skip)]
     stem: &'static str,
-    #[serde(skip)]
     json: &'static str,
+    head: Head,
+}
+
+/// What is listed of a preset, which is read without its syllables.
+#[derive(Debug, Deserialize)]
+struct Head {
     species: Species,
     sources: Vec<Source>,
 }
@@ -36,12 +40,12 @@ impl Entry {
 
     /// Its names.
     pub fn species(&self) -> &Species {
-        &self.species
+        &self.head.species
     }
 
     /// The recordings that it was measured from, with their credits.
     pub fn sources(&self) -> &[Source] {
-        &self.sources
+        &self.head.sources
     }
 
     /// Its preset.
@@ -51,9 +55,12 @@ impl Entry {
 
     /// Every name that it answers to, folded.
     fn keys(&self) -> impl Iterator<Item = String> {
-        let common = self.species.common_name.as_deref();
+        let common = self.head.species.common_name.as_deref();
         let short = QUALIFIERS.iter().find_map(|word| common?.strip_prefix(word));
-        [common, self.species.scientific_name.as_deref(), short].into_iter().flatten().map(fold)
+        [common, self.head.species.scientific_name.as_deref(), short]
+            .into_iter()
+            .flatten()
+            .map(fold)
     }
 }
 
@@ -78,7 +85,7 @@ pub fn entries() -> &'static [Entry] {
     static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
         let entry = |&(stem, json): &(&'static str, &'static str)| {
             let head = serde_json::from_str(json).expect("a test reads every built-in preset");
-            Entry { stem, json, ..head }
+            Entry { stem, json, head }
         };
         FILES.iter().map(entry).collect()
     });
@@ -110,7 +117,7 @@ fn suggestions(key: &str) -> Vec<&'static str> {
         entries().iter().map(|entry| entry.keys().map(likeness).fold(0.0, f64::max)).collect();
     let best = scores.iter().copied().fold(NEAR, f64::max);
     let nearest = entries().iter().zip(scores).filter(|&(_, score)| score >= best);
-    nearest.filter_map(|(entry, _)| entry.species.name()).take(MOST).collect()
+    nearest.filter_map(|(entry, _)| entry.species().name()).take(MOST).collect()
 }
 
 fn fold(name: &str) -> String {

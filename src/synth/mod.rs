@@ -19,9 +19,8 @@ mod tests;
 
 pub(crate) use leaf::Leaf;
 pub(crate) use player::Synth;
-pub(crate) use replay::usable_rate;
 pub use replay::{ReplayOptions, replay};
-pub(crate) use replay::{perform, render_syllable};
+pub(crate) use replay::{perform, render_syllable, usable_rate};
 pub(crate) use score::{Cue, Delivery, Score, Timeline};
 
 /// Sound is made in blocks of this many samples, on a grid that the caller's buffers do not move.

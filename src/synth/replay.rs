@@ -32,6 +32,16 @@ pub(crate) fn usable_rate(sample_rate: u32) -> u32 {
 }
 
 /// The preset's syllables on the timeline of its recording, as mono samples.
+///
+/// ```
+/// use mimus::synth::{ReplayOptions, replay};
+///
+/// let cuckoo = mimus::sing::library::find("cuckoo")?.preset();
+/// let mut options = ReplayOptions::default();
+/// options.sample_rate = 8000;
+/// assert_eq!(replay(&cuckoo, options).len() as f64, (8000.0 * cuckoo.seconds()).round());
+/// # Ok::<(), mimus::sing::library::UnknownSpecies>(())
+/// ```
 pub fn replay(preset: &Preset, options: ReplayOptions) -> Vec<f32> {
     let options = ReplayOptions { sample_rate: usable_rate(options.sample_rate), ..options };
     let mut samples = Vec::new();
