@@ -6,7 +6,9 @@ import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
-const QUIET = readFileSync(new URL("chromium-flags.txt", import.meta.url), "utf8").trim().split("\n");
+const QUIET = readFileSync(new URL("chromium-flags.txt", import.meta.url), "utf8")
+  .trim()
+  .split("\n");
 
 export async function withPage(file, options, use) {
   const places = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
