@@ -132,6 +132,19 @@ fn numbers_are_downloaded_with_their_credits_and_only_once() {
     let (status, said) = server.get(dir, &["out/manifest.csv"]);
     assert!(status == 0 && said.contains("2 already there"), "{said}");
     assert_eq!(server.targets().len(), 4);
+    assert!(server.get(dir, &["1", "great tit"]).1.contains("; 2 already there"));
+}
+
+#[test]
+fn a_refused_look_up_spares_the_species_that_follow() {
+    let server = Server::start(|target, host| match target.contains("nr:") {
+        true => reply("400 Bad Request", ""),
+        false => two_recordings(target, host),
+    });
+    let dir = tempfile::tempdir().unwrap();
+    let (status, said) = server.get(dir.path(), &["9", "great tit"]);
+    assert!(status == 1 && said.contains("XC9: xeno-canto answered: 400"), "{said}");
+    assert_eq!(saved(dir.path()).len(), 3);
 }
 
 #[test]
@@ -261,10 +274,12 @@ fn requests_are_a_second_apart_and_back_off_from_a_busy_server() {
         "{gaps:?}"
     );
 
-    let server = Server::start(|_, _| reply("503 Busy", ""));
-    let (status, said) = server.get(dir.path(), &["wren", "robin"]);
-    assert!(status == 1 && said.contains("try again later"), "{said}");
-    assert_eq!(server.targets().len(), 5);
+    for busy in ["503 Busy", "502 Bad Gateway"] {
+        let server = Server::start(move |_, _| reply(busy, ""));
+        let (status, said) = server.get(dir.path(), &["wren", "robin"]);
+        assert!(status == 1 && said.contains("try again later"), "{said}");
+        assert_eq!(server.targets().len(), 5);
+    }
 }
 
 #[test]
