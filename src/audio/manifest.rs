@@ -91,7 +91,8 @@ pub(crate) fn parse_xc_id(text: &str) -> Option<u64> {
     let text = text.trim().to_ascii_lowercase();
     let text = text.split_once("xeno-canto.org/").map_or(&*text, |(_, page)| page);
     let text = text.trim_start_matches("xc").trim_end_matches("/download").trim_end_matches('/');
-    let mut groups: Vec<&str> = text.trim().split([',', '.', ' ', '\'', '\u{202f}']).collect();
+    let mut groups: Vec<&str> =
+        text.trim().split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']).collect();
     if let [_, .., "0" | "00"] = groups[..] {
         groups.pop();
     }

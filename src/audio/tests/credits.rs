@@ -88,9 +88,14 @@ fn a_manifest_comes_first_however_it_was_saved() {
 
 #[test]
 fn numbers_and_licences_are_known_in_their_usual_spellings() {
-    for text in
-        ["254462", "xc 254462", "254,462", "254462.0", "https://xeno-canto.org/254462/download"]
-    {
+    for text in [
+        "254462",
+        "xc 254462",
+        "254,462",
+        "254\u{a0}462",
+        "254462.0",
+        "https://xeno-canto.org/254462/download",
+    ] {
         assert_eq!(manifest::parse_xc_id(text), Some(254_462), "{text}");
     }
     assert_eq!(["1,2", "0", "-3", "", "2.5"].map(manifest::parse_xc_id), [None; 5]);
