@@ -109,9 +109,9 @@ fn fit_one(input: &Input, out: &Path, force: bool, options: &FitOptions) -> anyh
     let (path, provenance) = (input.output(out, "json"), provenance(&input.path, options)?);
     let credit = audio::credit(&input.path)?;
     let read = || Preset::from_json(&files::read_text(&path).ok()?).ok();
-    let old = (path.is_file() && !force).then(read);
-    let done =
-        old.as_ref().and_then(Option::as_ref).filter(|old| old.fit.as_ref() == Some(&provenance));
+    let is_there = path.is_file() && !force;
+    let old = is_there.then(read).flatten();
+    let done = old.as_ref().filter(|old| old.fit.as_ref() == Some(&provenance));
     let preset = match done {
         // A corrected manifest reaches a preset without a new fit. What only the user knew stays.
         Some(done) => {
@@ -126,7 +126,7 @@ fn fit_one(input: &Input, out: &Path, force: bool, options: &FitOptions) -> anyh
             Preset { species: credit.0, sources: vec![credit.1], fit: Some(provenance), ..fitted }
         }
     };
-    if old == Some(None) {
+    if is_there && old.is_none() {
         let aside = files::set_aside(&path)?;
         batch::warn(
             &path,

@@ -4,8 +4,7 @@ use std::fmt;
 
 use super::errors::Partial;
 use super::{Baseline, Evaluation, Measure, Results, length_s, sample_range};
-use crate::dsp::stats::rms;
-use crate::dsp::stats::weighted_quantile;
+use crate::dsp::stats::{rms, weighted_quantile};
 
 /// When a syllable's peak is closer than this to the background, its overtones and ends are
 /// lost in it.

@@ -53,9 +53,14 @@ impl Table {
         self.header.position(names)
     }
 
+    /// Whether a row has something to the right of the last column.
+    pub(crate) fn overflows(&self, row: &Row) -> bool {
+        row.cells.iter().skip(self.header.cells.len()).any(|cell| !cell.is_empty())
+    }
+
     /// Refuses a row whose cells have slipped out of their columns.
     pub(crate) fn check(&self, row: &Row) -> Result<(), &'static str> {
-        if row.cells.iter().skip(self.header.cells.len()).any(|cell| !cell.is_empty()) {
+        if self.overflows(row) {
             return Err("it has more cells than the header; put any cell with a comma in quotes");
         }
         if row.is_unclosed {

@@ -28,7 +28,7 @@ pub(crate) fn bounce<S: Read + Write + Seek, E: From<io::Error>>(
     let scene = &world.scene;
     let (frames, channels, rate) = (scene.frames(), scene.channels(), f64::from(scene.sample_rate));
     let seconds = frames as f64 / rate;
-    let setup = Setup { solo, loop_s: scene.looped.then_some(seconds), hops: BATCH_HOPS };
+    let setup = Setup { solo, hops: BATCH_HOPS };
     let mut renderer = Renderer::with(Arc::clone(world), setup);
     for (index, bird) in renderer.birds.sources.iter_mut().enumerate() {
         bird.part.log = labels.then(|| Log::new(solo.unwrap_or(index)));

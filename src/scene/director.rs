@@ -63,7 +63,8 @@ struct Rest {
 }
 
 impl Director {
-    pub(super) fn new(world: &World, loop_s: Option<f64>) -> Self {
+    pub(super) fn new(world: &World) -> Self {
+        let loop_s = world.loop_s();
         let plan = |bird: usize| {
             let mut random = random::seeded(random::split(world.seed(Seed::Director), bird as u64));
             let mut throat = world.throat(bird);

@@ -48,8 +48,6 @@ pub struct Renderer {
 pub(super) struct Setup {
     /// Plays only this one of the world's stems.
     pub solo: Option<usize>,
-    /// The songs and the rain fill a loop of this length, and then stop.
-    pub loop_s: Option<f64>,
     /// The hops in a batch. With more than one, it uses the thread pool.
     pub hops: usize,
 }
@@ -58,19 +56,20 @@ impl Renderer {
     /// Sets up the scene's birds and filters, which takes some milliseconds.
     pub fn new(scene: &Scene) -> Self {
         let world = World::new(&Scene { looped: false, ..scene.clone() });
-        Self::with(Arc::new(world), Setup { solo: None, loop_s: None, hops: 1 })
+        Self::with(Arc::new(world), Setup { solo: None, hops: 1 })
     }
 
-    pub(super) fn with(world: Arc<World>, Setup { solo, loop_s, hops }: Setup) -> Self {
+    pub(super) fn with(world: Arc<World>, Setup { solo, hops }: Setup) -> Self {
         let (birds, channels) = (world.members.len(), world.scene.channels());
         let stems = solo.map_or(0..birds + world.scene.rains.len(), |stem| stem..stem + 1);
         let cast = stems.start.min(birds)..stems.end.min(birds);
         let walls = stems.filter_map(|stem| stem.checked_sub(birds));
-        let leaves = walls.flat_map(|rain| Patch::wall(&world, rain, loop_s.unwrap_or(f64::MAX)));
+        let until_s = world.loop_s().unwrap_or(f64::MAX);
+        let leaves = walls.flat_map(|rain| Patch::wall(&world, rain, until_s));
         let singers = cast.clone().map(|bird| Bird::new(&world, bird));
         let mix = vec![[0.0; HOP]; hops * (channels + 1)];
         Self {
-            director: Director::new(&world, loop_s),
+            director: Director::new(&world),
             birds: Ensemble::new(singers.collect(), &mix, hops > 1),
             leaves: Ensemble::new(leaves.collect(), &mix, hops > 1),
             cast,

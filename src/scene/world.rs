@@ -104,6 +104,11 @@ impl World {
         self.members.iter().map(|member| member.name.clone()).chain(rains)
     }
 
+    /// The length of the loop that the songs and the rain fill, and after which they stop.
+    pub(super) fn loop_s(&self) -> Option<f64> {
+        self.scene.looped.then(|| self.scene.frames() as f64 / f64::from(self.scene.sample_rate))
+    }
+
     /// The time at which to read the scene's paths and curves, which come round in a loop.
     pub(super) fn written_s(&self, time_s: f64) -> f64 {
         if self.scene.looped { time_s.rem_euclid(self.scene.seconds) } else { time_s }

@@ -10,7 +10,7 @@ pub(crate) fn parse_places(text: &str) -> Result<Vec<Point>, String> {
     let table = table.ok_or("it has no header; make the first line `x,y,z`, and give metres")?;
     let place = |(channel, row): (usize, &Row)| {
         let wrong = |what: &str| format!("microphone {channel}, `{}`, {what}", row.cells.join(" "));
-        if row.cells.iter().skip(table.header.cells.len()).any(|cell| !cell.is_empty()) {
+        if table.overflows(row) {
             return Err(wrong("has more cells than the header; write decimals with a point"));
         }
         let [x, y, z] = NAMES.map(|names| row.get(table.column(names)).map(parse_number));

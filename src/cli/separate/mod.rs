@@ -79,6 +79,7 @@ fn separate(input: &Input, given: Option<&Geometry>, args: &Args) -> anyhow::Res
     let geometry = layout::geometry(given, reader.channels(), &input.path)?;
     let (rate, channels, wanted) =
         (reader.sample_rate(), geometry.channels(), args.sources.map(usize::from));
+    let (_, source) = audio::credit(&input.path)?;
     let separator = Separator::new(geometry.clone(), rate);
     let census = separator
         .census(wanted, |frames, out: &mut Vec<f32>| read(&mut reader, channels, frames, out))?;
@@ -90,7 +91,6 @@ fn separate(input: &Input, given: Option<&Geometry>, args: &Args) -> anyhow::Res
     );
     let wav = |index: usize| args.out.join(format!("{}-{}.wav", input.stem, index + 1));
     census.doubts(wanted).iter().for_each(|doubt| batch::warn(&input.path, doubt));
-    let (_, source) = audio::credit(&input.path)?;
 
     let mut outputs = Vec::new();
     for (index, bird) in census.birds.iter().enumerate() {
