@@ -158,7 +158,8 @@ fn describe_types(flat: &Flat, types: &[Vec<Sample>]) -> Vec<Value> {
 /// Each key plays its files in turn, whole, however briefly it is pressed.
 fn sfz(notice: &[String], songs: &[Sample], types: &[Vec<Sample>]) -> String {
     let mut text: String = notice.iter().map(|line| format!("// {line}\n")).collect();
-    text += "\n<global> loop_mode=one_shot\n";
+    // Otherwise sfizz streams from disk, and cuts a sound short when a bounce outruns its loader.
+    text += "\n<control> hint_ram_based=1\n<global> loop_mode=one_shot\n";
     let groups = std::iter::once(songs).chain(types.iter().map(Vec::as_slice));
     for (samples, key) in groups.zip(SONG_KEY..=*TYPE_KEYS.end()) {
         text += &format!("\n<group> key={key} seq_length={}\n", samples.len());
