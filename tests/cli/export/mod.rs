@@ -121,6 +121,9 @@ fn samples_are_clean_different_and_as_the_manifest_says() {
         sounds.push(sound);
     }
     assert!((20.0 * peak.log10() + 1.0).abs() < 0.01);
+    // The test in sfizz would miss the loss of this on most runs.
+    let map = fs::read_to_string(folder.join("parus-major.sfz")).unwrap();
+    assert!(map.contains("<control> hint_ram_based=1"));
 }
 
 #[test]
