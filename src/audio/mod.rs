@@ -32,4 +32,4 @@ pub use mono::{MonoReader, read_mono};
 pub(crate) use reader::{RATES_HZ, Reader};
 pub(crate) use resample::resample;
 pub(crate) use sniff::{looks_like_audio, usual_extension};
-pub(crate) use writer::{WavFormat, WavWriter, wav_bytes, write_wav};
+pub(crate) use writer::{WavFormat, WavWriter, is_signed, wav_bytes, write_wav};

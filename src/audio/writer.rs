@@ -1,7 +1,7 @@
 //! Writing WAV files.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Cursor, Seek, SeekFrom, Write};
+use std::io::{self, BufWriter, Cursor, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::tags::info_chunk;
@@ -12,6 +12,8 @@ use crate::preset::Source;
 const MOST_BYTES: u64 = u32::MAX as u64 - 1024;
 /// Where the long form of the header assigns the channels to loudspeakers.
 const SPEAKER_MASK_AT: u64 = 40;
+/// A chunk that names Mimus as the file's software.
+const SIGNATURE: [u8; 26] = *b"LIST\x12\0\0\0INFOISFT\x06\0\0\0Mimus\0";
 
 /// How samples are stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -90,6 +92,11 @@ impl WavWriter {
         Self { tags: info_chunk(source), ..self }
     }
 
+    /// Ends the file with a tag by which [`is_signed`] tells it from a recording.
+    pub(crate) fn signed(self) -> Self {
+        Self { tags: SIGNATURE.into(), ..self }
+    }
+
     /// Whether a sample so far was too large for the format.
     pub(crate) fn clips(&self) -> bool {
         self.clips
@@ -127,6 +134,16 @@ impl WavWriter {
             .map_err(|error| FileError::io(&path, error))?;
         file.commit()
     }
+}
+
+/// Whether a file ends as a [`signed`](WavWriter::signed) writer left it.
+pub(crate) fn is_signed(path: &Path) -> bool {
+    let mut end = [0; SIGNATURE.len()];
+    let read = File::open(path).and_then(|mut file| {
+        file.seek(SeekFrom::End(-(end.len() as i64)))?;
+        file.read_exact(&mut end)
+    });
+    read.is_ok() && end == SIGNATURE
 }
 
 /// Hound would send mono to the left loudspeaker, and ambisonic channels to a surround set.

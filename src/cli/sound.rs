@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use super::batch::{self, Input};
-use crate::audio::{WavFormat, WavWriter};
-use crate::files;
+use crate::audio::{FileError, Reader, WavFormat, WavWriter, is_signed};
 use crate::preset::Preset;
 use crate::synth::{ReplayOptions, Score, perform};
 
@@ -25,15 +24,6 @@ pub(super) struct SoundFile {
 }
 
 impl SoundFile {
-    /// Keeps the recording that `preset` came from, which has the same stem, from being written over.
-    fn spare_recording(&self, input: &Input, preset: &Preset) {
-        let path = input.output(&self.out, "wav");
-        let recording = preset.fit.as_ref().and_then(|fit| fit.input.clone());
-        if recording.is_some() && path.is_file() && files::fingerprint(&path).ok() == recording {
-            files::protect(path);
-        }
-    }
-
     /// Plays `score`, which draws on `preset`, for `seconds` into the file that is named after `input`.
     pub(super) fn write(
         &self,
@@ -43,9 +33,14 @@ impl SoundFile {
         seconds: f64,
         seed: u64,
     ) -> anyhow::Result<()> {
-        self.spare_recording(input, preset);
-        let mut wav =
-            WavWriter::create(input.output(&self.out, "wav"), self.sample_rate, 1, self.bits)?;
+        let path = input.output(&self.out, "wav");
+        // A preset has the stem of its recording, which may well lie in this folder.
+        if Reader::open(&path).is_ok() && !is_signed(&path) {
+            let problem = "this sound is no earlier replay or song, and would be lost; \
+                           move it, or choose another --out";
+            return Err(FileError::new(&path, problem).into());
+        }
+        let mut wav = WavWriter::create(path, self.sample_rate, 1, self.bits)?.signed();
         wav.check_room((seconds * f64::from(self.sample_rate)) as u64)?;
         let options = ReplayOptions { sample_rate: self.sample_rate, dry: self.dry, seed };
         perform(score, &preset.ambience, seconds, options, |chunk| wav.write(chunk))?;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use crate::batch::said;
 use crate::calls::*;
 use crate::common::{mimus, read_wav};
 
@@ -231,13 +232,30 @@ fn a_recording_with_no_bird_fails_alone_and_says_why() {
 }
 
 #[test]
-fn a_replay_never_replaces_its_recording() {
+fn replays_and_songs_replace_each_other_but_never_a_recording() {
     let dir = tempfile::tempdir().unwrap();
-    Field::of(&GLIDE.sound()).save(dir.path().join("a.wav"));
-    let before = std::fs::read(dir.path().join("a.wav")).unwrap();
-    mimus(&dir, &["fit", "a.wav", "--out", "."]).assert().success();
-    mimus(&dir, &["replay", "a.json", "--out", "."]).assert().code(1);
-    assert!(before == std::fs::read(dir.path().join("a.wav")).unwrap());
+    let (dir, recording) = (dir.path(), dir.path().join("a.wav"));
+    Field::of(&GLIDE.sound()).save(&recording);
+    said(dir, "fit a.wav --out .", 0);
+    let as_fitted = std::fs::read(&recording).unwrap();
+    let retagged = [&as_fitted[..], b"id3 \0\0\0\0"].concat();
+    let trimmed = as_fitted[..as_fitted.len() / 2].to_vec();
+    for bytes in [as_fitted, retagged, trimmed] {
+        std::fs::write(&recording, &bytes).unwrap();
+        for line in ["replay a.json --out .", "sing a.json --seconds 1 --out ."] {
+            assert!(said(dir, line, 1).contains("a.wav: this sound is no earlier replay"));
+            assert!(bytes == std::fs::read(&recording).unwrap());
+        }
+    }
+
+    std::fs::write(&recording, "").unwrap();
+    for (bits, frames) in [(24, 4801), (16, 4802), (32, 4803)] {
+        let seconds = f64::from(frames) / 48e3;
+        said(dir, "replay a.json --out .", 0);
+        said(dir, &format!("sing a.json --seconds {seconds} --bits {bits} --out ."), 0);
+        let (spec, sound) = read_wav(&recording);
+        assert_eq!((spec.bits_per_sample, sound.len()), (bits, frames as usize));
+    }
 }
 
 #[test]
