@@ -8,6 +8,7 @@ use mimus::fit::stages::{STAGES, time_stages};
 const RATE: u32 = 32_000;
 
 fn main() -> anyhow::Result<()> {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
     let (mut decoding, mut stages, mut seconds) =
         (Duration::ZERO, [Duration::ZERO; STAGES.len()], 0.0);
     for path in std::env::args().skip(1).filter(|argument| !argument.starts_with("--")) {

@@ -102,7 +102,8 @@ fn write_pitch(path: &Path, syllables: &Syllables) -> anyhow::Result<()> {
             ];
             let level = |number| {
                 let db =
-                    gain_to_db(found.work.tones[row.note].partial_gain(number, row.f0_hz)).round();
+                    gain_to_db(found.work.tones[row.note].partial_gain(number, row.f0_hz, 0.0))
+                        .round();
                 if db > ABSENT_DB { format!("{:.0}", db + 0.0) } else { String::new() }
             };
             csv.row(cells.into_iter().chain((1..=PARTIALS).map(level)))?;

@@ -3,20 +3,23 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use anyhow::ensure;
 use clap::ValueEnum;
 
+use super::WrongCall;
 use super::batch::{self, Input, listen};
 use super::focus::Focus;
 use crate::fit::{FitOptions, Method, Quality, Region, fit_stream};
-use crate::preset::{Preset, Provenance};
+use crate::preset::{Preset, Provenance, Source, Species};
 use crate::{audio, files};
 
 /// Fit a preset to each recording
 ///
-/// Writes <stem>.json. A preset that is there already, from the same recording, settings and release, is kept.
+/// Writes <stem>.json, for the bird that sings most, and tells what else was heard. A preset that is there already, from the same recording, settings and release, is kept.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   mimus fit downloads --out presets
+  mimus fit dawn.wav --birds all --out presets
   mimus fit dawn.wav --time 12:40 --band 2000:8000 --quality best --out presets
   mimus fit dawn.wav --labels dawn.selections.txt --label NOCA --out presets")]
 pub(super) struct Args {
@@ -31,6 +34,9 @@ pub(super) struct Args {
     /// Trades time and size against error
     #[arg(long, value_enum, default_value_t)]
     quality: Quality,
+    /// Write <stem>-1.json, <stem>-2.json and so on for this many birds, or for all, in order of how much they sing
+    #[arg(long, value_name = "N|all", value_parser = birds)]
+    birds: Option<Birds>,
     /// Seeds the swarms
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -44,18 +50,36 @@ pub(super) struct Args {
     focus: Focus,
 }
 
+/// How many birds of a recording get a preset, each under a numbered name.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Birds {
+    Count(usize),
+    All,
+}
+
+fn birds(text: &str) -> Result<Birds, &'static str> {
+    match text.trim().parse() {
+        Ok(count @ 1..) => Ok(Birds::Count(count)),
+        _ if text.trim().eq_ignore_ascii_case("all") => Ok(Birds::All),
+        _ => Err("give a number from 1 up, or all"),
+    }
+}
+
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    let problem = "only --method full tells birds apart; leave out --birds or --method";
+    ensure!(args.birds.is_none() || args.method == Method::Full, WrongCall(problem.into()));
     let focused = args.focus.on(&args.recordings)?;
     let options = |input: &Input| {
         Ok(FitOptions {
             method: args.method,
             quality: args.quality,
             seed: args.seed,
+            birds: if let Some(Birds::Count(count)) = args.birds { count } else { 0 },
             no_swarm: args.no_swarm,
             regions: focused.regions(input)?,
         })
     };
-    let outcome = fit_all(&focused.inputs, &args.out, args.force, options);
+    let outcome = fit_all(&focused.inputs, &args.out, args.birds, args.force, options);
     if !outcome.done.is_empty() {
         batch::say(format_args!(
             "hear them with: mimus sing {} --out songs",
@@ -77,12 +101,13 @@ pub(super) struct Fitted {
 pub(super) fn fit_all(
     inputs: &[Input],
     out: &Path,
+    birds: Option<Birds>,
     force: bool,
     options: impl Fn(&Input) -> anyhow::Result<FitOptions> + Sync,
 ) -> batch::Outcome<Fitted> {
     let start = Instant::now();
     let outcome =
-        batch::run("fitting", inputs, |input| fit_one(input, out, force, &options(input)?));
+        batch::run("fitting", inputs, |input| fit_one(input, out, birds, force, &options(input)?));
     let (kept, fitted): (Vec<&Fitted>, Vec<_>) =
         outcome.done.iter().partition(|fitted| fitted.was_done);
     if !fitted.is_empty() {
@@ -105,43 +130,157 @@ pub(super) fn fit_all(
     outcome
 }
 
-fn fit_one(input: &Input, out: &Path, force: bool, options: &FitOptions) -> anyhow::Result<Fitted> {
-    let (path, provenance) = (input.output(out, "json"), provenance(&input.path, options)?);
+fn fit_one(
+    input: &Input,
+    out: &Path,
+    birds: Option<Birds>,
+    force: bool,
+    options: &FitOptions,
+) -> anyhow::Result<Fitted> {
+    let files = PresetFiles { input, out, birds, provenance: provenance(&input.path, options)? };
     let credit = audio::credit(&input.path)?;
-    let read = || Preset::from_json(&files::read_text(&path).ok()?).ok();
-    let is_there = path.is_file() && !force;
-    let old = is_there.then(read).flatten();
-    let done = old.as_ref().filter(|old| old.fit.as_ref() == Some(&provenance));
-    let preset = match done {
-        // A corrected manifest reaches a preset without a new fit. What only the user knew stays.
-        Some(done) => {
-            let kept = (done.species.clone(), done.sources.first().cloned().unwrap_or_default());
-            let (species, source) = audio::fill_credit(credit, kept);
-            let sources =
-                [source].into_iter().chain(done.sources.iter().skip(1).cloned()).collect();
-            Preset { species, sources, ..done.clone() }
-        }
+    let done = if force { None } else { files.done() };
+    let presets = match &done {
+        Some(done) => done.clone(),
         None => {
-            let fitted = listen(&input.path, |chunks| fit_stream(chunks, options))??;
-            Preset { species: credit.0, sources: vec![credit.1], fit: Some(provenance), ..fitted }
+            let presets = fit(input, birds, options)?;
+            let count = presets.len();
+            let signed =
+                |(index, preset)| Preset { fit: Some(files.provenance(index, count)), ..preset };
+            presets.into_iter().enumerate().map(signed).collect()
         }
     };
-    if is_there && old.is_none() {
-        let aside = files::set_aside(&path)?;
-        batch::warn(
-            &path,
-            format_args!("it was no valid preset, and is kept as {}", aside.display()),
-        );
+    for (index, preset) in presets.iter().enumerate() {
+        let (path, credited) = (files.path(index), credited(preset, index, credit.clone()));
+        if !force && path.is_file() && read(&path).is_none() {
+            let aside = files::set_aside(&path)?;
+            batch::warn(
+                &path,
+                format_args!("it was no valid preset, and is kept as {}", aside.display()),
+            );
+        }
+        if done.is_none() || credited != *preset {
+            files::write_atomic(&path, credited.to_json())?;
+        }
     }
-    if done != Some(&preset) {
-        files::write_atomic(&path, preset.to_json())?;
+    if birds.is_some() && files.path(presets.len()).exists() {
+        batch::warn(
+            &files.path(presets.len()),
+            "an earlier run left it, and this one has no bird for it",
+        );
     }
     Ok(Fitted {
         input: input.clone(),
-        seconds: preset.seconds,
-        numbers: preset.numbers(),
+        seconds: presets[0].seconds,
+        numbers: presets.iter().map(Preset::numbers).sum(),
         was_done: done.is_some(),
     })
+}
+
+/// The presets that are wanted of a recording. What else it holds is told here.
+fn fit(input: &Input, birds: Option<Birds>, options: &FitOptions) -> anyhow::Result<Vec<Preset>> {
+    let mut outcome = listen(&input.path, |chunks| fit_stream(chunks, options))??;
+    let found = outcome.birds.len();
+    let wanted = match birds {
+        None => 1,
+        Some(Birds::Count(count)) => count,
+        Some(Birds::All) => found,
+    };
+    if outcome.is_doubtful {
+        batch::warn(
+            &input.path,
+            "it seems to hold only speech, clicks or knocks, which were fitted for want of a bird",
+        );
+    }
+    if found < wanted {
+        let found = batch::count(found, "bird");
+        batch::warn(
+            &input.path,
+            format_args!(
+                "only {found} of {wanted} could be told apart; try --band, --time or --labels"
+            ),
+        );
+    }
+    let others = outcome.others(wanted);
+    if !others.is_empty() {
+        let hint = if found > wanted { "; --birds all fits each bird" } else { "" };
+        batch::say(format_args!("{}: left out {}{hint}", input.path.display(), others.join(", ")));
+    }
+    outcome.birds.truncate(wanted);
+    Ok(outcome.birds)
+}
+
+/// The preset of bird `index`, with its recording's names and credit. A corrected manifest so
+/// reaches it without a new fit, and what only the user knew stays.
+fn credited(preset: &Preset, index: usize, (species, source): (Species, Source)) -> Preset {
+    // A recording is named for its focal bird only.
+    let credit = if index == 0 {
+        (species, source)
+    } else {
+        (Species::default(), Source { sound_type: None, ..source })
+    };
+    let kept = (preset.species.clone(), preset.sources.first().cloned().unwrap_or_default());
+    let (species, source) = audio::fill_credit(credit, kept);
+    let sources = [source].into_iter().chain(preset.sources.iter().skip(1).cloned()).collect();
+    Preset { species, sources, ..preset.clone() }
+}
+
+/// Where the presets of one recording go, and what they must say of themselves.
+struct PresetFiles<'a> {
+    input: &'a Input,
+    out: &'a Path,
+    birds: Option<Birds>,
+    provenance: Provenance,
+}
+
+impl PresetFiles<'_> {
+    fn path(&self, index: usize) -> PathBuf {
+        match self.birds {
+            None => self.input.output(self.out, "json"),
+            Some(_) => self.out.join(format!("{}-{}.json", self.input.stem, index + 1)),
+        }
+    }
+
+    /// That of bird `index` of `count`.
+    fn provenance(&self, index: usize, count: usize) -> Provenance {
+        let asked = match self.birds {
+            None => return self.provenance.clone(),
+            Some(Birds::Count(count)) => count.to_string(),
+            Some(Birds::All) => "all".into(),
+        };
+        let settings =
+            format!("{}, birds {asked}, bird {} of {count}", self.provenance.settings, index + 1);
+        Provenance { settings, ..self.provenance.clone() }
+    }
+
+    /// The presets of an earlier run with the same settings, if they are all there.
+    fn done(&self) -> Option<Vec<Preset>> {
+        let first = read(&self.path(0))?;
+        let count = match self.birds {
+            None => 1,
+            Some(_) => first
+                .fit
+                .as_ref()?
+                .settings
+                .rsplit(' ')
+                .next()?
+                .parse()
+                .ok()
+                .filter(|&count| count > 0)?,
+        };
+        let presets =
+            [Some(first)].into_iter().chain((1..count).map(|index| read(&self.path(index))));
+        presets
+            .zip(0..)
+            .map(|(preset, index)| {
+                preset.filter(|it| it.fit == Some(self.provenance(index, count)))
+            })
+            .collect()
+    }
+}
+
+fn read(path: &Path) -> Option<Preset> {
+    Preset::from_json(&files::read_text(path.is_file().then_some(path)?).ok()?).ok()
 }
 
 fn provenance(recording: &Path, options: &FitOptions) -> anyhow::Result<Provenance> {

@@ -181,7 +181,10 @@ impl Job<'_> {
 
     /// A set's preset for a recording. What is wrong with it is told here.
     fn candidate(&self, input: &Input, set: usize, fingerprint: &str) -> Option<Candidate> {
-        let path = input.output(&self.folders[set], "json");
+        let plain = input.output(&self.folders[set], "json");
+        // `fit --birds` numbers its presets, and the first is the focal bird's.
+        let numbered = self.folders[set].join(format!("{}-1.json", input.stem));
+        let path = if !plain.exists() && numbered.exists() { numbered } else { plain };
         let load = || {
             ensure!(path.exists(), "the preset is missing; make it with `mimus fit`");
             Ok(Preset::from_json(&files::read_text(&path)?)?)

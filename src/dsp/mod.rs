@@ -4,9 +4,12 @@ pub(crate) mod bezier;
 pub(crate) mod convolve;
 pub(crate) mod ramp;
 pub(crate) mod random;
+pub(crate) mod search;
+pub(crate) mod sinc;
 pub(crate) mod sine;
 pub(crate) mod stats;
 pub(crate) mod stft;
+pub(crate) mod stft_pair;
 
 /// The amplitude ratio of a level in decibels.
 pub(crate) fn db_to_gain(db: f32) -> f32 {

@@ -48,3 +48,24 @@ pub(crate) fn peak(values: &[f32]) -> f32 {
 pub(crate) fn argmax(values: &[f32]) -> usize {
     (0..values.len()).max_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap_or(0)
 }
+
+/// The run of values with the greatest sum, and that sum.
+pub(crate) fn best_run(values: &[f32]) -> (std::ops::Range<usize>, f32) {
+    let (mut best, mut start, mut sum) = ((0..0, 0.0), 0, 0.0);
+    for (index, value) in values.iter().enumerate() {
+        sum += value;
+        if sum <= 0.0 {
+            (start, sum) = (index + 1, 0.0);
+        } else if sum > best.1 {
+            best = (start..index + 1, sum);
+        }
+    }
+    best
+}
+
+/// The mean of `(value, weight)` pairs.
+pub(crate) fn weighted_mean(pairs: impl IntoIterator<Item = (f32, f32)>) -> f32 {
+    let add = |(sum, total), (value, weight): (f32, f32)| (sum + weight * value, total + weight);
+    let (sum, total) = pairs.into_iter().fold((0.0, f32::MIN_POSITIVE), add);
+    sum / total
+}

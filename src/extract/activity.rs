@@ -5,7 +5,7 @@ use std::ops::Range;
 use multiversion::multiversion;
 use ndarray::Array2;
 
-use super::segment::{FOCAL_RANGE_DB, Segment, keep_focal};
+use super::segment::{FOCAL_RANGE_DB, Keep, Segment, keep_focal};
 use super::{Resolution, row, samples, seconds};
 use crate::dsp::db_to_gain;
 use crate::dsp::stats::{argmax, peak, quantile, weighted_quantile};
@@ -80,7 +80,7 @@ impl<'a> Activity<'a> {
         Self { power, echo, background, resolution, rms, clarity, focal_rms }
     }
 
-    pub(super) fn segments(&self) -> Vec<Segment> {
+    pub(super) fn segments(&self, keep: Keep) -> Vec<Segment> {
         let focal_rms = self.focal_rms;
         let faintest = focal_rms * db_to_gain(-FOCAL_RANGE_DB - EDGE_DB);
         let mut pending = self.runs(0..self.rms.len(), faintest);
@@ -100,7 +100,7 @@ impl<'a> Activity<'a> {
                 segments.push(self.segment(run, level));
             }
         }
-        keep_focal(&mut segments, focal_rms);
+        keep_focal(&mut segments, focal_rms, keep);
         segments.sort_by_key(|segment| segment.span.start);
         self.add_fringes(&mut segments);
         segments

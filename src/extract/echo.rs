@@ -1,7 +1,7 @@
 //! Echo, as a statistical model: each frequency's power is stored and leaks away exponentially.
 
 use multiversion::multiversion;
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView2};
 
 use super::{row, samples, seconds};
 use crate::preset::Echo;
@@ -10,7 +10,7 @@ use crate::preset::Echo;
 pub(super) const GUARD_S: f32 = 0.012;
 /// The follower is charged over this share of the longest decay, in which an echo falls by 24 dB.
 const MEMORY_SHARE: f32 = 0.4;
-const MOST_MEMORY_S: f32 = 0.4;
+pub(super) const MOST_MEMORY_S: f32 = 0.4;
 /// Echo scatters widely, but seldom reaches this many times its mean...
 const SCATTER: f32 = 4.0;
 /// ...or this share of the sound that caused it, so a note that holds its level is never echo.
@@ -31,6 +31,7 @@ pub(crate) struct Echoes {
 }
 
 /// Predicts the echo in each frame of a spectrogram from the frames before it.
+#[derive(Clone)]
 pub(super) struct EchoFollower<'a> {
     ambience: &'a [Echo],
     guard: usize,
@@ -76,9 +77,26 @@ impl<'a> EchoFollower<'a> {
     }
 
     /// Takes in frames that lie `hop` samples apart.
-    pub(super) fn follow(&mut self, power: &Array2<f32>, background: &[f32], hop: usize) {
+    pub(super) fn follow(&mut self, power: ArrayView2<f32>, background: &[f32], hop: usize) {
         let rates = self.rates(hop);
-        (0..power.nrows()).for_each(|frame| step(self, row(power, frame), background, &rates));
+        for frame in power.rows() {
+            step(self, frame.to_slice().expect("rows are contiguous"), background, &rates);
+        }
+    }
+
+    /// The echo in the coming frames, if no more sound arrives.
+    pub(super) fn die_away(&self, frames: usize, hop: usize) -> Array2<f32> {
+        let mut cells = Array2::zeros((frames, self.dry.len()));
+        for (echo, stored) in self.ambience.iter().zip(&self.stored) {
+            let shares = (1..=frames).map(|frame| TRUSTED * kept(echo, frame * hop));
+            for (mut frame, share) in cells.rows_mut().into_iter().zip(shares) {
+                if share < 1e-6 {
+                    break;
+                }
+                frame.scaled_add(share, &ndarray::aview1(stored));
+            }
+        }
+        cells
     }
 
     /// Takes in frames that lie `hop` samples apart, and gives the echo in each.

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Passages, RATE, Region, Segment, Survey};
+use super::{Keep, Passages, RATE, Region, Segment, Survey};
 use crate::dsp::stats::weighted_quantile;
 use crate::preset::Echo;
 
@@ -32,18 +32,33 @@ impl<T> Found<T> {
     }
 }
 
-/// Surveys mono `chunks` at [`RATE`] within `regions` (everywhere if there are none), and does `work`
-/// on each passage, which gives one result for each of its segments. Each thread holds one passage.
+/// Surveys mono `chunks` at [`RATE`] within `regions` (everywhere if there are none), and gives the
+/// results of `work` on each passage, in order. Each thread holds one passage.
+pub(crate) fn survey_passages<T: Send, E: Send>(
+    chunks: impl Iterator<Item = Result<Vec<f32>, E>> + Send,
+    regions: &[Region],
+    keep: Keep,
+    work: impl Fn(&Survey) -> T + Sync,
+) -> Result<Vec<T>, E> {
+    let everywhere = [Region::new(0.0..f64::INFINITY, 0.0..f32::INFINITY)];
+    let regions = if regions.is_empty() { &everywhere } else { regions };
+    let parts = Passages::new(chunks).par_bridge().map(|passage| {
+        let passage = passage?;
+        Ok((passage.start, work(&Survey::new(&passage, regions, keep))))
+    });
+    let mut parts: Vec<(usize, T)> = parts.collect::<Result<_, E>>()?;
+    parts.sort_by_key(|part| part.0);
+    Ok(parts.into_iter().map(|part| part.1).collect())
+}
+
+/// The same for `work` that gives one result for each of a passage's segments.
 pub(crate) fn survey_stream<T: Send, E: Send>(
     chunks: impl Iterator<Item = Result<Vec<f32>, E>> + Send,
     regions: &[Region],
     work: impl Fn(&Survey) -> Vec<T> + Sync,
 ) -> Result<Findings<T>, E> {
-    let everywhere = [Region::new(0.0..f64::INFINITY, 0.0..f32::INFINITY)];
-    let regions = if regions.is_empty() { &everywhere } else { regions };
-    let parts = Passages::new(chunks).par_bridge().map(|passage| {
-        let passage = passage?;
-        let survey = Survey::new(&passage, regions);
+    let parts = survey_passages(chunks, regions, Keep::Loudest, |survey| {
+        let passage = survey.passage;
         let later =
             |span: &std::ops::Range<usize>| passage.start + span.start..passage.start + span.end;
         let placed = |(segment, work): (&Segment, T)| Found {
@@ -54,18 +69,16 @@ pub(crate) fn survey_stream<T: Send, E: Send>(
             },
             work,
         };
-        let syllables = survey.segments.iter().zip(work(&survey)).map(placed).collect();
-        Ok((
+        let syllables = survey.segments.iter().zip(work(survey)).map(placed).collect();
+        (
             survey.focal_rms,
             Findings {
                 seconds: passage.time_s(passage.samples.len()),
-                ambience: survey.ambience,
+                ambience: survey.ambience.clone(),
                 syllables,
             },
-        ))
-    });
-    let mut parts: Vec<(f32, Findings<T>)> = parts.collect::<Result<_, E>>()?;
-    parts.sort_by(|a, b| a.1.seconds.total_cmp(&b.1.seconds));
+        )
+    })?;
 
     // A passage in which the bird was silent took some other sound for it.
     let energy = |part: &Findings<T>| {

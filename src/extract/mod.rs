@@ -2,6 +2,7 @@
 
 mod activity;
 mod background;
+mod comb;
 mod echo;
 mod findings;
 mod focus;
@@ -10,18 +11,21 @@ mod passage;
 mod peaks;
 mod room;
 mod segment;
+mod speech;
 mod survey;
 mod track;
 mod view;
 
-pub(crate) use findings::{Findings, Found, survey_stream};
+pub(crate) use comb::comb_track;
+pub(crate) use findings::{Findings, Found, survey_passages, survey_stream};
 pub use focus::Region;
-pub(crate) use partials::Partials;
+pub(crate) use partials::{Partials, Residual, Texture, Track};
 pub(crate) use passage::{Passage, Passages};
-pub(crate) use segment::Segment;
+pub(crate) use segment::{Keep, Segment};
+pub(crate) use speech::speech_spans;
 pub(crate) use survey::Survey;
 pub(crate) use track::Tracker;
-pub(crate) use view::{RESOLUTIONS, Resolution, View, add_spread, row};
+pub(crate) use view::{RESOLUTIONS, Resolution, View, Warp, row};
 
 /// Every recording is analyzed at this rate, which carries the highest pitch and leaves room for overtones.
 pub(crate) const RATE: u32 = 32_000;

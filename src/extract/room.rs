@@ -6,6 +6,7 @@ use ndarray::{Array2, Axis};
 use super::echo::{GUARD_S, TRUSTED, kept};
 use super::{samples, seconds};
 use crate::dsp::round_to;
+use crate::dsp::search::descend;
 use crate::preset::Echo;
 
 /// The estimate pools this many frames into a cell, and uses only this many of the strongest bins.
@@ -28,6 +29,8 @@ const DRY_DENSITY: f32 = 0.1;
 /// Early reflections die fast, and the diffuse tail slowly: the least and most level and decay of each.
 const EARLY: [[f32; 2]; 2] = [[-40.0, -3.0], [0.08, 0.3]];
 const LATE: [[f32; 2]; 2] = [[-40.0, 3.0], [0.3, 2.5]];
+/// The strides of the search, as shares of those ranges.
+const STRIDES: [f32; 6] = [0.24, 0.12, 0.12, 0.06, 0.06, 0.03];
 /// An echo under this is left out.
 const FAINTEST_DB: f32 = -36.0;
 
@@ -42,7 +45,7 @@ pub(super) fn estimate(power: &Array2<f32>, background: &[f32], hop: usize) -> V
     let surprise = surprise_table();
     let cost =
         |place: [f32; 4]| misfit(&power, &background, &fallen, ambience_at(place), hop, &surprise);
-    let mut ambience = ambience_at(descend(cost)).to_vec();
+    let mut ambience = ambience_at(descend([0.6, 0.4, 0.4, 0.5], &STRIDES, cost)).to_vec();
     ambience.retain(|echo| echo.level_db > FAINTEST_DB);
     ambience
 }
@@ -99,36 +102,13 @@ fn misfit(
 
 /// The ambience at a place in the unit cube.
 fn ambience_at(place: [f32; 4]) -> [Echo; 2] {
-    let echo = |[level, decay]: [[f32; 2]; 2], x: f32, y: f32| Echo {
-        level_db: round_to(level[0] + x * (level[1] - level[0]), 1),
-        decay_s: round_to(decay[0] * (decay[1] / decay[0]).powf(y), 2),
+    let echo = |[level, decay]: [[f32; 2]; 2], x: f32, y: f32| {
+        Echo::new(
+            round_to(level[0] + x * (level[1] - level[0]), 1),
+            round_to(decay[0] * (decay[1] / decay[0]).powf(y), 2),
+        )
     };
-    [echo(EARLY, place[0], place[1]), echo(LATE, place[2], place[3])]
-}
-
-/// A compass search of the unit cube.
-fn descend(cost: impl Fn([f32; 4]) -> f64) -> [f32; 4] {
-    let mut place = [0.4, 0.5, 0.6, 0.4];
-    let mut least = cost(place);
-    for stride in [0.24, 0.12, 0.12, 0.06, 0.06, 0.03] {
-        for axis in [2, 3, 0, 1] {
-            for direction in [stride, -stride] {
-                let before = least;
-                loop {
-                    let mut trial = place;
-                    trial[axis] = (trial[axis] + direction).clamp(0.0, 1.0);
-                    match cost(trial) {
-                        value if value < least => (place, least) = (trial, value),
-                        _ => break,
-                    }
-                }
-                if least < before {
-                    break;
-                }
-            }
-        }
-    }
-    place
+    [echo(EARLY, place[2], place[3]), echo(LATE, place[0], place[1])]
 }
 
 /// The pooled power and background of the strongest bands over the loudest stretches.

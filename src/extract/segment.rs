@@ -14,6 +14,15 @@ const LEVEL_GAP_DB: f32 = 12.0;
 /// It takes this many syllables above a gap to show that they are a bird of their own.
 const FEWEST_ABOVE_GAP: usize = 3;
 
+/// Which syllables a survey keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keep {
+    /// Those that are about as loud as the loudest bird's.
+    Loudest,
+    /// Those of fainter birds too, which are told apart later.
+    All,
+}
+
 /// Where a syllable lies in its passage.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Segment {
@@ -43,14 +52,14 @@ impl Segment {
 }
 
 /// Drops the syllables that are too faint to be the focal bird's.
-pub(super) fn keep_focal(segments: &mut Vec<Segment>, focal_rms: f32) {
+pub(super) fn keep_focal(segments: &mut Vec<Segment>, focal_rms: f32, keep: Keep) {
     let mut strengths: Vec<f32> =
         segments.iter().map(|segment| segment.strength().min(focal_rms)).collect();
     strengths.sort_by(|a, b| b.total_cmp(a));
     let gap = strengths
         .windows(2)
         .skip(FEWEST_ABOVE_GAP - 1)
-        .find(|pair| pair[1] < pair[0] * db_to_gain(-LEVEL_GAP_DB));
+        .find(|pair| keep == Keep::Loudest && pair[1] < pair[0] * db_to_gain(-LEVEL_GAP_DB));
     let least_rms = gap.map_or(0.0, |pair| pair[0]).max(focal_rms * db_to_gain(-FOCAL_RANGE_DB));
     segments.retain(|segment| segment.strength() >= least_rms);
 }

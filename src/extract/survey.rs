@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::activity::Activity;
 use super::background::{background, rumble_edge_hz};
 use super::focus::{Region, band_during};
-use super::segment::Segment;
-use super::view::keep_bins;
-use super::{Passage, RESOLUTIONS, Resolution, View, echo, room};
+use super::segment::{Keep, Segment};
+use super::view::{Excerpt, keep_bins};
+use super::{Passage, RESOLUTIONS, Resolution, View, Warp, echo, room, samples, seconds};
 use crate::dsp::stats::quantile;
 use crate::preset::Echo;
 
@@ -33,7 +33,7 @@ pub(crate) struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     /// Looks for syllables within `regions`.
-    pub(crate) fn new(passage: &'a Passage, regions: &[Region]) -> Self {
+    pub(crate) fn new(passage: &'a Passage, regions: &[Region], keep: Keep) -> Self {
         let (samples, resolution) = (&passage.samples[..], RESOLUTIONS[COARSE]);
         let edge_hz = rumble_edge_hz(samples, RESOLUTIONS[RESOLUTIONS.len() - 1]);
         let here = |region: &&Region| {
@@ -78,7 +78,7 @@ impl<'a> Survey<'a> {
             hop,
         );
         let activity = Activity::new(&power, &echo.ceiling, &backgrounds[COARSE], resolution);
-        let segments = activity.segments();
+        let segments = activity.segments(keep);
         let busy_share = segments.iter().map(|segment| segment.span.len()).sum::<usize>() as f32
             / samples.len() as f32;
         Self {
@@ -94,19 +94,28 @@ impl<'a> Survey<'a> {
 
     /// A syllable at each of the [`RESOLUTIONS`].
     pub(crate) fn views(&self, segment: &Segment) -> Vec<View> {
-        let (span, passage) = (&segment.span, self.passage);
-        let band_hz =
-            band_during(&self.regions, passage.time_s(span.start)..passage.time_s(span.end));
-        let view = |(&resolution, background): (&Resolution, &Vec<f32>)| {
-            View::new(
-                &passage.samples,
-                span.clone(),
-                resolution,
-                band_hz.clone(),
-                background.clone(),
-                &self.ambience,
-            )
+        self.views_of(
+            seconds(segment.span.start)..seconds(segment.span.end),
+            Warp::NONE,
+            &RESOLUTIONS,
+        )
+    }
+
+    /// The sound that `warp` puts `span_s` at, with the warp undone.
+    pub(crate) fn views_of(
+        &self,
+        span_s: Range<f32>,
+        warp: Warp,
+        resolutions: &[Resolution],
+    ) -> Vec<View> {
+        let [from_s, to_s] =
+            [span_s.start, span_s.end].map(|at_s| self.passage.time_s(samples(warp.time_s(at_s))));
+        let band_hz = band_during(&self.regions, from_s..to_s);
+        let excerpt = Excerpt::new(&self.passage.samples, span_s, warp);
+        let view = |&resolution: &Resolution| {
+            let background = self.backgrounds[resolution.index()].clone();
+            View::new(&excerpt, resolution, band_hz.clone(), background, &self.ambience)
         };
-        RESOLUTIONS.iter().zip(&self.backgrounds).map(view).collect()
+        resolutions.iter().map(view).collect()
     }
 }

@@ -3,7 +3,8 @@
 use ndarray::Array2;
 
 use super::peaks::{Guess, guesses, peaks};
-use super::{Partials, View, add_spread, row};
+use super::view::add_spread;
+use super::{Partials, Residual, Track, View, row};
 
 /// A note's strongest partial moves by at most this many half-widths of its lobe from frame to frame.
 const STEEPEST: f32 = 1.3;
@@ -19,14 +20,8 @@ const FEWEST_FRAMES: usize = 3;
 const CLAIM: f32 = 2.5;
 const CLAIM_BESIDE: f32 = 1.0;
 
-/// The fundamental of one note in consecutive frames of a [`View`].
-#[derive(Clone, Debug)]
-pub(super) struct Track {
-    pub first_frame: usize,
-    pub f0_hz: Vec<f32>,
-}
-
 /// Finds one voice after another in a view.
+#[derive(Clone)]
 pub(crate) struct Tracker<'a> {
     view: &'a View,
     /// The power that earlier voices have a claim to.
@@ -57,9 +52,17 @@ impl<'a> Tracker<'a> {
         self.guesses[first..][..power.nrows()].fill(None);
     }
 
+    /// What the voices so far have left.
+    pub(crate) fn residual(&self) -> Residual {
+        let mut residual = Residual::of(self.view);
+        residual.power -= &self.taken;
+        residual
+    }
+
     /// The notes, one after another, that explain the most, when starting one costs `note_cost`
-    /// in RMS times seconds. This is the Viterbi algorithm.
-    pub(crate) fn voice(&mut self, note_cost: f32) -> Vec<Partials> {
+    /// in RMS times seconds. This is the Viterbi algorithm. Each is measured in `residual`, as
+    /// a smooth and as a rough note.
+    pub(crate) fn voice(&mut self, note_cost: f32, residual: &Residual) -> Vec<[Partials; 2]> {
         let (hop_s, steepest_hz) = (self.view.hop_s(), STEEPEST * self.view.resolution.lobe_hz());
         let mut nodes: Vec<Node> = Vec::new();
         let (mut best, mut reachable): (Option<usize>, usize) = (None, 0);
@@ -102,8 +105,20 @@ impl<'a> Tracker<'a> {
         path.split_inclusive(|node| node.starts_note)
             .rev()
             .filter(|note| note.len() >= FEWEST_FRAMES)
-            .map(|note| Partials::measure(self.view, &self.taken, track(note)))
+            .map(|note| measure(residual, track(note)))
             .collect()
+    }
+}
+
+/// Measures a note at its true fundamental, of which `track` may be a subharmonic.
+fn measure(residual: &Residual, mut track: Track) -> [Partials; 2] {
+    let measured = residual.partials(track.clone());
+    match measured[0].fundamental() {
+        1 => measured,
+        nth => {
+            track.f0_hz.iter_mut().for_each(|hz| *hz *= nth as f32);
+            residual.partials(track)
+        }
     }
 }
 

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use ndarray::{Array2, ArrayViewMut1};
+use ndarray::{Array2, ArrayViewMut1, s};
 
-use super::echo::{EchoFollower, Echoes};
-use super::{RATE, seconds};
+use super::echo::{self, EchoFollower, Echoes};
+use super::{RATE, samples, seconds};
+use crate::dsp::sinc::Sinc;
 use crate::dsp::stft::{Stft, hann};
 use crate::preset::Echo;
 
@@ -30,11 +31,13 @@ impl Resolution {
         // Every candidate note asks for these, and their cosines would cost as much as its transforms.
         static WINDOWS: LazyLock<[Vec<f32>; 4]> =
             LazyLock::new(|| RESOLUTIONS.map(|known| hann(known.window)));
-        let known = WINDOWS.iter().find(|window| window.len() == self.window).cloned();
-        Stft::with_window(
-            known.unwrap_or_else(|| hann(self.window)),
-            self.window.next_power_of_two(),
-        )
+        Stft::with_window(WINDOWS[self.index()].clone(), self.window.next_power_of_two())
+    }
+
+    /// Which of the [`RESOLUTIONS`] has its window, as one of them must.
+    pub(crate) fn index(self) -> usize {
+        let known = RESOLUTIONS.iter().position(|known| known.window == self.window);
+        known.expect("only the known windows are used")
     }
 
     pub(crate) fn bins(self) -> usize {
@@ -65,11 +68,82 @@ impl Resolution {
     }
 }
 
-/// Power by frame and bin over one syllable. The first frame is centred on its onset.
+/// How the time and the frequencies of a note's rendition relate to those of its type.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Warp {
+    /// Where the type's time 0 falls in the passage.
+    pub origin_s: f32,
+    /// Factors on every duration and every frequency.
+    pub stretch: f32,
+    pub pitch: f32,
+}
+
+impl Warp {
+    pub(crate) const NONE: Self = Self { origin_s: 0.0, stretch: 1.0, pitch: 1.0 };
+
+    /// Where a time of the type falls in the passage.
+    pub(crate) fn time_s(self, type_s: f32) -> f32 {
+        self.origin_s + self.stretch * type_s
+    }
+
+    /// The warp that undoes it.
+    pub(crate) fn inverse(self) -> Self {
+        let Self { origin_s, stretch, pitch } = self;
+        Self { origin_s: -origin_s / stretch, stretch: 1.0 / stretch, pitch: 1.0 / pitch }
+    }
+}
+
+/// A stretch of a passage, with enough sound before it to know its echo.
+pub(super) struct Excerpt {
+    samples: Vec<f32>,
+    /// Its start and its length in samples, once the warp is undone.
+    start: isize,
+    length: usize,
+    /// How many of `samples` stand for one of those.
+    step: f32,
+}
+
+impl Excerpt {
+    /// The samples that come before the start and after the end.
+    const BEFORE: usize = (echo::MOST_MEMORY_S * RATE as f32) as usize + 2048;
+    const AFTER: usize = 1024;
+
+    /// The sound that `warp` puts `span_s` at, resampled to undo its change of pitch.
+    pub(super) fn new(passage: &[f32], span_s: Range<f32>, warp: Warp) -> Self {
+        const TAPS: usize = 16;
+        static SINC: LazyLock<Sinc<TAPS>> = LazyLock::new(|| Sinc::new(5.0));
+        let start = (span_s.start * RATE as f32).round() as isize;
+        let (length, step) = (samples(span_s.end - span_s.start), warp.stretch * warp.pitch);
+        let count = Self::BEFORE + (length as f32 * step) as usize + Self::AFTER;
+        let at = |index: isize| passage.get(index as usize).copied().unwrap_or(0.0);
+        let samples = if warp == Warp::NONE {
+            (start - Self::BEFORE as isize..).take(count).map(at).collect()
+        } else {
+            let first =
+                f64::from(warp.origin_s) * f64::from(RATE) + start as f64 * f64::from(warp.stretch);
+            let sample = |n: usize| {
+                let place = first + (n as f64 - Self::BEFORE as f64) / f64::from(warp.pitch);
+                let (whole, kernel) = SINC.split(place);
+                let taps = passage.get(whole.wrapping_sub(Sinc::<TAPS>::LATENCY)..);
+                let taps = taps.and_then(<[f32]>::first_chunk::<TAPS>);
+                taps.map_or(0.0, |taps| taps.iter().zip(kernel).map(|(x, gain)| x * gain).sum())
+            };
+            (0..count).map(sample).collect()
+        };
+        Self { samples, start, length, step }
+    }
+}
+
+/// Power by frame and bin over a stretch of sound.
 pub(crate) struct View {
     pub resolution: Resolution,
+    /// The sample on which the first frame is centred.
+    pub start: isize,
     pub power: Array2<f32>,
+    /// The echo that the recording itself predicts.
     pub echo: Echoes,
+    /// The part of it that comes from before the first frame.
+    pub carried: Array2<f32>,
     /// What the background is expected to add to each bin. Outside `bins` it explains everything.
     pub background: Vec<f32>,
     /// The bins in which the bird is sought.
@@ -78,8 +152,7 @@ pub(crate) struct View {
 
 impl View {
     pub(super) fn new(
-        samples: &[f32],
-        span: Range<usize>,
+        excerpt: &Excerpt,
         resolution: Resolution,
         band_hz: Range<f32>,
         background: Vec<f32>,
@@ -88,27 +161,35 @@ impl View {
         let Resolution { window, hop } = resolution;
         let (mut stft, mut follower) =
             (resolution.stft(), EchoFollower::new(ambience, resolution.bins(), window));
-        let lead = follower.guard().div_ceil(hop).min(span.start / hop);
-        let first = span.start - lead * hop;
+        let (lead, step) = (follower.guard().div_ceil(hop), hop as f32 * excerpt.step);
+        let centre =
+            |n: usize| (Excerpt::BEFORE as f32 + (n as f32 - lead as f32) * step).round() as usize;
         // The further past only has to charge the follower, so its frames need not overlap.
-        let past = follower.memory().min(first) / window;
-        let centres = (0..past).map(|n| first - (past - n) * window + window / 2 - hop / 2);
-        let history = stft.power(samples, centres);
-        follower.follow(&history, &background, window);
-        let frames = lead + span.len() / hop + 1;
-        let power = stft.power(samples, (0..frames).map(|n| first + n * hop));
+        let past = follower.memory().min(centre(0)) / window;
+        let centres = (0..past).map(|n| centre(0) - (past - n) * window + window / 2 - hop / 2);
+        follower.follow(stft.power(&excerpt.samples, centres).view(), &background, window);
+        let frames = excerpt.length / hop + 1;
+        let power = stft.power(&excerpt.samples, (0..lead + frames).map(centre));
+        let mut earlier = follower.clone();
+        earlier.follow(power.slice(s![..lead, ..]), &background, hop);
         let Echoes { mean, ceiling } = follower.predict(&power, &background, hop);
         let [mut power, mean, ceiling] =
-            [power, mean, ceiling].map(|cells| cells.slice_move(ndarray::s![lead.., ..]));
+            [power, mean, ceiling].map(|cells| cells.slice_move(s![lead.., ..]));
         let bins = resolution.bins_for(band_hz);
         for frame in power.rows_mut() {
             keep_bins(frame, &bins, &background);
         }
-        Self { resolution, power, echo: Echoes { mean, ceiling }, background, bins }
+        let (echo, carried) = (Echoes { mean, ceiling }, earlier.die_away(frames, hop));
+        Self { resolution, start: excerpt.start, power, echo, carried, background, bins }
     }
 
     pub(crate) fn frames(&self) -> usize {
         self.power.nrows()
+    }
+
+    /// The time of the first frame.
+    pub(crate) fn start_s(&self) -> f32 {
+        self.start as f32 / RATE as f32
     }
 
     pub(crate) fn hop_s(&self) -> f32 {
@@ -130,7 +211,7 @@ pub(crate) fn row(cells: &Array2<f32>, frame: usize) -> &[f32] {
 }
 
 /// Adds `power` to `cells` from frame `first` on: a multiple to each cell, and one to its neighbours in frequency.
-pub(crate) fn add_spread(
+pub(super) fn add_spread(
     cells: &mut Array2<f32>,
     first: usize,
     power: &Array2<f32>,

@@ -4,32 +4,38 @@
 
 use rayon::prelude::*;
 
-use super::{Effort, Quality, full, timbre};
+use super::fitter::Fitter;
+use super::timbre::{self, Colour};
+use super::{Effort, Quality};
 use crate::dsp::bezier::Curve;
-use crate::extract::{Findings, Region, Segment, Survey, survey_stream};
+use crate::extract::{Findings, Region, Segment, Survey, Texture, survey_stream};
 use crate::preset::{MOST_PARTIALS, Note, Syllable, Tone};
 
 /// Overtones are reported down to a smaller worth than a preset would pay for.
 const OVERTONE_PRICE: f32 = 5e-5;
-
-/// A few tones may stand in for a rasp in a preset, but a table should not give it a pitch.
-const NOISE_TO_COME: f32 = 0.8;
 
 /// The notes of one syllable, with straight lines between the measured frames. It can be played.
 pub(crate) type Measured = Syllable;
 
 /// Measures one syllable of a passage.
 fn measure(survey: &Survey, segment: &Segment) -> Measured {
-    let effort =
-        Effort { noise_to_come: NOISE_TO_COME, ..Quality::Normal.effort().without_swarms() };
-    let tones = full::measure(survey, segment, effort).into_iter().map(|partials| {
-        let (timbre, levels) = timbre::fit(&partials, OVERTONE_PRICE * segment.peak_rms);
+    // A rough tone may stand for a rasp in a preset, but a table should not give it a pitch.
+    let effort = Effort { harsh: false, ..Quality::Normal.effort() };
+    let views = survey.views(segment);
+    let notes = Fitter::new(survey, effort, 0)
+        .draft(segment, &views, &[])
+        .into_iter()
+        .map(|it| it.measured);
+    let tones = notes.filter(|it| it.texture != Texture::Noise).map(|mut partials| {
+        partials.start_s -= views[0].start_s();
+        let Colour { timbre, levels, .. } =
+            timbre::fit(&partials, OVERTONE_PRICE * segment.peak_rms, f32::MAX);
         // Each frame stands for half a hop to either side.
         let lines = |values: &[f32]| {
             let frames =
                 values.iter().enumerate().map(|(frame, &value)| (partials.time_s(frame), value));
-            let first = (partials.start_s - partials.hop_s / 2.0).max(0.0);
-            let last = partials.time_s(values.len()) - partials.hop_s / 2.0;
+            let first = (partials.start_s - partials.hop_s() / 2.0).max(0.0);
+            let last = partials.time_s(values.len()) - partials.hop_s() / 2.0;
             Curve::lines(
                 [(first, values[0])]
                     .into_iter()
@@ -37,7 +43,7 @@ fn measure(survey: &Survey, segment: &Segment) -> Measured {
                     .chain([(last, values[values.len() - 1])]),
             )
         };
-        Tone { pitch_hz: lines(&partials.f0_hz), level: lines(&levels), timbre, fm: None, am: None }
+        Tone { pitch_hz: lines(&partials.f0_hz), level: lines(&levels), timbre, ..Tone::default() }
     });
     let mut syllable = Syllable {
         onset_s: survey.passage.time_s(segment.span.start),
@@ -80,8 +86,9 @@ pub(crate) fn pitch_rows(syllable: &Measured) -> Vec<PitchRow> {
             syllable.tones.iter().enumerate().filter(|(_, tone)| tone.span_s().contains(&own_s));
         let rows = sounding.map(|(note, tone)| {
             let f0_hz = tone.pitch_hz.at(own_s);
-            let power: f32 =
-                (1..=MOST_PARTIALS).map(|number| tone.partial_gain(number, f0_hz).powi(2)).sum();
+            let power: f32 = (1..=MOST_PARTIALS)
+                .map(|number| tone.partial_gain(number, f0_hz, own_s).powi(2))
+                .sum();
             PitchRow { time_s, f0_hz, amplitude: tone.level_at(own_s) * power.sqrt(), note }
         });
         rows.max_by(|a, b| a.amplitude.total_cmp(&b.amplitude))

@@ -1,15 +1,10 @@
 //! Fits a chain of Béziers with as few pieces as are worth their price.
 
 use super::spline::{Knot, Series};
-use super::swarm::Swarm;
 use crate::dsp::bezier::Curve;
 
 /// The first pieces are this many steps long.
 const SEED_STEPS: usize = 2;
-/// The swarm moves this many neighbouring knots together; more would dilute its search.
-const KNOTS_AT_ONCE: usize = 4;
-/// A knot moves at most this share of the way to its neighbour, so that none can cross.
-const KNOT_REACH: f64 = 0.4;
 
 /// A fitted chain.
 #[derive(Clone, Debug)]
@@ -55,41 +50,6 @@ impl Chain {
         Self { cost: pieces.iter().map(|piece| piece.0).sum::<f64>() as f32, series, knots }
     }
 
-    /// Lets a swarm move the knots in time, the one thing that least squares cannot do.
-    pub(super) fn refine(&mut self, swarm: Swarm, seed: u64) {
-        let inner = self.knots.len() - 1;
-        for first in (0..inner).step_by(KNOTS_AT_ONCE) {
-            let group = first..inner.min(first + KNOTS_AT_ONCE);
-            let before = first.checked_sub(1).map_or(0.0, |knot| self.knots[knot].at);
-            let samples = before.ceil() as usize..=self.knots[group.end].at as usize;
-            let shift = *samples.start() as f64;
-            let part = Series {
-                values: self.series.values[samples.clone()].to_vec(),
-                weights: self.series.weights[samples].to_vec(),
-                ..self.series
-            };
-            let times: Vec<f64> = [shift]
-                .into_iter()
-                .chain(self.knots[first..=group.end].iter().map(|knot| knot.at))
-                .collect();
-            let bounds: Vec<_> = times
-                .windows(3)
-                .map(|near| [near[0], near[2]].map(|side| near[1] + KNOT_REACH * (side - near[1])))
-                .collect();
-            let cost = |moved: &[f64]| {
-                let places = moved.iter().chain(times.last());
-                let knots: Vec<_> = self.knots[first..]
-                    .iter()
-                    .zip(places)
-                    .map(|(knot, at)| Knot { at: at - shift, ..*knot })
-                    .collect();
-                part.solve(&knots).1
-            };
-            let best = swarm.minimise(&times[1..=group.len()], &bounds, seed, cost);
-            self.knots[group].iter_mut().zip(best).for_each(|(knot, at)| knot.at = at);
-        }
-    }
-
     pub(super) fn curve(&self) -> Curve {
         self.series.curve(&self.knots, &self.series.solve(&self.knots).0)
     }
@@ -116,15 +76,6 @@ mod tests {
         (0..=truth.end_s() as usize)
             .map(|n| (curve.at(n as f32) - truth.at(n as f32)).abs())
             .fold(0.0, f32::max)
-    }
-
-    #[test]
-    fn the_swarm_finds_a_corner_between_samples() {
-        let truth = Curve::lines([(0.0, 0.0), (21.3, 100.0), (40.0, 0.0)]);
-        let mut chain = Chain::fit(sampled(&truth, 40), 50.0);
-        assert!(chain.knots.len() == 2 && worst_error(&chain, &truth) > 1.0);
-        chain.refine(Swarm { particles: 8, iterations: 20 }, 0);
-        assert!((chain.knots[0].at - 21.3).abs() < 0.05 && worst_error(&chain, &truth) < 0.2);
     }
 
     proptest! {

@@ -20,10 +20,14 @@ const FADE_S: f32 = 0.0019;
 const PINNED: f32 = 30.0;
 /// Errors of level are weighed as if it never fell under this share of its peak.
 const LEVEL_FLOOR: f32 = 0.06;
+/// The attack ends, and the release starts, at this share of the usual level.
+const BODY_LEVEL: f32 = 0.6;
 
 #[derive(Clone, Debug)]
 pub(super) struct Contour {
-    pub chain: Chain,
+    chain: Chain,
+    /// Whether it is a level, which is never negative and is silent at both ends.
+    is_level: bool,
     pub modulation: Option<Modulation>,
 }
 
@@ -36,22 +40,26 @@ impl Contour {
             .flatten()
             .map(|modulation| Self {
                 chain: Chain::fit(without(series, modulation), price),
+                is_level: false,
                 modulation: Some(modulation),
             });
-        modulated
-            .filter(|contour| contour.chain.cost + 3.0 * price < plain.cost)
-            .unwrap_or(Self { chain: plain, modulation: None })
+        modulated.filter(|contour| contour.chain.cost + 3.0 * price < plain.cost).unwrap_or(Self {
+            chain: plain,
+            is_level: false,
+            modulation: None,
+        })
     }
 
-    /// Fits amplitudes, which fall to silence just beyond each end that is `closed`.
+    /// Fits amplitudes, which fall to silence just beyond each end.
     ///
-    /// A wrong amplitude costs `scale` times the squared error of its square root, each second.
+    /// A wrong amplitude costs `scale` times the squared error of its square root, each second, and
+    /// `edge_scale` times that in the attack and the release.
     pub(super) fn level(
         amplitudes: &[f32],
         start_s: f32,
         step_s: f32,
-        closed: [bool; 2],
         scale: f32,
+        edge_scale: f32,
         price: f32,
     ) -> Self {
         let floor = LEVEL_FLOOR * crate::dsp::stats::peak(amplitudes) + f32::MIN_POSITIVE.sqrt();
@@ -62,21 +70,33 @@ impl Contour {
         };
         let weight = |amplitude: f32| scale * step_s / (4.0 * (amplitude + floor));
         // Only the last step of a fade is pinned; those within it are free.
-        let steps = closed.map(|closed| if closed { (FADE_S / step_s).ceil() as usize } else { 0 });
-        let fade = |steps: usize| {
-            (1..=steps)
-                .map(move |step| (0.0, if step == steps { PINNED * weight(0.0) } else { 0.0 }))
+        let steps = (FADE_S / step_s).ceil() as usize;
+        let fade = || {
+            (1..=steps).map(move |step| {
+                (0.0, if step == steps { PINNED * edge_scale * weight(0.0) } else { 0.0 })
+            })
         };
-        let inner = (0..=last).map(|n| (amplitudes[n], weight(around(n))));
-        let (values, weights) = fade(steps[0]).rev().chain(inner).chain(fade(steps[1])).unzip();
-        Self::fit(
-            Series { start_s: start_s - steps[0] as f32 * step_s, step_s, values, weights },
-            price,
-        )
+        let usual = crate::dsp::stats::weighted_mean(amplitudes.iter().map(|&it| (it, it)));
+        let is_body = |amplitude: &f32| *amplitude >= BODY_LEVEL * usual;
+        let body = amplitudes.iter().position(is_body).unwrap_or(0) + 1
+            ..amplitudes.iter().rposition(is_body).unwrap_or(0);
+        let inner = (0..=last).map(|n| {
+            (amplitudes[n], weight(around(n)) * if body.contains(&n) { 1.0 } else { edge_scale })
+        });
+        let (values, weights) = fade().rev().chain(inner).chain(fade()).unzip();
+        let series = Series { start_s: start_s - steps as f32 * step_s, step_s, values, weights };
+        Self { is_level: true, ..Self::fit(series, price) }
     }
 
     pub(super) fn curve(&self) -> Curve {
-        self.chain.curve()
+        let mut curve = self.chain.curve();
+        if self.is_level {
+            // A Bézier stays within its control points.
+            curve.map_values(|level| level.max(0.0));
+            let last = curve.points.len() - 1;
+            (curve.points[0].value, curve.points[last].value) = (0.0, 0.0);
+        }
+        curve
     }
 }
 
@@ -126,10 +146,8 @@ fn ripple(series: &Series) -> Option<Modulation> {
     // That mean spans a whole number of steps, not quite a period, so it kept some of the ripple.
     let kept = (TAU * rate * half as f32).sin() / (2.0 * half as f32 * (TAU * rate / 2.0).tan());
     let depth = sums[0].hypot(sums[1]) / total / (1.0 - kept);
-    (depth > 0.0).then(|| Modulation {
-        rate_hz: rate / series.step_s,
-        depth: depth.min(1.0),
-        phase: sums[1].atan2(sums[0]) / TAU,
+    (depth > 0.0).then(|| {
+        Modulation::new(rate / series.step_s, depth.min(1.0), sums[1].atan2(sums[0]) / TAU)
     })
 }
 
@@ -139,7 +157,7 @@ mod tests {
 
     #[test]
     fn a_buzz_comes_back_as_three_numbers_on_a_line() {
-        let truth = Modulation { rate_hz: 110.0, depth: 0.12, phase: 0.3 };
+        let truth = Modulation::new(110.0, 0.12, 0.3);
         let values =
             (0..200).map(|n| (5000.0 + 4.0 * n as f32) * truth.factor(n as f32 * 0.001)).collect();
         let contour = Contour::fit(

@@ -1,71 +1,188 @@
-//! The full method for one syllable: tones, then noise, then its error.
+//! The full method for one passage: its notes, their place, their types, and the swarms.
 
-use super::distance::{Distance, Sound};
-use super::{Effort, noise, voices};
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::ambience::Trust;
+use super::birds::Heard;
+use super::distance::Distance;
+use super::fitter::{Candidate, Fitter, others};
+use super::model::{Model, syllable_of};
+use super::notes::COMPARED;
+use super::outline::Outline;
+use super::place::Place;
+use super::polish::polish;
+use super::{Effort, ambience, join, recall, types};
 use crate::dsp::round_to;
-use crate::extract::{Partials, Segment, Survey, View};
+use crate::extract::{Segment, Survey, View, samples, speech_spans};
 use crate::preset::Syllable;
 
-/// A number's price follows the syllable's own level by this power, and the focal bird's by the
-/// rest, so that faint syllables get fewer numbers but not none.
-const OWN_LEVEL: f32 = 0.4;
-/// It also follows how much of the time the bird sings, against this usual share, by this power:
-/// a few calls must stand for the bird alone, while many can each be plainer.
-const USUAL_BUSY: f32 = 0.35;
-const THRIFT: f32 = 0.8;
+/// The notes are fitted through an early echo this much weaker than the estimate, which takes in
+/// some of their fades. Too strong an echo would cut them short.
+const ECHO_CAUTION_DB: f32 = 1.0;
+/// A finished note must earn this share of the price of its numbers.
+const MIN_PAYBACK: f32 = 0.5;
+/// Notes are sought from this long before a syllable to this long after it.
+const LEAD_S: f32 = 0.002;
+const TRAIL_S: f32 = 0.012;
+/// Syllables that then touch are drafted together, up to this length.
+const MAX_STRETCH_S: f32 = 0.6;
 
-/// What one number must earn in a syllable, in the units of [`Distance`].
-pub(super) fn price(survey: &Survey, segment: &Segment, effort: Effort) -> f32 {
-    let busy = survey.busy_share.max(0.02) / USUAL_BUSY;
-    effort.price
-        * busy.powf(THRIFT)
-        * segment.peak_rms.powf(OWN_LEVEL)
-        * survey.focal_rms.powf(1.0 - OWN_LEVEL)
+/// A passage as the full method leaves it.
+pub(super) struct FittedPassage {
+    /// Where it lies in the recording.
+    pub span_s: Range<f64>,
+    /// Every note, whoever made it, in order.
+    pub notes: Vec<Fitted>,
+    pub place: Place,
 }
 
-/// The measurements behind the tones that [`fit`] would choose.
-pub(super) fn measure(survey: &Survey, segment: &Segment, effort: Effort) -> Vec<Partials> {
-    let views = survey.views(segment);
-    let tones = voices::choose(&views, price(survey, segment, effort), effort, 0);
-    tones.into_iter().map(|(_, measured)| measured).collect()
+/// A note, with what tells who made it.
+pub(super) struct Fitted {
+    pub model: Model,
+    pub heard: Heard,
+    /// The error about it, without it and with it.
+    pub errors: [f32; 2],
 }
 
-/// The syllable, with its time counted from the segment's start, and neither rounded nor scaled.
+/// The steps of [`fit`], in order.
+pub(super) const STEPS: [&str; 5] = ["drafts", "place", "types", "single notes", "errors"];
+
+/// Fits a passage. `done` hears of each of the [`STEPS`].
 pub(super) fn fit(
     survey: &Survey,
-    segment: &Segment,
-    views: &[View],
     effort: Effort,
     seed: u64,
-) -> Syllable {
-    let price = price(survey, segment, effort);
-    let syllable = add_noises(tones(views, price, effort, seed), views, price, effort);
-    Syllable { onset_s: survey.passage.time_s(segment.span.start), ..syllable }
+    done: &mut dyn FnMut(usize),
+) -> FittedPassage {
+    let mut fitter = Fitter::new(survey, effort, seed);
+    let mut notes = Vec::new();
+    for _ in 0..effort.drafts {
+        notes = drafts(&fitter);
+        done(0);
+        fitter.place = ambience::fit(&fitter, &notes, Trust::Drafts).weakened(ECHO_CAUTION_DB);
+        done(1);
+    }
+    notes = types::share_types(&fitter, notes);
+    notes = recall::recall(&fitter, &widened(&survey.segments), notes);
+    done(2);
+    let polished = |index: usize| {
+        let note = &notes[index];
+        let rounds = effort.rounds_for(Outline::of(&note.model).amount() / note.price, 1.0);
+        if note.type_id.is_some() || rounds == 0 {
+            return note.clone();
+        }
+        let distance = fitter.distance(&note.model, others(&notes, &[index]));
+        let seed = fitter.seed_at(note.model.span_s().start);
+        Candidate {
+            model: polish(note.model.clone(), &distance, effort.swarm, rounds, seed),
+            ..note.clone()
+        }
+    };
+    notes = (0..notes.len()).into_par_iter().map(polished).collect();
+    sort(&mut notes);
+    done(3);
+    fitter.place = ambience::fit(&fitter, &notes, Trust::Fitted);
+    done(1);
+    let speech_s = speech_spans(&survey.passage.samples);
+    let fitted = |index: usize| measure(&fitter, &notes, index, &speech_s);
+    let mut notes: Vec<Fitted> = (0..notes.len()).into_par_iter().filter_map(fitted).collect();
+    notes.sort_by(|a, b| a.heard.span_s.start.total_cmp(&b.heard.span_s.start));
+    done(4);
+    let span_s = survey.passage.time_s(0)..survey.passage.time_s(survey.passage.samples.len());
+    FittedPassage { span_s, notes, place: fitter.place }
 }
 
-/// A syllable of the tones that earn their price.
-pub(super) fn tones(views: &[View], price: f32, effort: Effort, seed: u64) -> Syllable {
-    let tones = voices::choose(views, price, effort, seed).into_iter().map(|(tone, _)| tone);
-    let mut syllable = Syllable { tones: tones.collect(), ..Syllable::default() };
-    syllable.sort_notes();
-    syllable
+/// A finished note, if it still pays beside the others.
+fn measure(
+    fitter: &Fitter,
+    notes: &[Candidate],
+    index: usize,
+    speech_s: &[Range<f32>],
+) -> Option<Fitted> {
+    /// A note's echo is well known once it is this share of what the note earns.
+    const KNOWN_TAIL: f32 = 0.02;
+    let note = &notes[index];
+    let distance = fitter.distance(&note.model, others(notes, &[index]));
+    let (gain, error) = (distance.gain(&note.model), distance.error());
+    let [tail, predicted] = distance.tail(&note.model);
+    let heard = Heard {
+        echo: [
+            (tail / predicted.max(f32::MIN_POSITIVE)).clamp(0.0, 2.5),
+            predicted / (predicted + KNOWN_TAIL * gain),
+        ],
+        type_id: note.type_id.map(|id| (0, id)),
+        is_spoken_over: speech_s
+            .iter()
+            .any(|span_s| span_s.contains(&note.model.note().middle_s())),
+        ..Heard::of(&note.model)
+    };
+    (gain > MIN_PAYBACK * note.cost(0.0)).then(|| Fitted {
+        model: note.model.clone(),
+        heard,
+        errors: [error, error - gain],
+    })
 }
 
-/// `syllable`, with noises for what its tones leave.
-pub(super) fn add_noises(
-    mut syllable: Syllable,
-    views: &[View],
-    price: f32,
-    effort: Effort,
-) -> Syllable {
-    syllable.noises = noise::fit(views, &Sound::of(&syllable), price, effort);
-    syllable.sort_notes();
-    syllable
+fn drafts(fitter: &Fitter) -> Vec<Candidate> {
+    let of_segment = |segment: &Segment| {
+        let drafted = fitter.draft(segment, &fitter.survey.views(segment), &[]);
+        drafted
+            .into_iter()
+            .map(|note| Candidate::new(note, fitter.price_in(segment)))
+            .collect::<Vec<_>>()
+    };
+    let mut notes: Vec<Candidate> =
+        widened(&fitter.survey.segments).par_iter().flat_map_iter(of_segment).collect();
+    sort(&mut notes);
+    join::join(fitter, notes)
+}
+
+/// The stretches in which notes are sought. The survey ends a syllable wherever echo could explain
+/// it, so these reach a little further, and across short gaps; the notes' own echo then decides.
+fn widened(segments: &[Segment]) -> Vec<Segment> {
+    let mut stretches: Vec<Segment> = Vec::new();
+    for segment in segments {
+        let span =
+            segment.span.start.saturating_sub(samples(LEAD_S))..segment.span.end + samples(TRAIL_S);
+        match stretches.last_mut() {
+            Some(last)
+                if span.start < last.span.end
+                    && span.end < last.span.start + samples(MAX_STRETCH_S) =>
+            {
+                last.span.end = span.end;
+                last.peak_rms = last.peak_rms.max(segment.peak_rms);
+            }
+            last => {
+                last.into_iter().for_each(|last| last.span.end = last.span.end.min(span.start));
+                stretches.push(Segment { span, ..segment.clone() });
+            }
+        }
+    }
+    stretches
+}
+
+fn sort(notes: &mut [Candidate]) {
+    notes.sort_by(|a, b| a.model.span_s().start.total_cmp(&b.model.span_s().start));
+}
+
+/// The first draft of one syllable, with its time counted from the segment's start.
+pub(super) fn draft_syllable(fitter: &Fitter, segment: &Segment, views: &[View]) -> Syllable {
+    let mut models: Vec<Model> =
+        fitter.draft(segment, views, &[]).into_iter().map(|it| it.model).collect();
+    models.iter_mut().for_each(|model| model.map_times(|time_s| time_s - views[0].start_s()));
+    Syllable { onset_s: fitter.survey.passage.time_s(segment.span.start), ..syllable_of(models) }
 }
 
 /// What `syllable` leaves unexplained, against what silence would.
-pub(super) fn error_db(views: &[View], syllable: &Syllable) -> f32 {
-    let distance = Distance::new(views, 0.0);
-    let left = 1.0 - distance.gain(&Sound::of(syllable)) / distance.error();
-    round_to(10.0 * left.clamp(1e-6, 1e3).log10(), 1)
+pub(super) fn error_db(views: &[View], place: &Place, syllable: &Syllable) -> f32 {
+    let distance = Distance::new(COMPARED.map(|index| &views[index]), place);
+    let error = distance.error();
+    share_db([error, error - distance.syllable_gain(syllable)])
+}
+
+/// The second error against the first, as a preset gives it.
+pub(super) fn share_db([before, after]: [f32; 2]) -> f32 {
+    round_to(10.0 * (after / before.max(f32::MIN_POSITIVE)).clamp(1e-6, 1e3).log10(), 1)
 }

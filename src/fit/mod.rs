@@ -11,17 +11,29 @@
 //! # Ok::<(), mimus::fit::FitError>(())
 //! ```
 
+mod ambience;
 mod analysis;
+mod birds;
 mod chain;
 mod contour;
 mod distance;
-mod factors;
+mod draft;
+mod fitter;
 mod full;
-mod noise;
+mod join;
+mod knobs;
+mod model;
+mod notes;
 mod options;
+mod outcome;
+mod outline;
 mod paper;
+mod place;
 mod polish;
+mod recall;
 mod recording;
+mod rendering;
+mod rendition;
 mod spline;
 #[doc(hidden)]
 pub mod stages;
@@ -29,14 +41,15 @@ mod swarm;
 mod syrinx;
 mod tidy;
 mod timbre;
-mod tone;
-mod voices;
+mod types;
 
 use std::convert::Infallible;
 
 pub(crate) use analysis::{Measured, analyze_stream, pitch_rows};
+pub(crate) use birds::Maker;
 use options::Effort;
 pub use options::{FitOptions, Method, Quality};
+pub(crate) use outcome::Sound;
 pub(crate) use recording::fit_stream;
 pub(crate) use timbre::ABSENT_DB;
 
@@ -72,15 +85,26 @@ impl FitError {
     }
 }
 
-/// Fits a preset to mono `samples`, on all the threads of the current `rayon` pool.
+/// Fits a preset to the bird that sings most in mono `samples`, on all the threads of the current `rayon` pool.
 pub fn fit(samples: &[f32], sample_rate: u32, options: &FitOptions) -> Result<Preset, FitError> {
+    Ok(fit_birds(samples, sample_rate, options)?.swap_remove(0))
+}
+
+/// Fits a preset to each bird in mono `samples`: at least one, in order of how much they sing.
+///
+/// Only [`Method::Full`] tells birds apart. The other methods give one preset.
+pub fn fit_birds(
+    samples: &[f32],
+    sample_rate: u32,
+    options: &FitOptions,
+) -> Result<Vec<Preset>, FitError> {
     if !crate::audio::RATES_HZ.contains(&sample_rate) {
         return Err(FitError::SampleRate(sample_rate));
     }
     let samples = crate::audio::resample(samples, sample_rate, RATE);
-    let Ok(preset) = fit_stream(
+    let Ok(outcome) = fit_stream(
         samples.chunks(RATE as usize).map(|chunk| Ok::<_, Infallible>(chunk.to_vec())),
         options,
     );
-    preset
+    Ok(outcome?.birds)
 }

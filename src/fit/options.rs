@@ -15,6 +15,8 @@ pub struct FitOptions {
     pub seed: u64,
     /// Where to listen; everywhere if there are none.
     pub regions: Vec<Region>,
+    /// How many birds are known to sing, if more than one does. They are then parted on weaker evidence.
+    pub birds: usize,
     /// Leaves the full method at its least-squares guess, to measure what its swarms add.
     pub(crate) no_swarm: bool,
 }
@@ -48,7 +50,7 @@ pub enum Quality {
     /// The balance
     #[default]
     Normal,
-    /// Slow, large and close
+    /// Slow and close
     Best,
 }
 
@@ -57,33 +59,64 @@ pub enum Quality {
 pub(super) struct Effort {
     /// The error that one number must remove, for a bird whose RMS is 1.
     pub price: f32,
-    /// The most tones and the most noises at once.
+    /// The most notes at once.
     pub voices: usize,
-    pub noises: usize,
-    /// The share of what noise could fill that is not held against the tones, so that they do not chase it.
-    pub noise_to_come: f32,
-    /// The swarm that moves knots, and the one that renders variants of each tone.
-    pub knots: Swarm,
-    pub polish: Swarm,
+    /// Whether rough tones are proposed.
+    pub harsh: bool,
+    /// How many times the notes are drafted, each time in the place that the last ones gave.
+    pub drafts: usize,
+    /// The strides of the passes that align a rendition with the recording.
+    pub alignment: &'static [f32],
+    /// The swarm for each group of a note's numbers, and how often it goes through the groups.
+    pub swarm: Swarm,
+    pub rounds: f32,
+    /// A note whose sound is worth fewer numbers than this is too slight to search.
+    pub min_stake: f32,
 }
 
 impl Effort {
     pub(super) fn without_swarms(self) -> Self {
-        Self { knots: Swarm::NONE, polish: Swarm::NONE, ..self }
+        Self { rounds: 0.0, ..self }
+    }
+
+    /// The rounds for a note that sounds `renditions` times, and whose sound in all is worth `numbers`.
+    pub(super) fn rounds_for(self, numbers: f32, renditions: f32) -> usize {
+        /// A type is searched once for all its renditions, so it gets more rounds: by this power of them.
+        const SHARED_EFFORT: f32 = 0.4;
+        let rounds = self.rounds * renditions.powf(SHARED_EFFORT);
+        if numbers < self.min_stake { 0 } else { rounds.round() as usize }
     }
 }
 
-/// The price of a number at normal quality. It keeps the average preset well under 400 numbers a second.
+/// The price of a number at normal quality.
 const PRICE: f32 = 2.5e-5;
 
 impl Quality {
     pub(super) fn effort(self) -> Effort {
-        let swarm = |particles, iterations| Swarm { particles, iterations };
-        let (price, voices, noises, knots, polish) = match self {
-            Self::Fast => (3.0 * PRICE, 1, 2, Swarm::NONE, Swarm::NONE),
-            Self::Normal => (PRICE, 3, 3, swarm(6, 5), swarm(6, 3)),
-            Self::Best => (0.4 * PRICE, 4, 5, swarm(10, 12), swarm(8, 6)),
+        let normal = Effort {
+            price: PRICE,
+            voices: 2,
+            harsh: true,
+            drafts: 1,
+            alignment: &[1.0, 0.4],
+            swarm: Swarm { particles: 5, iterations: 4 },
+            rounds: 1.0,
+            min_stake: 500.0,
         };
-        Effort { price, voices, noises, noise_to_come: 0.2, knots, polish }
+        match self {
+            Self::Fast => {
+                Effort { price: 3.0 * PRICE, voices: 1, alignment: &[0.8], rounds: 0.0, ..normal }
+            }
+            Self::Normal => normal,
+            Self::Best => Effort {
+                price: 0.6 * PRICE,
+                drafts: 2,
+                alignment: &[1.0, 0.5, 0.25],
+                swarm: Swarm { particles: 8, iterations: 6 },
+                rounds: 2.0,
+                min_stake: 100.0,
+                ..normal
+            },
+        }
     }
 }

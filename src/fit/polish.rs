@@ -1,43 +1,53 @@
-//! Closes the loop: a swarm renders variants of a tone and keeps the one nearest the recording.
+//! Closes the loop: swarms render variants of a note through the place, and keep the nearest.
 
 use super::distance::Distance;
+use super::knobs::{Knob, Stage, groups, turned};
+use super::model::Model;
 use super::swarm::Swarm;
-use super::voices::sound_of;
-use crate::dsp::db_to_gain;
-use crate::preset::{Timbre, Tone};
+use crate::dsp::random;
+use crate::dsp::search::climb;
 
-/// How far the swarm may go: level in dB, pitch in cents, the overtones' tilt in dB from first to
-/// last, and the depths of modulation as shares. Windows blur all of these when they are measured.
-const REACH: [f64; 5] = [4.0, 15.0, 8.0, 0.5, 0.5];
+const STAGES: [Stage; 6] =
+    [Stage::Whole, Stage::Ends, Stage::Modulation, Stage::Pitch, Stage::Level, Stage::Timbre];
+/// Each round reaches this share as far as the one before.
+const SHRINK: f32 = 0.7;
 
-pub(super) fn polish(tone: Tone, distance: &Distance, swarm: Swarm, seed: u64) -> Tone {
-    let cost = |change: &[f64]| -f64::from(distance.gain(&sound_of(&changed(&tone, change))));
-    changed(
-        &tone,
-        &swarm.minimise(&[0.0; REACH.len()], &REACH.map(|reach| [-reach, reach]), seed, cost),
-    )
-}
-
-fn changed(tone: &Tone, change: &[f64]) -> Tone {
-    let [gain_db, cents, tilt_db, fm, am] = std::array::from_fn(|axis| change[axis] as f32);
-    let mut tone = tone.clone();
-    let (gain, ratio) = (db_to_gain(gain_db), (cents / 1200.0).exp2());
-    tone.level.map_values(|level| level * gain);
-    tone.pitch_hz.map_values(|hz| hz * ratio);
-    if let Some(
-        Timbre::PartialsDb(levels)
-        | Timbre::Envelope(crate::preset::Spectrum { bands_db: levels, .. }),
-    ) = &mut tone.timbre
-    {
-        let (strongest, count) = (crate::dsp::stats::argmax(levels) as f32, levels.len() as f32);
-        levels.iter_mut().zip(0u8..).for_each(|(db, n)| {
-            *db = (*db + tilt_db * (f32::from(n) - strongest).abs() / count).round() + 0.0
-        });
-    }
-    for (modulation, share) in [(&mut tone.fm, fm), (&mut tone.am, am)] {
-        if let Some(modulation) = modulation {
-            modulation.depth = (modulation.depth * (1.0 + share)).min(1.0);
+/// Searches each group of the note's numbers in turn, `rounds` times over, each time more finely.
+pub(super) fn polish(
+    mut model: Model,
+    distance: &Distance,
+    swarm: Swarm,
+    rounds: usize,
+    seed: u64,
+) -> Model {
+    let mut searches = 0;
+    for round in 0..rounds {
+        let reach = f64::from(SHRINK).powi(round as i32);
+        for stage in STAGES {
+            for group in groups(&model, stage) {
+                let (part, knobs) = (distance.part(&model, group.span_s), group.knobs);
+                let variant =
+                    |amounts: &[f64]| turned(&model, &knobs, amounts.iter().map(|&it| it as f32));
+                searches += 1;
+                model = variant(&swarm.minimise(
+                    &vec![0.0; knobs.len()],
+                    &vec![[-reach, reach]; knobs.len()],
+                    random::split(seed, searches),
+                    |amounts| -f64::from(part.gain(&variant(amounts))),
+                ));
+            }
         }
     }
-    tone
+    model
+}
+
+/// Windows blur a fast FM, so a draft's depth and timing are set by how they sound.
+pub(super) fn settle_modulation(model: Model, distance: &Distance) -> Model {
+    const FAST_HZ: f32 = 30.0;
+    const KNOBS: [Knob; 3] = [Knob::Depth(0), Knob::Gain, Knob::Phase(0)];
+    if model.modulations()[0].is_none_or(|fm| fm.rate_hz < FAST_HZ) {
+        return model;
+    }
+    let variant = |amounts: [f32; 3]| turned(&model, &KNOBS, amounts.into_iter());
+    variant(climb(&[0.4], |amounts| distance.gain(&variant(amounts))).0)
 }

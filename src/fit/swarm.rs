@@ -26,9 +26,6 @@ impl<F: Fn(&[f64]) -> f64> CostFunction for Cost<F> {
 }
 
 impl Swarm {
-    /// No search: the guess stands.
-    pub(super) const NONE: Self = Self { particles: 0, iterations: 0 };
-
     /// The cheapest place found within `bounds`, one `[least, most]` a dimension. It is never worse than `guess`.
     pub(super) fn minimise(
         self,

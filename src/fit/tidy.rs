@@ -1,38 +1,43 @@
 //! Makes a fitted syllable short and plain to read, without changing how it sounds.
 
+use super::model::{Model, syllable_of};
 use crate::dsp::bezier::Curve;
 use crate::dsp::{db_to_gain, four_places, gain_to_db, round_to};
-use crate::preset::{Modulation, Note, Syllable};
+use crate::preset::{Modulation, Noise, Spectrum, Syllable, Timbre, Tone};
 
 /// Starts time at the first note, scales the loudest level to about 1, and rounds every number to
-/// what can be heard: a tenth of a millisecond, a hertz, a thousandth of the peak.
-pub(super) fn tidy(mut syllable: Syllable) -> Syllable {
-    let onset_s = four_places((syllable.onset_s + f64::from(syllable.start_s())).max(0.0));
-    let shift_s = (onset_s - syllable.onset_s) as f32;
-    let levels = syllable
-        .tones
-        .iter()
-        .map(|tone| &tone.level)
-        .chain(syllable.noises.iter().map(|noise| &noise.level));
-    let gain_db = gain_to_db(levels.map(highest).fold(0.0, f32::max)).ceil().min(60.0) + 0.0;
-
-    let curve = |curve: &mut Curve, scale: f32, decimals: i32, most: f32| {
-        curve.map_times(|time_s| round_to((time_s - shift_s).max(0.0), 4));
-        curve.map_values(|value| round_to((value * scale).clamp(-most, most), decimals));
-    };
-    let level = |level: &mut Curve| curve(level, db_to_gain(-gain_db), 3, 100.0);
-    for tone in &mut syllable.tones {
-        curve(&mut tone.pitch_hz, 1.0, 0, 100_000.0);
-        level(&mut tone.level);
-        (tone.fm, tone.am) = (tone.fm.map(modulation), tone.am.map(modulation));
+/// what can be heard: a tenth of a millisecond, a hertz, a decibel, a thousandth of the peak.
+pub(super) fn tidy(syllable: Syllable) -> Syllable {
+    let Syllable { onset_s: origin_s, tones, noises, .. } = syllable;
+    let mut models: Vec<Model> =
+        tones.into_iter().map(Model::Tone).chain(noises.into_iter().map(Model::Noise)).collect();
+    let start_s = models.iter().map(|model| model.span_s().start).fold(f32::MAX, f32::min);
+    let onset_s = four_places((origin_s + f64::from(start_s)).max(0.0));
+    let shift_s = (onset_s - origin_s) as f32;
+    let loudest = models.iter().map(|model| highest(model.level())).fold(0.0, f32::max);
+    let gain_db = gain_to_db(loudest).ceil().min(60.0) + 0.0;
+    for model in &mut models {
+        model.map_times(|time_s| round_to((time_s - shift_s).max(0.0), 4));
+        let scale = db_to_gain(-gain_db);
+        model.level_mut().map_values(|level| round_to((level * scale).min(100.0), 3));
+        model.levels_db_mut().flatten().for_each(|db| *db = round_to(db.clamp(-100.0, 20.0), 0));
+        model.modulations_mut().into_iter().flatten().for_each(|it| *it = modulation(*it));
+        match model {
+            Model::Tone(Tone { pitch_hz, timbre, roughness, .. }) => {
+                pitch_hz.map_values(|hz| round_to(hz.clamp(0.0, 100_000.0), 0));
+                if let Some(Timbre::Envelope(it)) = timbre {
+                    round_edges(it);
+                }
+                if let Some(roughness) = roughness {
+                    roughness.map_values(|share| round_to(share, 3));
+                }
+            }
+            Model::Noise(Noise { spectrum, .. }) => round_edges(spectrum),
+        }
     }
-    for noise in &mut syllable.noises {
-        level(&mut noise.level);
-        noise.am = noise.am.map(modulation);
-    }
-    syllable.tones.retain(|tone| !tone.span_s().is_empty());
-    syllable.sort_notes();
-    Syllable { onset_s, gain_db: syllable.gain_db + gain_db, ..syllable }
+    models.retain(|model| model.seconds() > 0.0);
+    let Syllable { tones, noises, .. } = syllable_of(models);
+    Syllable { onset_s, gain_db: syllable.gain_db + gain_db, tones, noises, ..syllable }
 }
 
 fn highest(curve: &Curve) -> f32 {
@@ -42,10 +47,15 @@ fn highest(curve: &Curve) -> f32 {
     times.map(|time_s| curve.at(time_s)).fold(0.0, f32::max)
 }
 
-fn modulation(Modulation { rate_hz, depth, phase }: Modulation) -> Modulation {
+fn round_edges(spectrum: &mut Spectrum) {
+    (spectrum.low_hz, spectrum.high_hz) = (spectrum.low_hz.round(), spectrum.high_hz.round());
+}
+
+fn modulation(Modulation { rate_hz, depth, phase, drift_hz_per_s }: Modulation) -> Modulation {
     Modulation {
-        rate_hz: round_to(rate_hz, 2),
+        rate_hz: round_to(rate_hz.clamp(0.0, 4000.0), 2),
         depth: round_to(depth, 4),
         phase: round_to(phase.rem_euclid(1.0), 2),
+        drift_hz_per_s: round_to(drift_hz_per_s.clamp(-1e5, 1e5), 1),
     }
 }

@@ -1,109 +1,202 @@
-//! The overtones of a measured note, as levels by number or as a spectral envelope.
+//! The overtones of a measured note, as levels by number or as a spectral envelope, which may move.
+
+use ndarray::Array2;
 
 use crate::dsp::gain_to_db;
-use crate::extract::Partials;
-use crate::preset::{MOST_BANDS, Spectrum, Timbre};
+use crate::dsp::stats::{argmax, best_run, peak, weighted_quantile};
+use crate::extract::{Partials, Texture, row};
+use crate::preset::{MAX_MORPHS, MOST_BANDS, Morph, Spectrum, Timbre};
 
 /// A partial or band that is not there stands at this level.
 pub(crate) const ABSENT_DB: f32 = -70.0;
 /// A note with fewer partials has no use for an envelope.
-const FEWEST_FOR_ENVELOPE: usize = 4;
+const MIN_FOR_ENVELOPE: usize = 4;
 /// An overtone is judged at this many times its plain worth: faint as it is, it tells species apart.
 const OVERTONE_WORTH: f32 = 2.0;
+/// Sets of levels lie at least this far apart, and this many frames.
+const MIN_MORPH_S: f32 = 0.008;
+const MIN_MORPH_FRAMES: usize = 2;
 
-/// The timbre, and the level that goes with it in each frame. Errors cost as in `Distance`.
-pub(super) fn fit(partials: &Partials, price: f32) -> (Option<Timbre>, Vec<f32>) {
-    // Roots, so that a partial that is strong only where it crosses another sound stays weak.
+/// A note's timbre, and the level that goes with it.
+pub(super) struct Colour {
+    /// None for a sine. A noise has an envelope, which is its spectrum.
+    pub timbre: Option<Timbre>,
+    pub morphs: Vec<Morph>,
+    /// One for each frame.
+    pub levels: Vec<f32>,
+}
+
+/// Fits the partials that are worth `price`, and morphs whose numbers are worth `morph_price`.
+/// Errors cost as in `Distance`.
+pub(super) fn fit(partials: &Partials, price: f32, morph_price: f32) -> Colour {
     let envelope = partials.envelope();
+    // Roots, so that a partial that is strong only where it crosses another sound stays weak.
+    let roots = partials.amplitudes.mapv(f32::sqrt);
     let total = envelope.iter().sum::<f32>() + f32::MIN_POSITIVE;
-    let share = |partial: ndarray::ArrayView1<f32>| {
-        let roots =
-            partial.iter().zip(&envelope).map(|(amplitude, level)| (amplitude * level).sqrt());
-        (roots.sum::<f32>() / total).powi(2)
+    let strengths = roots.t().dot(&ndarray::Array1::from_iter(envelope.iter().map(|it| it.sqrt())));
+    let profit = |sum: &f32| OVERTONE_WORTH * sum * sum / total * partials.hop_s() - price;
+    let profits: Vec<f32> = strengths.iter().map(profit).collect();
+    let totals = profits.iter().scan(0.0, |total, profit| {
+        *total += profit;
+        Some(*total)
+    });
+    let count = 1 + argmax(&totals.collect::<Vec<_>>());
+
+    let f0_hz =
+        weighted_quantile(partials.f0_hz.iter().copied().zip(envelope.iter().copied()), 0.5);
+    let bands = |first: usize, end: usize| Spectrum {
+        low_hz: ((first as f32 + 0.5) * f0_hz).round(),
+        high_hz: ((end as f32 + 0.5) * f0_hz).round(),
+        bands_db: vec![0.0; (end - first).min(MOST_BANDS)],
     };
-    let shares: Vec<f32> = partials.amplitudes.columns().into_iter().map(share).collect();
-    let profits = shares.iter().scan(0.0, |profit, share| {
-        *profit += OVERTONE_WORTH * share * total * partials.hop_s - price;
-        Some(*profit)
+    let worthy = Some(best_run(&profits).0).filter(|run| !run.is_empty()).unwrap_or_else(|| {
+        let strongest = argmax(&profits);
+        strongest..strongest + 1
     });
-    let count = 1 + crate::dsp::stats::argmax(&profits.collect::<Vec<_>>());
-    if count == 1 {
-        return (None, partials.amplitudes.column(0).to_vec());
-    }
-    let by_number = Timbre::PartialsDb(relative_db(&shares[..count]));
-    let by_frequency = (count >= FEWEST_FOR_ENVELOPE).then(|| spectral_envelope(partials, count));
-    let judged = [by_number].into_iter().chain(by_frequency).map(|timbre| {
-        let (level, error) = level_under(&timbre, partials, count);
-        (error + price * timbre.numbers() as f32, timbre, level)
-    });
-    judged
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or((None, Vec::new()), |(_, timbre, level)| (Some(timbre), level))
+    let (layouts, count) = if partials.texture == Texture::Noise {
+        let end = worthy.end.min(worthy.start + MOST_BANDS);
+        (vec![Timbre::Envelope(bands(worthy.start, end))], end)
+    } else if count == 1 {
+        let levels = partials.amplitudes.column(0).to_vec();
+        return Colour { timbre: None, morphs: Vec::new(), levels };
+    } else {
+        let by_frequency = (count >= MIN_FOR_ENVELOPE).then(|| Timbre::Envelope(bands(0, count)));
+        ([Timbre::PartialsDb(vec![0.0; count])].into_iter().chain(by_frequency).collect(), count)
+    };
+
+    let measured = Measured { partials, roots: &roots, count, envelope };
+    let frames = partials.f0_hz.len();
+    let max_sets =
+        (frames / MIN_MORPH_FRAMES).min((frames as f32 * partials.hop_s() / MIN_MORPH_S) as usize);
+    let best_of = |layout: &Timbre| {
+        let cost = |table: &Table| {
+            table.error + morph_price * (table.gains.nrows() * layout.numbers()) as f32
+        };
+        let mut best = Table::fit(&measured, layout, 1);
+        while let sets = best.gains.nrows() + best.gains.nrows().div_ceil(2)
+            && sets <= MAX_MORPHS + 1
+            && sets <= max_sets
+            && best.error > morph_price * layout.numbers() as f32
+            && let table = Table::fit(&measured, layout, sets)
+            && cost(&table) < cost(&best)
+        {
+            best = table;
+        }
+        (cost(&best), best.colour(layout, partials))
+    };
+    let best = layouts.iter().map(best_of).min_by(|a, b| a.0.total_cmp(&b.0));
+    best.expect("there is a layout").1
 }
 
-/// Whole decibels against the strongest.
-pub(super) fn relative_db(amplitudes: &[f32]) -> Vec<f32> {
-    let strongest = crate::dsp::stats::peak(amplitudes).max(f32::MIN_POSITIVE);
-    amplitudes
-        .iter()
-        .map(|amplitude| gain_to_db(amplitude / strongest).max(ABSENT_DB).round() + 0.0)
-        .collect()
+struct Measured<'a> {
+    partials: &'a Partials,
+    /// The square roots of the amplitudes, and how many partials count.
+    roots: &'a Array2<f32>,
+    count: usize,
+    envelope: Vec<f32>,
 }
 
-/// The mean share of the partials that pass through each band, with a band for each of `count` partials.
-fn spectral_envelope(partials: &Partials, count: usize) -> Timbre {
-    let (bands, envelope) = (count.min(MOST_BANDS), partials.envelope());
-    let typical_hz = crate::dsp::stats::weighted_quantile(
-        partials.f0_hz.iter().copied().zip(envelope.iter().copied()),
-        0.5,
-    );
-    let mut spectrum = Spectrum {
-        low_hz: (0.5 * typical_hz).round(),
-        high_hz: ((count as f32 + 0.5) * typical_hz).round(),
-        bands_db: vec![0.0; bands],
-    };
-    let mut sums = vec![[0.0, f32::MIN_POSITIVE]; bands + 2];
-    for ((row, f0_hz), level) in
-        partials.amplitudes.rows().into_iter().zip(&partials.f0_hz).zip(envelope)
-    {
-        for (index, amplitude) in row.iter().enumerate() {
-            let place = (((index + 1) as f32 * f0_hz - spectrum.low_hz) / spectrum.width_hz()
-                + 0.5)
-                .max(0.0);
-            for (sum, share) in
-                sums.iter_mut().skip(place as usize).zip([1.0 - place.fract(), place.fract()])
-            {
-                *sum = [sum[0] + share * (amplitude * level).sqrt(), sum[1] + share * level];
+/// Amplitudes for sets that lie evenly over a note, each with a zero at either end.
+struct Table {
+    gains: Array2<f32>,
+    levels: Vec<f32>,
+    error: f32,
+}
+
+impl Table {
+    /// Least squares on the roots of the amplitudes, by multiplicative updates.
+    fn fit(measured: &Measured, layout: &Timbre, sets: usize) -> Self {
+        const UPDATES: usize = 2;
+        let (size, frames) = (layout.levels_db().len(), measured.envelope.len());
+        let mut gains = Array2::from_elem((sets, size + 2), (measured.count as f32).sqrt().recip());
+        gains.column_mut(0).fill(0.0);
+        gains.column_mut(size + 1).fill(0.0);
+        let mut table = Self { gains, levels: measured.envelope.clone(), error: 0.0 };
+        let per_hz = if let Timbre::Envelope(it) = layout { it.width_hz().recip() } else { 0.0 };
+        let (mut now, mut places) = (vec![0.0; size + 2], Vec::new());
+        let mut own = vec![[0.0; 2]; size + 2];
+        for update in 0..=UPDATES {
+            let mut sums = Array2::from_elem((sets, size + 2), [0.0, f32::MIN_POSITIVE]);
+            table.error = 0.0;
+            for frame in 0..frames {
+                let along = (frame * (sets - 1)) as f32 / (frames - 1).max(1) as f32;
+                let (set, share) = split(along);
+                let near = [(set, 1.0 - share), ((set + 1).min(sets - 1), share)];
+                let [from, to] = near.map(|(set, _)| row(&table.gains, set));
+                (0..size + 2)
+                    .for_each(|band| now[band] = from[band] + share * (to[band] - from[band]));
+
+                let f0_hz = measured.partials.f0_hz[frame];
+                places.clear();
+                places.extend((1..=measured.count).map(|number| {
+                    let place = match layout {
+                        Timbre::Envelope(it) => (number as f32 * f0_hz - it.low_hz) * per_hz + 0.5,
+                        _ => number as f32,
+                    };
+                    let (band, share) = split(place.clamp(0.0, size as f32 + 0.999));
+                    (band, share, now[band] + share * (now[band + 1] - now[band]))
+                }));
+                let roots = &row(measured.roots, frame)[..measured.count];
+                if update > 0 {
+                    let heard: f32 = roots.iter().map(|root| root.powi(4)).sum();
+                    let made: f32 = places.iter().map(|place| place.2 * place.2).sum();
+                    table.levels[frame] = (heard / made.max(0.05)).sqrt();
+                }
+                own.fill([0.0; 2]);
+                for (root, &(band, share, gain)) in roots.iter().zip(&places) {
+                    let made = (gain * table.levels[frame]).sqrt();
+                    table.error += (root - made).powi(2) * measured.partials.hop_s();
+                    for (band, weight) in [(band, 1.0 - share), (band + 1, share)] {
+                        own[band][0] += weight * root * made;
+                        own[band][1] += weight * made * made;
+                    }
+                }
+                for (set, weight) in near {
+                    let sums = sums.row_mut(set).into_slice().expect("rows are contiguous");
+                    let pairs = sums.as_flattened_mut().iter_mut().zip(own.as_flattened());
+                    pairs.for_each(|(sum, own)| *sum += weight * own);
+                }
+            }
+            if update < UPDATES {
+                table.gains.zip_mut_with(&sums, |gain, sum| *gain *= (sum[0] / sum[1]).powi(2));
+                // Each set has the power of one sine, which leaves the loudness to the level.
+                for mut set in table.gains.rows_mut() {
+                    let norm = set.dot(&set).sqrt().max(f32::MIN_POSITIVE);
+                    set /= norm;
+                }
             }
         }
+        table
     }
-    spectrum.bands_db = relative_db(
-        &sums[1..=bands].iter().map(|sum| (sum[0] / sum[1]).powi(2)).collect::<Vec<_>>(),
-    );
-    Timbre::Envelope(spectrum)
+
+    /// In whole decibels against the strongest.
+    fn colour(self, layout: &Timbre, partials: &Partials) -> Colour {
+        let strongest = peak(self.gains.as_slice().unwrap_or_default()).max(f32::MIN_POSITIVE);
+        let levels_db = |set: usize| {
+            let gains = row(&self.gains, set);
+            let db = |gain: &f32| gain_to_db(gain / strongest).max(ABSENT_DB).round() + 0.0;
+            gains[1..gains.len() - 1].iter().map(db).collect::<Vec<f32>>()
+        };
+        let (sets, seconds) =
+            (self.gains.nrows(), partials.time_s(self.levels.len() - 1) - partials.start_s);
+        let morph = |set: usize| Morph {
+            time_s: partials.start_s + seconds * set as f32 / (sets - 1) as f32,
+            levels_db: levels_db(set),
+        };
+        Colour {
+            timbre: Some(match layout {
+                Timbre::Envelope(it) => {
+                    Timbre::Envelope(Spectrum { bands_db: levels_db(0), ..*it })
+                }
+                _ => Timbre::PartialsDb(levels_db(0)),
+            }),
+            morphs: (1..sets).map(morph).collect(),
+            levels: self.levels.iter().map(|level| level * strongest).collect(),
+        }
+    }
 }
 
-/// The level that gives each frame its measured power under `timbre`, and the error that is left.
-fn level_under(timbre: &Timbre, partials: &Partials, count: usize) -> (Vec<f32>, f32) {
-    let (mut error, mut gains, mut gains_hz) = (0.0, Vec::new(), 0.0f32);
-    let frames = partials.amplitudes.rows().into_iter().zip(&partials.f0_hz);
-    let levels = frames.map(|(row, &f0_hz)| {
-        if gains.is_empty()
-            || matches!(timbre, Timbre::Envelope(_)) && (f0_hz - gains_hz).abs() > 0.004 * f0_hz
-        {
-            (gains, gains_hz) =
-                ((1..=count).map(|number| timbre.gain(number, f0_hz)).collect(), f0_hz);
-        }
-        let power = |amplitudes: &mut dyn Iterator<Item = &f32>| {
-            amplitudes.take(count).map(|amplitude| amplitude * amplitude).sum::<f32>()
-        };
-        let level = (power(&mut row.iter()) / power(&mut gains.iter()).max(0.05)).sqrt();
-        error += row
-            .iter()
-            .zip(&gains)
-            .map(|(amplitude, gain)| (amplitude.sqrt() - (gain * level).sqrt()).powi(2))
-            .sum::<f32>();
-        level
-    });
-    (levels.collect(), error * partials.hop_s)
+/// The whole part and the fraction of a positive number.
+fn split(place: f32) -> (usize, f32) {
+    (place as i32 as usize, place - place as i32 as f32)
 }

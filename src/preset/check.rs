@@ -3,13 +3,15 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use super::{Modulation, Note, Preset, Spectrum, Syllable, Timbre};
+use super::{Modulation, Morph, Note, Preset, Spectrum, Syllable, Timbre};
 use crate::dsp::bezier::Curve;
 
 /// The most partials in a tone: enough to carry a 250 Hz voice to 16 kHz.
 pub(crate) const MOST_PARTIALS: usize = 64;
 /// The most bands in a spectrum.
 pub(crate) const MOST_BANDS: usize = 48;
+/// The most morphs in a note. Some hosts need a voice for each.
+pub(crate) const MAX_MORPHS: usize = 7;
 /// The most notes of one kind that a syllable may sound together.
 pub(crate) const MOST_AT_ONCE: usize = 16;
 /// The longest timeline: a day.
@@ -26,6 +28,8 @@ impl Check {
     /// Control points may overshoot, so these are far wider than any bird.
     pub(crate) const PITCH_HZ: RangeInclusive<f32> = -200_000.0..=200_000.0;
     pub(crate) const LEVEL: RangeInclusive<f32> = -1000.0..=1000.0;
+    /// Any rougher, and the pitch could fall below zero.
+    pub(crate) const ROUGHNESS: RangeInclusive<f32> = 0.0..=0.4;
     const DB: RangeInclusive<f32> = -300.0..=60.0;
 
     pub(crate) fn within<T: PartialOrd + Display>(
@@ -89,7 +93,25 @@ impl Check {
         Self::within("rate_hz", modulation.rate_hz, 0.0..=4000.0)
             .and(Self::within("depth", modulation.depth, 0.0..=1.0))
             .and(Self::within("phase", modulation.phase, -1.0..=1.0))
+            .and(Self::within("drift_hz_per_s", modulation.drift_hz_per_s, -1e5..=1e5))
             .map_err(|why| format!("{key}.{why}"))
+    }
+
+    /// For a note with `count` levels.
+    pub(super) fn morphs(morphs: &[Morph], count: usize) -> Result<(), String> {
+        if count == 0 && !morphs.is_empty() {
+            return Err("morphs need a timbre of partials_db or an envelope; give it one".into());
+        }
+        Self::within("the length of morphs", morphs.len(), 0..=MAX_MORPHS)?;
+        let mut before_s = 0.0;
+        for (index, morph) in morphs.iter().enumerate() {
+            Self::within("time_s", morph.time_s, before_s..=MOST_SYLLABLE_S)
+                .and(Self::within("the length of levels_db", morph.levels_db.len(), count..=count))
+                .and(Self::levels("levels_db", &morph.levels_db, count))
+                .map_err(|why| format!("morphs[{index}]: {why}"))?;
+            before_s = morph.time_s;
+        }
+        Ok(())
     }
 
     fn levels(key: &str, levels_db: &[f32], most: usize) -> Result<(), String> {
@@ -132,6 +154,11 @@ impl Check {
         for echo in &preset.ambience {
             Self::within("ambience: level_db", echo.level_db, Self::DB)?;
             Self::within("ambience: decay_s", echo.decay_s, 0.01..=10.0)?;
+            Self::within("ambience: delay_s", echo.delay_s(), 0.0..=1.0)?;
+            if let Some([low_hz, high_hz]) = echo.band_hz {
+                Self::within("ambience: the start of band_hz", low_hz, 0.0..=100_000.0)?;
+                Self::within("ambience: the end of band_hz", high_hz, low_hz..=400_000.0)?;
+            }
         }
         for (index, syllable) in preset.syllables.iter().enumerate() {
             Self::syllable(syllable, preset.sources.len())

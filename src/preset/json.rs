@@ -22,7 +22,7 @@ pub enum PresetError {
     Syntax(String),
     /// A later release wrote it.
     #[error(
-        "the preset has format version {0}, and this release reads version {VERSION}; upgrade Mimus"
+        "the preset has format version {0}, and this release reads up to version {VERSION}; upgrade Mimus"
     )]
     Version(u64),
     /// A value lies outside the format's limits.

@@ -2,6 +2,7 @@
 
 mod check;
 mod json;
+mod motion;
 mod note;
 mod source;
 mod syllable;
@@ -10,14 +11,17 @@ pub(crate) mod syrinx;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use check::{Check, MOST_AT_ONCE, MOST_BANDS, MOST_PARTIALS, MOST_SECONDS};
+pub(crate) use check::{Check, MAX_MORPHS, MOST_AT_ONCE, MOST_BANDS, MOST_PARTIALS, MOST_SECONDS};
 pub use json::PresetError;
-pub(crate) use note::{Modulation, Noise, Note, Spectrum, Timbre, Tone};
+pub(crate) use motion::{
+    JITTER_HZ, MAX_JITTER, Modulation, Morph, jitter, morph_levels, morph_place,
+};
+pub(crate) use note::{Noise, Note, Spectrum, Timbre, Tone};
 pub use source::{Source, Species};
 pub(crate) use syllable::{Repeat, Syllable};
 
 /// The format version that this release writes.
-pub(crate) const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 2;
 
 /// A bird's voice: syllables on a timeline, made of curves and parameters, with no samples.
 ///
@@ -54,6 +58,25 @@ pub(crate) struct Echo {
     pub level_db: f32,
     /// The time that it takes to fall by 60 dB.
     pub decay_s: f32,
+    /// How long after the direct sound it starts; 0.012 s if it is not given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delay_s: Option<f32>,
+    /// The lowest and highest frequency that it echoes; all of them if it is not given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub band_hz: Option<[f32; 2]>,
+}
+
+impl Echo {
+    const DEFAULT_DELAY_S: f32 = 0.012;
+
+    /// At every frequency, after the default delay.
+    pub(crate) const fn new(level_db: f32, decay_s: f32) -> Self {
+        Self { level_db, decay_s, delay_s: None, band_hz: None }
+    }
+
+    pub(crate) fn delay_s(&self) -> f32 {
+        self.delay_s.unwrap_or(Self::DEFAULT_DELAY_S)
+    }
 }
 
 impl Preset {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Check, MOST_PARTIALS, is_default};
+use super::{Check, MOST_PARTIALS, Modulation, Morph, morph_levels, morph_place};
 use crate::dsp::bezier::Curve;
 use crate::dsp::db_to_gain;
 
@@ -16,6 +16,10 @@ const FAINT: f32 = 0.1;
 pub(crate) trait Note {
     /// When it sounds, from its syllable's onset.
     fn span_s(&self) -> Range<f32>;
+    /// Halfway through it.
+    fn middle_s(&self) -> f32 {
+        self.span_s().start.midpoint(self.span_s().end)
+    }
     /// The lowest and highest frequency that it sounds with any strength.
     fn band_hz(&self) -> [f32; 2];
     /// How many numbers it takes to write down.
@@ -41,6 +45,12 @@ pub(crate) struct Tone {
     /// Periodic change of level: a rattle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub am: Option<Modulation>,
+    /// Random change of pitch, as its RMS against the pitch. It blurs the partials into a rasp.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub roughness: Option<Curve>,
+    /// Later levels of its timbre, in order. Amplitudes move between them in straight lines.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub morphs: Vec<Morph>,
 }
 
 /// The strengths of a tone's partials.
@@ -59,8 +69,8 @@ pub(crate) enum Timbre {
     },
 }
 
-/// Noise of a fixed colour.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+/// Coloured noise.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Noise {
     /// The RMS of a band at 0 dB. The noise lasts from its first point to its last.
@@ -69,38 +79,18 @@ pub(crate) struct Noise {
     /// Periodic change of level: a rattle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub am: Option<Modulation>,
+    /// Later levels of its bands, in order. Powers move between them in straight lines.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub morphs: Vec<Morph>,
 }
 
 /// Levels in bands of equal width that fill the range from `low_hz` to `high_hz`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Spectrum {
     pub low_hz: f32,
     pub high_hz: f32,
     pub bands_db: Vec<f32>,
-}
-
-/// Multiplies a value by `1 + depth * sin(2π (rate_hz * t + phase))`, with t from the note's start.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Modulation {
-    pub rate_hz: f32,
-    /// From 0 to 1.
-    pub depth: f32,
-    /// In cycles.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub phase: f32,
-}
-
-impl Modulation {
-    /// The factor at `elapsed_s` from the note's start.
-    pub(crate) fn factor(&self, elapsed_s: f32) -> f32 {
-        1.0 + self.depth * (std::f32::consts::TAU * (self.rate_hz * elapsed_s + self.phase)).sin()
-    }
-
-    fn numbers(modulation: Option<Self>) -> usize {
-        modulation.map_or(0, |modulation| 2 + usize::from(modulation.phase != 0.0))
-    }
 }
 
 impl Spectrum {
@@ -114,11 +104,12 @@ impl Spectrum {
         self.low_hz + (band as f32 + 0.5) * self.width_hz()
     }
 
-    /// The amplitude at `hz`: straight lines between the bands' centres, and down to 0 one band beyond.
-    pub(crate) fn gain_at(&self, hz: f32) -> f32 {
+    /// The amplitude at `hz` when the bands have these levels: straight lines between their
+    /// centres, and down to 0 one band beyond.
+    fn gain_at(&self, levels_db: &[f32], hz: f32) -> f32 {
         let place = ((hz - self.low_hz) / self.width_hz() + 0.5).max(0.0);
         let gain =
-            |band: usize| self.bands_db.get(band.wrapping_sub(1)).map_or(0.0, |&db| db_to_gain(db));
+            |band: usize| levels_db.get(band.wrapping_sub(1)).map_or(0.0, |&db| db_to_gain(db));
         let below = gain(place as usize);
         below + place.fract() * (gain((place as usize).saturating_add(1)) - below)
     }
@@ -127,11 +118,21 @@ impl Spectrum {
 impl Timbre {
     /// The amplitude of partial `number`, where 1 is the fundamental at `f0_hz`.
     pub(crate) fn gain(&self, number: usize, f0_hz: f32) -> f32 {
+        self.gain_with(self.levels_db(), number, f0_hz)
+    }
+
+    /// The levels that a morph replaces. A rolloff has none.
+    pub(crate) fn levels_db(&self) -> &[f32] {
+        match self {
+            Self::PartialsDb(levels) | Self::Envelope(Spectrum { bands_db: levels, .. }) => levels,
+            Self::Rolloff { .. } => &[],
+        }
+    }
+
+    fn gain_with(&self, levels_db: &[f32], number: usize, f0_hz: f32) -> f32 {
         match *self {
-            Self::PartialsDb(ref levels) => {
-                levels.get(number - 1).map_or(0.0, |&db| db_to_gain(db))
-            }
-            Self::Envelope(ref spectrum) => spectrum.gain_at(number as f32 * f0_hz),
+            Self::PartialsDb(_) => levels_db.get(number - 1).map_or(0.0, |&db| db_to_gain(db)),
+            Self::Envelope(ref spectrum) => spectrum.gain_at(levels_db, number as f32 * f0_hz),
             Self::Rolloff { odd_only: true, .. } if number.is_multiple_of(2) => 0.0,
             Self::Rolloff { attenuation, odd_only } => {
                 attenuation.powi((number as i32 - 1) / if odd_only { 2 } else { 1 })
@@ -156,18 +157,42 @@ impl Tone {
             * self.fm.map_or(1.0, |fm| fm.factor(time_s - self.level.start_s()))
     }
 
+    /// The RMS of its jitter at `time_s`, against its pitch.
+    #[inline]
+    pub(crate) fn roughness_at(&self, time_s: f32) -> f32 {
+        self.roughness.as_ref().map_or(0.0, |roughness| roughness.at(time_s))
+    }
+
     /// The level at `time_s` from the syllable's onset, modulation included.
     pub(crate) fn level_at(&self, time_s: f32) -> f32 {
         level_at(&self.level, self.am, time_s)
     }
 
-    /// The amplitude of partial `number`, where 1 is the fundamental at `f0_hz`.
-    pub(crate) fn partial_gain(&self, number: usize, f0_hz: f32) -> f32 {
-        self.timbre.as_ref().map_or(f32::from(number == 1), |timbre| timbre.gain(number, f0_hz))
+    /// The amplitude of partial `number` at `time_s`, where 1 is the fundamental at `f0_hz`.
+    pub(crate) fn partial_gain(&self, number: usize, f0_hz: f32, time_s: f32) -> f32 {
+        let Some(timbre) = &self.timbre else { return f32::from(number == 1) };
+        let (set, share) = morph_place(&self.morphs, self.level.start_s(), time_s);
+        let gain = |set| {
+            timbre.gain_with(morph_levels(timbre.levels_db(), &self.morphs, set), number, f0_hz)
+        };
+        if share > 0.0 { (1.0 - share) * gain(set) + share * gain(set + 1) } else { gain(set) }
     }
 }
 
 impl Noise {
+    /// The RMS of each band at `time_s`, for a level of 1.
+    pub(crate) fn band_gains(
+        &self,
+        time_s: f32,
+    ) -> impl DoubleEndedIterator<Item = f32> + ExactSizeIterator + Clone {
+        let (set, share) = morph_place(&self.morphs, self.level.start_s(), time_s);
+        let [from, to] =
+            [set, set + 1].map(|set| morph_levels(&self.spectrum.bands_db, &self.morphs, set));
+        from.iter().zip(to).map(move |(&from, &to)| {
+            ((1.0 - share) * db_to_gain(2.0 * from) + share * db_to_gain(2.0 * to)).sqrt()
+        })
+    }
+
     /// The level at `time_s` from the syllable's onset, modulation included.
     pub(crate) fn level_at(&self, time_s: f32) -> f32 {
         level_at(&self.level, self.am, time_s)
@@ -179,6 +204,10 @@ fn level_at(level: &Curve, am: Option<Modulation>, time_s: f32) -> f32 {
         return 0.0;
     }
     level.at(time_s).max(0.0) * am.map_or(1.0, |am| am.factor(time_s - level.start_s()))
+}
+
+fn morph_numbers(morphs: &[Morph]) -> usize {
+    morphs.iter().map(|morph| 1 + morph.levels_db.len()).sum()
 }
 
 /// The first and last of `gains` that are not faint.
@@ -205,7 +234,8 @@ impl Note for Tone {
         let (low, high) =
             pitches.fold((f32::MAX, 0.0), |(low, high), hz| (hz.min(low), hz.max(high)));
         let [first, last] = strong_range(
-            (0..MOST_PARTIALS).map(|index| self.partial_gain(index + 1, (low + high) / 2.0)),
+            (0..MOST_PARTIALS)
+                .map(|index| self.partial_gain(index + 1, (low + high) / 2.0, self.middle_s())),
         );
         let depth = self.fm.map_or(0.0, |fm| fm.depth);
         [
@@ -221,12 +251,19 @@ impl Note for Tone {
             + timbre
             + Modulation::numbers(self.fm)
             + Modulation::numbers(self.am)
+            + self.roughness.as_ref().map_or(0, Curve::numbers)
+            + morph_numbers(&self.morphs)
     }
 
     fn check(&self) -> Result<(), String> {
         Check::curve("pitch_hz", &self.pitch_hz, Check::PITCH_HZ)?;
         Check::curve("level", &self.level, Check::LEVEL)?;
         self.timbre.as_ref().map_or(Ok(()), Check::timbre)?;
+        self.roughness
+            .as_ref()
+            .map_or(Ok(()), |it| Check::curve("roughness", it, Check::ROUGHNESS))?;
+        let levels_db = self.timbre.as_ref().map_or(&[][..], Timbre::levels_db);
+        Check::morphs(&self.morphs, levels_db.len())?;
         Check::modulation("fm", self.fm)?;
         Check::modulation("am", self.am)
     }
@@ -238,17 +275,22 @@ impl Note for Noise {
     }
 
     fn band_hz(&self) -> [f32; 2] {
-        let [first, last] = strong_range(self.spectrum.bands_db.iter().map(|&db| db_to_gain(db)));
+        let [first, last] = strong_range(self.band_gains(self.middle_s()));
         [first, last + 1].map(|edge| self.spectrum.low_hz + edge as f32 * self.spectrum.width_hz())
     }
 
     fn numbers(&self) -> usize {
-        self.level.numbers() + 2 + self.spectrum.bands_db.len() + Modulation::numbers(self.am)
+        self.level.numbers()
+            + 2
+            + self.spectrum.bands_db.len()
+            + Modulation::numbers(self.am)
+            + morph_numbers(&self.morphs)
     }
 
     fn check(&self) -> Result<(), String> {
         Check::curve("level", &self.level, Check::LEVEL)?;
         Check::spectrum(&self.spectrum)?;
+        Check::morphs(&self.morphs, self.spectrum.bands_db.len())?;
         Check::modulation("am", self.am)
     }
 }

@@ -28,6 +28,7 @@ impl Study {
         );
         let mut sound = Panel::new("Recording", time_axis("", &span_s), khz_axis(excerpt.top_hz));
         sound.heatmap(Heatmap::new(levels.view(), Heatmap::level_scale(&levels)));
+        excerpt.left_out.mark(&mut sound, &span_s);
 
         let distance = Axis::new("Spectral distance", 0.0..1.05);
         let mut scores = Panel::new("Each syllable", time_axis("Time (s)", &span_s), distance);
@@ -56,7 +57,9 @@ impl Study {
     /// The excerpt in each version, one under the other.
     pub(super) fn stacked(&self, excerpt: &Excerpt) -> Figure {
         let mut figure = self.headed_figure();
-        for panel in spectrograms(excerpt, &excerpt.span_s, [COLUMNS, 140], "Time (s)") {
+        let mut panels = spectrograms(excerpt, &excerpt.span_s, [COLUMNS, 140], "Time (s)");
+        excerpt.left_out.mark(&mut panels[0], &excerpt.span_s);
+        for panel in panels {
             figure.row(140, [panel]);
         }
         figure

@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::ops::Range;
 
 use super::Study;
+use super::left_out::LeftOut;
 use super::plot::{Colour, GREY, INK, colour};
 use super::study::play;
 use crate::dsp::stats::{peak, rms, weighted_quantile};
@@ -68,8 +69,10 @@ pub(super) struct Excerpt {
     pub top_hz: f32,
     /// The curves that the extractor finds, before any fitting, on the excerpt's own timeline.
     pub extracted: Preset,
-    /// The recording, the extracted curves, and then the presets.
+    /// The recording, the extracted curves, and then each preset with its echo and without.
     pub versions: Vec<Version>,
+    /// What the whole recording holds besides the bird of the first preset.
+    pub left_out: LeftOut,
 }
 
 /// The excerpt as one source plays it.
@@ -101,16 +104,30 @@ impl Excerpt {
         let version = |name: &str, colour, samples| Version { name: name.into(), colour, samples };
         let mut versions = vec![
             version("Recording", INK, recording),
-            version("Extracted curves", GREY, play(&extracted, seconds, 0)),
+            version("Extracted curves", GREY, play(&extracted, seconds, 0, true)),
         ];
-        versions.extend(study.replays.iter().map(|replay| {
-            version(
-                &format!("Fitted: {}", sets[replay.set]),
-                colour(replay.set),
+        for replay in &study.replays {
+            let (set, colour) = (&sets[replay.set], colour(replay.set));
+            versions.push(version(
+                &format!("Fitted: {set}"),
+                colour,
                 cut(&replay.samples, &span_s),
-            )
-        }));
-        Self { top_hz: top_hz(&study.recording, spans_s), span_s, close_up_s, extracted, versions }
+            ));
+            // Without an ambience, the replay is the dry voice.
+            if !replay.preset.ambience.is_empty() {
+                let dry = play(&replay.preset, span_s.end, 0, true);
+                versions.push(version(&format!("Dry voice: {set}"), colour, cut(&dry, &span_s)));
+            }
+        }
+        let left_out = LeftOut::find(&study.recording, &study.replays[0].preset);
+        Self {
+            top_hz: top_hz(&study.recording, spans_s),
+            span_s,
+            close_up_s,
+            extracted,
+            versions,
+            left_out,
+        }
     }
 
     /// A span of the recording, counted from the excerpt's start.

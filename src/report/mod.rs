@@ -6,6 +6,7 @@
 mod clip;
 mod clip_figures;
 mod excerpt;
+mod left_out;
 mod pages;
 pub(crate) mod plot;
 pub(crate) mod scene_figures;

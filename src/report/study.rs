@@ -66,7 +66,7 @@ impl Study {
         let sounds: Vec<Vec<f32>> = candidates
             .iter()
             .flatten()
-            .map(|found| play(&found.preset, seconds, settings.seed))
+            .map(|found| play(&found.preset, seconds, settings.seed, false))
             .collect();
         let slices: Vec<&[f32]> = sounds.iter().map(Vec::as_slice).collect();
         let (results, evaluations) = evaluate(&recording, spans_s, &slices, settings);
@@ -91,9 +91,9 @@ impl Study {
     }
 }
 
-/// The first `seconds` of a preset's timeline, with its ambience.
-pub(super) fn play(preset: &Preset, seconds: f64, seed: u64) -> Vec<f32> {
-    let options = ReplayOptions { sample_rate: RATE_HZ, dry: false, seed };
+/// The first `seconds` of a preset's timeline, with its ambience unless it is to be `dry`.
+pub(super) fn play(preset: &Preset, seconds: f64, seed: u64, dry: bool) -> Vec<f32> {
+    let options = ReplayOptions { sample_rate: RATE_HZ, dry, seed };
     let mut samples = Vec::new();
     let mut timeline = Timeline::new(&preset.syllables, seed);
     let Ok(()) = perform(&mut timeline, &preset.ambience, seconds, options, |chunk| {

@@ -121,8 +121,7 @@ impl Score for Chirper {
         let syllable = self.sung % self.syllables.len();
         let tone = &mut self.syllables[syllable].tones[0];
         tone.pitch_hz.points.iter_mut().zip(sweep_hz).for_each(|(point, hz)| point.value = hz);
-        let trill =
-            Modulation { rate_hz: trill_hz * seconds, depth: self.chirp.trill_depth, phase: 0.0 };
+        let trill = Modulation::new(trill_hz * seconds, self.chirp.trill_depth, 0.0);
         tone.fm = (trill.rate_hz * trill.depth > 0.0).then_some(trill);
         let delivery = Delivery { stretch: seconds, ..Delivery::plain(0) };
         let cue = Cue { onset_s: self.start_s, syllable, delivery };

@@ -86,15 +86,17 @@ impl Sketch {
             }
         };
         for tone in &syllable.tones {
-            let f0_hz = tone.pitch_hz.at(tone.level.start_s().midpoint(tone.level.end_s()));
+            let f0_hz = tone.pitch_hz.at(tone.middle_s());
             let partials = if tone.timbre.is_some() { MOST_PARTIALS } else { 1 };
-            let partial = |number| (tone.partial_gain(number, f0_hz).powi(2) / 2.0, number as f32);
+            let partial = |number| {
+                (tone.partial_gain(number, f0_hz, tone.middle_s()).powi(2) / 2.0, number as f32)
+            };
             let sound = |time_s| (tone.level.at(time_s).max(0.0).powi(2), tone.pitch_hz.at(time_s));
             add(tone, Moments::of((1..=partials).map(partial)), &sound);
         }
         for noise in &syllable.noises {
-            let bands = noise.spectrum.bands_db.iter().enumerate();
-            let bands = bands.map(|(n, &db)| (db_to_gain(2.0 * db), noise.spectrum.centre_hz(n)));
+            let bands = noise.band_gains(noise.middle_s()).enumerate();
+            let bands = bands.map(|(n, gain)| (gain * gain, noise.spectrum.centre_hz(n)));
             add(noise, Moments::of(bands), &|time_s| {
                 (noise.level.at(time_s).max(0.0).powi(2), 1.0)
             });

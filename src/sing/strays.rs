@@ -29,8 +29,13 @@ pub(super) fn own_songs(preset: &Preset, sketches: &[Sketch], turns: &[Turn]) ->
     let loud: Vec<&Sketch> = all.filter(is_loud).collect();
     let models = loud.iter().step_by(1 + loud.len() / MOST_MODELS);
 
+    // Since version 2, the full method leaves out other birds itself, and what is faint is the bird's.
+    let is_sorted =
+        preset.version > 1 && preset.fit.as_ref().is_some_and(|fit| fit.method == "full");
     let is_plain = |turn: &Turn| {
-        preset.syllables[turn.syllable].error_db.is_none() || is_loud(&&sketches[turn.syllable])
+        is_sorted
+            || preset.syllables[turn.syllable].error_db.is_none()
+            || is_loud(&&sketches[turn.syllable])
     };
     let is_sure = |turn: &Turn| {
         let sketch = &sketches[turn.syllable];

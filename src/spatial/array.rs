@@ -3,8 +3,8 @@
 use multiversion::multiversion;
 
 use super::line::{Line, add_ramped};
-use super::sinc::Sinc;
 use super::{Attenuation, HOP, Hop, Point, SPEED_OF_SOUND};
+use crate::dsp::sinc::Sinc;
 
 /// With this taper, a delay is exact to -80 dB up to 0.45 of the sample rate.
 const TAPS: usize = 64;

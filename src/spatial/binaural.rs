@@ -4,8 +4,8 @@ use multiversion::multiversion;
 
 use super::head::{AZIMUTHS, ELEVATIONS, Fourier};
 use super::line::{Fader, Line, add_ramped};
-use super::sinc::Sinc;
 use super::{Head, Hop, Point};
+use crate::dsp::sinc::Sinc;
 
 /// The length of a filter. A minimum-phase response of a head has all but died by then.
 const FILTER_S: f64 = 0.001_5;

@@ -13,7 +13,6 @@ mod layout;
 mod line;
 mod point;
 mod reverb;
-mod sinc;
 mod sofa;
 mod stage;
 

@@ -142,10 +142,11 @@ pub(super) fn modulate(
     start_s: f32,
     step: Step,
 ) {
-    let Some(Modulation { rate_hz, depth, phase }) = modulation else {
+    let Some(modulation @ Modulation { depth, .. }) = modulation else {
         return;
     };
-    let first = phase_of(f64::from(rate_hz) * f64::from(step.from_s - start_s) + f64::from(phase));
+    let first = phase_of(modulation.cycles(step.from_s - start_s));
+    let rate_hz = modulation.rate_hz_at(step.from_s.midpoint(step.to_s) - start_s);
     let stride = phase_of(f64::from(rate_hz * (step.to_s - step.from_s) / BLOCK as f32));
     for (value, &n) in values.iter_mut().zip(indices()) {
         *value *= 1.0 + depth * sine(first.wrapping_add(stride.wrapping_mul(n)));

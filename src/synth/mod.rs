@@ -5,6 +5,7 @@
 mod ambience;
 mod bank;
 mod leaf;
+mod morph;
 mod noise;
 mod partials;
 mod player;

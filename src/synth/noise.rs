@@ -5,6 +5,7 @@ use std::f32::consts::{PI, TAU};
 use multiversion::multiversion;
 
 use super::bank::{Engine, Envelope, Step, add};
+use super::morph::Morpher;
 use super::{BLOCK, Block, Delivery};
 use crate::dsp::{db_to_gain, random};
 use crate::preset::{MOST_BANDS, Noise, Syllable};
@@ -44,6 +45,9 @@ pub(super) struct NoiseEngine {
     doppler: f32,
     groups: [Bands; MOST_BANDS / LANES],
     used: usize,
+    /// The `input` of a band at 0 dB.
+    unit_rms: f32,
+    morpher: Morpher<MOST_BANDS>,
 }
 
 impl Engine for NoiseEngine {
@@ -53,7 +57,7 @@ impl Engine for NoiseEngine {
         &syllable.noises
     }
 
-    fn start(noise: &Noise, delivery: Delivery, sample_rate: f32, _: Step) -> Self {
+    fn start(noise: &Noise, delivery: Delivery, sample_rate: f32, step: Step) -> Self {
         let (spectrum, per_hz) = (&noise.spectrum, delivery.pitch / sample_rate);
         let width = spectrum.width_hz() * per_hz;
         // Each filter is 4/π bands wide at -3 dB, which makes the pair pass one band's worth of noise.
@@ -81,7 +85,10 @@ impl Engine for NoiseEngine {
             doppler: 1.0,
             groups,
             used,
+            unit_rms,
+            morpher: Morpher::new(),
         };
+        engine.morph(noise, step.from_s);
         for _ in 0..((WARM_UP / width) as usize).div_ceil(BLOCK).min(MOST_WARM_UP) {
             filter(&mut engine.groups[..used], engine.a2);
         }
@@ -92,12 +99,27 @@ impl Engine for NoiseEngine {
         if (step.doppler - self.doppler).abs() > RETUNE {
             self.retune(step.doppler);
         }
+        self.morph(noise, step.from_s);
         let sound = filter(&mut self.groups[..self.used], self.a2);
         add(out, &sound, self.envelope.next(&noise.level, step), (&noise.level, noise.am), step);
     }
 }
 
 impl NoiseEngine {
+    /// Gives the bands the levels that the noise's morphs, if it has any, give at `time_s`.
+    fn morph(&mut self, noise: &Noise, time_s: f32) {
+        if noise.morphs.is_empty() {
+            return;
+        }
+        let times_s = [noise.level.start_s(), time_s];
+        let ([from, to], share) = self.morpher.at(&noise.spectrum.bands_db, &noise.morphs, times_s);
+        // A band that is too high to sound has a generator of zeros, whatever its input.
+        let inputs = self.groups[..self.used].iter_mut().flat_map(|group| &mut group.input);
+        for ((input, from), to) in inputs.zip(from).zip(to) {
+            *input = self.unit_rms * (from * from + share * (to * to - from * from)).sqrt();
+        }
+    }
+
     fn retune(&mut self, doppler: f32) {
         self.doppler = doppler;
         for group in &mut self.groups[..self.used] {

@@ -1,5 +1,6 @@
 //! The overtones of a tone: their gains, and their sum from one sine and one cosine.
 
+use super::morph::Morpher;
 use super::{BLOCK, Block};
 use crate::dsp::db_to_gain;
 use crate::dsp::ramp::shares;
@@ -24,6 +25,7 @@ pub(super) struct Partials {
     sounding: usize,
     /// Whether those gains are just the table's.
     steady: bool,
+    morpher: Option<Morpher<MOST_PARTIALS>>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,7 +44,7 @@ pub(super) struct Pitch {
 }
 
 impl Partials {
-    pub(super) fn new(tone: &Tone, pitch: Pitch) -> Self {
+    pub(super) fn new(tone: &Tone, pitch: Pitch, time_s: f32) -> Self {
         let mut table = [0.0; MOST_PARTIALS];
         let shape = if let Some(Timbre::Envelope(spectrum)) = &tone.timbre {
             let bands = table[1..].iter_mut().zip(&spectrum.bands_db);
@@ -53,19 +55,43 @@ impl Partials {
                 per_hz: 1.0 / width_hz,
                 top_hz: spectrum.high_hz + width_hz,
             }
+        } else if let Some(morph) = tone.morphs.first() {
+            Shape::Listed(morph.levels_db.len())
         } else {
-            table = std::array::from_fn(|index| tone.partial_gain(index + 1, 0.0));
+            table = std::array::from_fn(|index| tone.partial_gain(index + 1, 0.0, 0.0));
             Shape::Listed(
                 table.iter().rposition(|&gain| gain > INAUDIBLE).map_or(0, |last| last + 1),
             )
         };
-        let mut partials =
-            Self { table, shape, gains: [0.0; MOST_PARTIALS], sounding: 0, steady: false };
+        let mut partials = Self {
+            table,
+            shape,
+            gains: [0.0; MOST_PARTIALS],
+            sounding: 0,
+            steady: false,
+            morpher: None,
+        };
+        if !tone.morphs.is_empty() {
+            partials.morph(tone, time_s);
+        }
         partials.sounding = partials.count(pitch);
         for index in 0..partials.sounding {
             partials.gains[index] = partials.gain(index, pitch);
         }
         partials
+    }
+
+    /// Fills the table with the levels that the tone's morphs give at `time_s`.
+    #[inline]
+    pub(super) fn morph(&mut self, tone: &Tone, time_s: f32) {
+        let own_db = tone.timbre.as_ref().map_or(&[][..], Timbre::levels_db);
+        let morpher = self.morpher.get_or_insert_with(Morpher::new);
+        let ([from, to], share) = morpher.at(own_db, &tone.morphs, [tone.level.start_s(), time_s]);
+        let first = usize::from(matches!(self.shape, Shape::Envelope { .. }));
+        for ((gain, from), to) in self.table[first..].iter_mut().zip(from).zip(to) {
+            *gain = from + share * (to - from);
+        }
+        self.steady = false;
     }
 
     /// How many partials sound at a pitch.

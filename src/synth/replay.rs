@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use super::ambience::impulse_response;
-use super::{Cue, Delivery, Score, Synth, Timeline};
+use super::{BLOCK, Cue, Delivery, Score, Synth, Timeline};
 use crate::audio::RATES_HZ;
 use crate::dsp::convolve::Convolver;
 use crate::preset::{Echo, Preset, Syllable};
@@ -89,6 +89,10 @@ pub(crate) fn render_syllable(
     out: &mut [f32],
 ) {
     let cue = Cue { onset_s, syllable: 0, delivery };
-    Synth::new(sample_rate)
-        .render(&mut Timeline::with_cues(std::slice::from_ref(syllable), vec![cue]), out);
+    let mut score = Timeline::with_cues(std::slice::from_ref(syllable), vec![cue]);
+    let mut blocks = vec![[0.0; BLOCK]; out.len().div_ceil(BLOCK)];
+    let seconds = (blocks.len() * BLOCK) as f64 / f64::from(sample_rate);
+    // Whole runs of blocks are quicker than the single ones of `Synth::render`.
+    Synth::new(sample_rate).render_between(&mut score, [0.0, seconds], &mut blocks);
+    out.copy_from_slice(&blocks.as_flattened()[..out.len()]);
 }

@@ -27,7 +27,7 @@ fn sweep(from_hz: f32, to_hz: f32, timbre: Option<Timbre>) -> Syllable {
 fn hiss(bands_db: Vec<f32>, seconds: f32) -> Syllable {
     let spectrum = Spectrum { low_hz: 3000.0, high_hz: 5000.0, bands_db };
     Syllable {
-        noises: vec![Noise { level: steady(seconds), spectrum, am: None }],
+        noises: vec![Noise { level: steady(seconds), spectrum, ..Noise::default() }],
         ..Syllable::default()
     }
 }
@@ -60,14 +60,14 @@ fn a_sweep_with_overtones_is_the_sum_of_its_chirps() {
 #[test]
 fn modulation_gives_the_sidebands_of_theory() {
     let mut syllable = sweep(6000.0, 6000.0, None);
-    syllable.tones[0].am = Some(Modulation { rate_hz: 300.0, depth: 0.5, phase: 0.0 });
+    syllable.tones[0].am = Some(Modulation::new(300.0, 0.5, 0.0));
     assert!(
         (power_between(&render(&syllable, RATE), 6150.0, 6450.0) - 0.25f32.powi(2) / 2.0).abs()
             < 1e-3
     );
     // A modulation index of 1: the first sideband has the amplitude J1(1).
     syllable.tones[0].am = None;
-    syllable.tones[0].fm = Some(Modulation { rate_hz: 300.0, depth: 0.05, phase: 0.0 });
+    syllable.tones[0].fm = Some(Modulation::new(300.0, 0.05, 0.0));
     assert!(
         (power_between(&render(&syllable, RATE), 6150.0, 6450.0) - 0.44005f32.powi(2) / 2.0).abs()
             < 1e-3
@@ -134,13 +134,13 @@ fn buffer_sizes_do_not_change_the_sound() {
 
 #[test]
 fn ambience_has_its_stated_level_and_decay_and_dry_has_none() {
-    let response = ambience::impulse_response(&[Echo { level_db: -10.0, decay_s: 0.6 }], RATE, 0);
+    let response = ambience::impulse_response(&[Echo::new(-10.0, 0.6)], RATE, 0);
     let energy_from = |start: usize| response[start..].iter().map(|x| x * x).sum::<f32>();
     assert!((energy_from(1) / 0.1 - 1.0).abs() < 0.06);
     assert!((10.0 * (energy_from(1000) / energy_from(10_600)).log10() - 20.0).abs() < 0.5);
 
     let mut preset = Preset::new(1.0, vec![sweep(2000.0, 3000.0, None)]);
-    preset.ambience = vec![Echo { level_db: -10.0, decay_s: 0.6 }];
+    preset.ambience = vec![Echo::new(-10.0, 0.6)];
     let tail = |dry| {
         replay(&preset, ReplayOptions { dry, ..ReplayOptions::default() })[24_100..]
             .iter()

@@ -8,7 +8,7 @@ use super::run::{RUN, Run};
 use super::{BLOCK, Block, Delivery};
 use crate::dsp::ramp::ramp;
 use crate::dsp::sine::sine;
-use crate::preset::{Modulation, Syllable, Tone};
+use crate::preset::{MAX_JITTER, Modulation, Syllable, Tone, jitter};
 
 /// A trill of fewer cycles a block than this is followed by straight lines, to 0.1% of its depth.
 const SLOW_TRILL: f32 = 1.0 / 64.0;
@@ -25,6 +25,8 @@ pub(super) struct ToneEngine {
     frequency: f32,
     phase: u32,
     partials: Partials,
+    /// Chooses the roughness.
+    seed: u32,
 }
 
 impl Engine for ToneEngine {
@@ -37,12 +39,13 @@ impl Engine for ToneEngine {
     fn start(tone: &Tone, delivery: Delivery, sample_rate: f32, step: Step) -> Self {
         let per_hz = delivery.pitch / sample_rate;
         let block_s = BLOCK as f32 / (sample_rate * delivery.stretch);
-        let trill = tone.fm.filter(|fm| fm.rate_hz * block_s < SLOW_TRILL);
+        let trill =
+            tone.fm.filter(|fm| fm.drift_hz_per_s == 0.0 && fm.rate_hz * block_s < SLOW_TRILL);
         let f0_hz = tone.pitch_hz.at(step.from_s).max(0.0);
         let frequency = f0_hz
             * per_hz
             * trill.map_or(1.0, |trill| factor(trill, step.from_s - tone.level.start_s()));
-        let pitch = pitch(tone, f0_hz, per_hz * step.doppler);
+        let pitch = pitch(tone, f0_hz, per_hz * step.doppler, tone.roughness_at(step.from_s));
         Self {
             envelope: Envelope::new(delivery.gain),
             next_point: 0,
@@ -51,7 +54,8 @@ impl Engine for ToneEngine {
             buzz: tone.fm.filter(|_| trill.is_none()),
             frequency,
             phase: 0,
-            partials: Partials::new(tone, pitch),
+            partials: Partials::new(tone, pitch, step.from_s),
+            seed: delivery.seed as u32,
         }
     }
 
@@ -66,14 +70,24 @@ impl Engine for ToneEngine {
 }
 
 #[inline(always)]
-fn pitch(tone: &Tone, f0_hz: f32, per_hz: f32) -> Pitch {
-    Pitch { f0_hz, highest: f0_hz * per_hz * (1.0 + tone.fm.map_or(0.0, |fm| fm.depth)) }
+fn pitch(tone: &Tone, f0_hz: f32, per_hz: f32, roughness: f32) -> Pitch {
+    let swing = (1.0 + tone.fm.map_or(0.0, |fm| fm.depth)) * (1.0 + MAX_JITTER * roughness);
+    Pitch { f0_hz, highest: f0_hz * per_hz * swing }
 }
 
 /// What a trill multiplies the pitch by.
 #[inline(always)]
-fn factor(Modulation { rate_hz, depth, phase }: Modulation, elapsed_s: f32) -> f32 {
-    1.0 + depth * sine(fraction(f64::from(rate_hz) * f64::from(elapsed_s) + f64::from(phase)))
+fn factor(trill: Modulation, elapsed_s: f32) -> f32 {
+    1.0 + trill.depth * sine(fraction(trill.cycles(elapsed_s)))
+}
+
+/// Applies the jitter of a note that started at `start_s`.
+#[inline(always)]
+fn roughen(frequencies: &mut Block, roughness: f32, seed: u32, start_s: f32, step: Step) {
+    let elapsed_s: Block = ramp([step.from_s - start_s, step.to_s - start_s]);
+    for (frequency, elapsed_s) in frequencies.iter_mut().zip(elapsed_s) {
+        *frequency *= 1.0 + roughness * jitter(seed, elapsed_s);
+    }
 }
 
 /// The phase that lies `cycles` from zero, for up to half a million of them.
@@ -103,17 +117,24 @@ fn render(engine: &mut ToneEngine, tone: &Tone, run: &Run, out: &mut [Block]) {
         // Both ends take this run's Doppler factor, which keeps the phase true to the bent clock.
         let from = std::mem::replace(&mut engine.frequency, frequencies[block]) * run.doppler;
         let to = frequencies[block] * run.doppler;
+        let roughness = tone.roughness_at(step.from_s);
         let phases = match engine.buzz {
-            None => glide(&mut engine.phase, from, to),
+            None if roughness == 0.0 => glide(&mut engine.phase, from, to),
             buzz => {
                 // Half a sample late, which makes the running sum the exact integral of the line.
                 let lag = 0.5 * (to - from) / BLOCK as f32;
                 let mut frequencies = ramp([from + lag, to + lag]);
                 modulate(&mut frequencies, buzz, start_s, step);
+                if roughness > 0.0 {
+                    roughen(&mut frequencies, roughness, engine.seed, start_s, step);
+                }
                 accumulate(&mut engine.phase, &frequencies)
             }
         };
-        let pitch = pitch(tone, pitches_hz[block], engine.per_hz * run.doppler);
+        let pitch = pitch(tone, pitches_hz[block], engine.per_hz * run.doppler, roughness);
+        if !tone.morphs.is_empty() {
+            engine.partials.morph(tone, step.to_s);
+        }
         let sound = engine.partials.next(&phases, pitch);
         let levels = [std::mem::replace(&mut level, levels[block]), levels[block]];
         add(out, &sound, levels, (&tone.level, tone.am), step);

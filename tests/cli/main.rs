@@ -1,5 +1,6 @@
 //! Tests that drive the real binary. They share one executable, because linking is slow.
 
+mod birds;
 mod calls;
 mod common;
 

@@ -9,6 +9,8 @@ use crate::common::mimus;
 
 /// Uses every key of tones and noises that version 1 has. It must never be changed.
 const VERSION_1: &str = include_str!("../fixtures/preset-v1.json");
+/// Uses every key that version 2 adds. It must never be changed.
+const VERSION_2: &str = include_str!("../fixtures/preset-v2.json");
 const RATE: f64 = 48_000.0;
 
 fn dry(preset: &str) -> Vec<f32> {
@@ -60,13 +62,51 @@ fn a_preset_of_version_1_opens_whole_and_sounds_as_the_manual_says() {
 }
 
 #[test]
+fn a_preset_of_version_2_opens_whole_and_sounds_as_the_manual_says() {
+    let value = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    assert_eq!(value(&Preset::from_json(VERSION_2).unwrap().to_json()), value(VERSION_2));
+    let sound = dry(VERSION_2);
+    let is_near = |found: f64, truth: f64, share: f64| (found / truth - 1.0).abs() < share;
+    // Halfway to its first morph, a tone has two partials at half their amplitude. Then the second is alone.
+    assert!(is_near(power(&sound, 0.29, 0.31), 0.04 * 0.5 / 2.0, 0.01));
+    assert!(is_near(crossings_hz(&sound, 0.48, 0.52), 2000.0, 0.02));
+    // The modulation has gone through 10 t + 25 t² cycles, and is silent at 14.75 of them.
+    assert!(power(&sound, 1.5932, 1.5942) < 1e-3 * power(&sound, 1.58, 1.582));
+    // A noise moves in power, and holds its last morph.
+    assert!(is_near(power(&sound, 2.125, 2.325), 0.01 * (1.0 + 0.25) / 2.0, 0.15));
+    assert!(is_near(power(&sound, 2.5, 2.85), 0.01 * 0.25, 0.15));
+    // Roughness moves the pitch by its RMS, and leaves the power.
+    assert!(is_near(power(&sound, 4.1, 4.7), 0.04 / 2.0, 0.01));
+    let rough = &sound[(4.1 * RATE) as usize..(4.7 * RATE) as usize];
+    let ups = rough.windows(2).zip(0..).filter(|(pair, _)| pair[0] < 0.0 && pair[1] >= 0.0);
+    let ups: Vec<f64> =
+        ups.map(|(pair, n)| f64::from(n) + f64::from(pair[0] / (pair[0] - pair[1]))).collect();
+    let squares: f64 = ups.windows(2).map(|pair| (24.0 / (pair[1] - pair[0]) - 1.0).powi(2)).sum();
+    assert!(is_near((squares / ups.len() as f64).sqrt(), 0.005, 0.12));
+
+    // Its echo stops at 3 kHz, so the tone at 4 kHz has next to none.
+    let wet = replay(&Preset::from_json(VERSION_2).unwrap(), ReplayOptions::default());
+    assert!(power(&wet, 1.802, 1.82) < 1e-3 * power(&wet, 0.902, 0.92));
+}
+
+#[test]
 fn the_manual_s_example_plays_and_the_schema_names_its_keys() {
     let manual = include_str!("../../docs/preset.md");
     let example = manual.split("```json").nth(1).unwrap().split("```").next().unwrap();
     assert!(power(&dry(example), 0.25, 0.35) > 0.01);
     let schema = mimus(".", &["schema"]).assert().success().get_output().stdout.clone();
     let schema: Value = serde_json::from_slice(&schema).unwrap();
-    let kinds = ["Syllable", "Tone", "Noise", "Spectrum", "Modulation", "Repeat", "Echo", "Source"];
+    let kinds = [
+        "Syllable",
+        "Tone",
+        "Noise",
+        "Spectrum",
+        "Modulation",
+        "Repeat",
+        "Echo",
+        "Source",
+        "Morph",
+    ];
     for object in kinds.map(|kind| &schema["$defs"][kind]).into_iter().chain([&schema]) {
         for key in object["properties"].as_object().unwrap().keys() {
             assert!(manual.contains(&format!("`{key}`")), "{key} is not in the manual");
@@ -91,7 +131,7 @@ fn whole_numbers_may_be_written_with_a_point() {
 #[test]
 fn a_mistake_is_named_with_its_place_and_remedy() {
     let mistakes = [
-        ("/version", json!(2), "upgrade Mimus"),
+        ("/version", json!(3), "upgrade Mimus"),
         ("/seconds", json!(1e9), "seconds is 1000000000; make it 0 to 86400"),
         ("/syllables/1/onset_s", json!(-1), "syllables[1]: onset_s is -1"),
         (

@@ -38,8 +38,23 @@ def curve(points, t):
 
 def factor(note, key, t):
     wobble = note.get(key, {"rate_hz": 0, "depth": 0})
-    cycles = wobble["rate_hz"] * (t - note["level"][0][0]) + wobble.get("phase", 0)
-    return 1 + wobble["depth"] * np.sin(2 * np.pi * cycles)
+    t = t - note["level"][0][0]
+    cycles = wobble["rate_hz"] * t + wobble.get("drift_hz_per_s", 0) * t**2 / 2
+    return 1 + wobble["depth"] * np.sin(2 * np.pi * (cycles + wobble.get("phase", 0)))
+
+
+def morph_shares(note, t):
+    """The share of the note's own levels, and of each morph's."""
+    times = [note["level"][0][0], *(morph["time_s"] for morph in note.get("morphs", []))]
+    return [np.interp(t, times, row) for row in np.eye(len(times))]
+
+
+def timbres(note):
+    timbre = note.get("timbre")
+    later = [morph["levels_db"] for morph in note.get("morphs", [])]
+    if timbre and "envelope" in timbre:
+        return [timbre, *({"envelope": timbre["envelope"] | {"bands_db": db}} for db in later)]
+    return [timbre, *({"partials_db": db} for db in later)]
 
 
 def bands(spectrum):
@@ -63,11 +78,15 @@ def partial_gain(timbre, k, pitch):
 
 def tone(note, t):
     pitch = curve(note["pitch_hz"], t)
-    phase = 2 * np.pi * np.cumsum(pitch * factor(note, "fm", t)) / RATE
-    highest = pitch * (1 + note.get("fm", {}).get("depth", 0)) / RATE
+    roughness = curve(note.get("roughness", [[0, 0]]), t)
+    steps = np.arange(2 + len(t) * 1000 // RATE)
+    jitter = np.interp(np.arange(len(t)) * 1000 / RATE, steps, RANDOM.uniform(-2.12, 2.12, len(steps)))
+    phase = 2 * np.pi * np.cumsum(pitch * factor(note, "fm", t) * (1 + roughness * jitter)) / RATE
+    highest = pitch * (1 + note.get("fm", {}).get("depth", 0)) * (1 + 2.12 * roughness) / RATE
+    sets = list(zip(morph_shares(note, t), timbres(note), strict=True))
     sound = np.zeros(len(t))
     for k in range(1, 65):
-        gain = partial_gain(note.get("timbre"), k, pitch)
+        gain = sum(share * partial_gain(timbre, k, pitch) for share, timbre in sets)
         if np.any(gain):
             sound += gain * np.interp(k * highest, [0.45, 0.49], [1, 0]) * np.sin(k * phase)
     return sound
@@ -75,11 +94,13 @@ def tone(note, t):
 
 def noise(note, t):
     centres, gains, width = bands(note["spectrum"])
+    powers = [gains**2, *(amplitude(morph["levels_db"]) ** 2 for morph in note.get("morphs", []))]
+    gains = np.sqrt(np.transpose(powers) @ morph_shares(note, t))
     alpha = np.tan(min(4 * width / RATE, 0.45 * np.pi))
     share = alpha * (1 + 2 * alpha) / (2 * (1 + alpha) ** 2)
     run_up = round(0.6 / width * RATE)
     sound = np.zeros(len(t))
-    for centre, gain in zip(centres, gains * (centres <= 0.48 * RATE), strict=True):
+    for centre, gain in zip(centres, gains * (centres[:, None] <= 0.48 * RATE), strict=True):
         poles = [1 + alpha, -2 * np.cos(2 * np.pi * centre / RATE), 1 - alpha]
         band = RANDOM.standard_normal(run_up + len(t))
         for _ in range(2):

@@ -44,7 +44,7 @@ pub(super) fn run(Args { recordings, out, seed }: Args) -> anyhow::Result<()> {
 
     let folders = [out.join("presets"), out.join("paper")];
     let fit = |inputs: &[Input], folder, method| {
-        fit::fit_all(inputs, folder, false, |_| {
+        fit::fit_all(inputs, folder, None, false, |_| {
             Ok(FitOptions { method, seed, ..FitOptions::default() })
         })
     };

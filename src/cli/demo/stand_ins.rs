@@ -42,7 +42,7 @@ fn triller() -> Vec<Syllable> {
         )
     };
     let buzz = Tone {
-        fm: Some(Modulation { rate_hz: 95.0, depth: 0.1, phase: 0.0 }),
+        fm: Some(Modulation::new(95.0, 0.1, 0.0)),
         ..tone(0.4, [5600.0, 5800.0, 5400.0, 4900.0], &[0.0])
     };
     (0..11).map(sweep).chain([voiced(1.0, buzz)]).collect()
@@ -65,7 +65,8 @@ fn crow() -> Vec<Syllable> {
         let rasp = Noise {
             level: swell(0.32),
             spectrum: spectrum.clone(),
-            am: Some(Modulation { rate_hz: 70.0, depth: 0.7, phase: 0.0 }),
+            am: Some(Modulation::new(70.0, 0.7, 0.0)),
+            ..Noise::default()
         };
         let stack = Tone {
             timbre: Some(Timbre::Envelope(spectrum)),
@@ -93,8 +94,7 @@ fn tone(seconds: f32, [start, c1, c2, end]: [f32; 4], partials_db: &[f32]) -> To
         pitch_hz,
         level: swell(seconds),
         timbre: Some(Timbre::PartialsDb(partials_db.into())),
-        fm: None,
-        am: None,
+        ..Tone::default()
     }
 }
 
@@ -115,10 +115,8 @@ fn record(song: &[Syllable], seed: u64) -> Vec<f32> {
             syllables.push(syllable);
         }
     }
-    let preset = Preset {
-        ambience: vec![Echo { level_db: -14.0, decay_s: 0.6 }],
-        ..Preset::new(SECONDS, syllables)
-    };
+    let preset =
+        Preset { ambience: vec![Echo::new(-14.0, 0.6)], ..Preset::new(SECONDS, syllables) };
     let mut sound = replay(&preset, ReplayOptions { sample_rate: SAMPLE_RATE, dry: false, seed });
     let (mut gust, mut wind, gain) = (0.0, 0.0, 2.0 * WIND * (1.0 - WIND_POLE).powf(1.5));
     for (sample, noise) in sound.iter_mut().zip(random::white_noise(seed)) {

@@ -24,6 +24,15 @@ impl Line {
         tolerance: impl Fn(f32) -> f32,
         modulation: Option<Modulation>,
     ) -> Self {
+        // Hosts modulate at a steady rate only, so one that drifts becomes part of the line.
+        let drifting = modulation.filter(|it| it.drift_hz_per_s != 0.0);
+        let value =
+            |time_s: f32| value(time_s) * drifting.map_or(1.0, |it| it.factor(time_s - span.start));
+        let seconds = span.end - span.start;
+        let top_hz = drifting.map_or(0.0, |it| it.rate_hz.max(it.rate_hz_at(seconds).abs()));
+        let steps = (4.0 * top_hz * seconds).min(seconds / LEAST_PIECE_S) as u32;
+        let corners =
+            corners.chain((1..steps).map(|step| span.start + seconds * step as f32 / steps as f32));
         let mut ahead: Vec<f32> = corners.filter(|time_s| span.contains(time_s)).collect();
         ahead.push(span.end);
         ahead.sort_by(|a, b| b.total_cmp(a));
@@ -46,8 +55,7 @@ impl Line {
             (from_s, from) = (to_s, to);
             ahead.pop();
         }
-        let still = Modulation { rate_hz: 0.0, depth: 0.0, phase: 0.0 };
-        Self { points, modulation: modulation.unwrap_or(still) }
+        Self { points, modulation: modulation.filter(|_| drifting.is_none()).unwrap_or_default() }
     }
 }
 

@@ -92,12 +92,15 @@ impl Data {
         // cos~ is a quarter cycle ahead of a sine.
         let first = modulation.phase - 0.25;
         let last = first + modulation.rate_hz * seconds;
-        let at = self.add([modulation.depth, first, last, 1e3 * seconds, points.len() as f32]);
+        let at =
+            self.add([modulation.depth, first, last, 1e3 * seconds, points.len() as f32 + 1.0]);
         let mut from_s = 0.0;
         for &[time_s, value] in points {
             self.add([value, 1e3 * (time_s - from_s), 1e3 * from_s]);
             from_s = time_s;
         }
+        // It rests at 0, so that the next tone of the voice starts at a phase of 0.
+        self.add([0.0, 0.0, 1e3 * from_s]);
         at
     }
 

@@ -115,7 +115,7 @@ fn lead(tones: &[Tone], step: usize) -> Option<(f32, f32)> {
         if away_s > 0.0 {
             return (hz, -away_s);
         }
-        let gains = (1..=MOST_PARTIALS).map(|number| tone.partial_gain(number, hz).powi(2));
+        let gains = (1..=MOST_PARTIALS).map(|number| tone.partial_gain(number, hz, time_s).powi(2));
         (hz, 0.5 * tone.level_at(time_s).powi(2) * gains.sum::<f32>())
     };
     let (hz, power) = tones.iter().map(claim).max_by(|a, b| a.1.total_cmp(&b.1))?;

@@ -10,6 +10,7 @@ use std::f32::consts::SQRT_2;
 use std::ops::{Range, RangeInclusive};
 
 use super::chain::Chain;
+use super::place::Place;
 use super::spline::Series;
 use super::swarm::Swarm;
 use super::{Quality, full};
@@ -48,6 +49,7 @@ pub(super) fn fit(
     draft: &Syllable,
     sound: &[f32],
     views: &[View],
+    place: &Place,
     quality: Quality,
     seed: u64,
 ) -> Option<Syllable> {
@@ -95,7 +97,7 @@ pub(super) fn fit(
     let whole_db = gain_to_db(target.compare(note.clone()).gain);
     note.gain_db = round_to((whole_db - gain_db).clamp(-120.0, 120.0), 1);
     let mut syllable = Syllable { gain_db, syrinxes: vec![note], ..Syllable::default() };
-    syllable.error_db = Some(full::error_db(views, &syllable));
+    syllable.error_db = Some(full::error_db(views, place, &syllable));
     let (note, start_s) = (&mut syllable.syrinxes[0], guide.first as f32 * STEP_S);
     for curve in [&mut note.pressure_pa, &mut note.gape_mm, &mut note.sides[0].tension_hz] {
         curve.map_times(|time_s| round_to((time_s - start_s).max(0.0), 4));

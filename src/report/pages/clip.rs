@@ -54,8 +54,9 @@ impl<'a> ClipPage<'a> {
             h2 { (format!("Seconds {:.1} to {:.1}", span_s.start, span_s.end)) }
             @if audio { (players(&self.excerpt)) }
             (shown(0, html! {
-                "The recording; the pitch and level that the extractor measured, played as they "
-                "are and without echo; and the preset."
+                "The recording, with boxes round what the fit leaves out; the pitch and level that "
+                "the extractor measured, played as they are; the preset with the echo of its place; "
+                "and its dry voice, which scenes and exports play."
             }))
             h2 { "Close up" }
             (shown(1, html! {

@@ -11,8 +11,9 @@ use tempfile::{TempDir, tempdir};
 use super::{AWKWARD, awkward_preset, files_under, read_json, repository};
 use crate::common::{mimus, read_wav, write_wav};
 
-/// Three written to use every part of the format, and a whistler, a buzzer and a crow as fitted.
-const VOICES: [&str; 6] = [
+/// Four written to use every part of the format, and a whistler, a buzzer and a crow as fitted.
+const VOICES: [&str; 7] = [
+    "tests/fixtures/preset-v2.json",
     "tests/voices/whistler.json",
     "tests/voices/buzzer.json",
     "tests/voices/crow.json",

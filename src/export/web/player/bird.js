@@ -134,23 +134,45 @@ export class Bird {
 }
 
 /**
+ * Takes what lies above or below `cycles` a sample out of `noise`, by a Butterworth filter of order 6.
+ * @type {(noise: Float32Array, cycles: number, keepsHighs: boolean) => void}
+ */
+function cut(noise, cycles, keepsHighs) {
+  const [sine, cosine] = [Math.sin(2 * Math.PI * cycles), Math.cos(2 * Math.PI * cycles)];
+  const [edge, middle] = keepsHighs ? [(1 + cosine) / 2, -1 - cosine] : [(1 - cosine) / 2, 1 - cosine];
+  for (const angle of [1, 3, 5]) {
+    const alpha = sine * Math.cos((angle * Math.PI) / 12);
+    let [first, second] = [0, 0];
+    noise.forEach((x, n) => {
+      noise[n] = (edge * x + first) / (1 + alpha);
+      first = middle * x + 2 * cosine * noise[n] + second;
+      second = edge * x - (1 - alpha) * noise[n];
+    });
+  }
+}
+
+/**
  * A node that adds the echo of the place where the preset was recorded.
  * @type {(context: BaseAudioContext, preset: Preset) => AudioNode}
  */
 export function ambience(context, preset) {
-  const GAP_S = 0.012;
+  const DELAY_S = 0.012;
   const { sampleRate } = context;
   const echoes = preset.ambience ?? [];
   if (echoes.length === 0) return new GainNode(context);
-  const first = 1 + Math.floor(GAP_S * sampleRate);
-  const length = first + Math.floor(Math.max(...echoes.map((echo) => echo.decay_s)) * sampleRate);
-  const buffer = new AudioBuffer({ length, sampleRate });
+  const endS = Math.max(...echoes.map(({ delay_s = DELAY_S, decay_s }) => delay_s + decay_s));
+  const buffer = new AudioBuffer({ length: 2 + Math.ceil(endS * sampleRate), sampleRate });
   const taps = buffer.getChannelData(0);
   taps[0] = 1;
-  for (const { level_db, decay_s } of echoes) {
+  for (const { level_db, decay_s, delay_s = DELAY_S, band_hz = [0, Infinity] } of echoes) {
+    const [low, high] = band_hz.map((hz) => hz / sampleRate);
+    const noise = Float32Array.from({ length: low < 0.5 ? decay_s * sampleRate : 0 }, () => 2 * Math.random() - 1);
+    if (low > 0) cut(noise, low, true);
+    if (high < 0.5) cut(noise, high, false);
+    const first = 1 + Math.floor(delay_s * sampleRate);
     const decay = dbToGain(-60 / (decay_s * sampleRate));
     let gain = dbToGain(level_db) * Math.sqrt(3 * (1 - decay * decay));
-    for (let n = first; n < length; n++, gain *= decay) taps[n] += gain * (2 * Math.random() - 1);
+    for (let n = 0; n < noise.length; n++, gain *= decay) taps[first + n] += gain * noise[n];
   }
   return new ConvolverNode(context, { buffer, disableNormalization: true });
 }

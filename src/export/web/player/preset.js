@@ -8,13 +8,23 @@
 
 /**
  * @typedef {number[][]} Curve Points of [time, value], then the control values and their times.
- * @typedef {{rate_hz: number, depth: number, phase?: number}} Modulation
+ * @typedef {{rate_hz: number, depth: number, phase?: number, drift_hz_per_s?: number}} Modulation
+ * @typedef {{time_s: number, levels_db: number[]}} Morph
  * @typedef {{low_hz: number, high_hz: number, bands_db: number[]}} Spectrum
  * @typedef {{attenuation: number, odd_only: boolean}} Rolloff
  * @typedef {{partials_db?: number[], envelope?: Spectrum, rolloff?: Rolloff}} Timbre
- * @typedef {{pitch_hz: Curve, level: Curve, timbre?: Timbre, fm?: Modulation, am?: Modulation}} Tone
- * @typedef {{level: Curve, spectrum: Spectrum, am?: Modulation}} Noise
+ * @typedef {{level: Curve, spectrum: Spectrum, am?: Modulation, morphs?: Morph[]}} Noise
+ * @typedef {{level_db: number, decay_s: number, delay_s?: number, band_hz?: number[]}} Echo
  * @typedef {{file?: string, xc_id?: number, recordist?: string, licence?: string}} Source
+ *
+ * @typedef {object} Tone
+ * @property {Curve} pitch_hz
+ * @property {Curve} level
+ * @property {Timbre} [timbre]
+ * @property {Modulation} [fm]
+ * @property {Modulation} [am]
+ * @property {Curve} [roughness]
+ * @property {Morph[]} [morphs]
  *
  * @typedef {object} Syllable
  * @property {number} onset_s
@@ -30,7 +40,7 @@
  * @property {{scientific_name?: string, common_name?: string}} [species]
  * @property {Source[]} [sources]
  * @property {number} seconds
- * @property {{level_db: number, decay_s: number}[]} [ambience]
+ * @property {Echo[]} [ambience]
  * @property {Syllable[]} syllables
  */
 
@@ -103,6 +113,29 @@ export function partialGain(timbre, number, f0Hz) {
   const { attenuation, odd_only } = timbre.rolloff;
   return odd_only ? (number % 2) * attenuation ** ((number - 1) >> 1) : attenuation ** (number - 1);
 }
+
+/**
+ * The set of levels before `timeS`, counting the note's own as 0, and the share of the way to the next.
+ * @type {(note: Tone | Noise, timeS: number) => number[]}
+ */
+export function morphPlace(note, timeS) {
+  const morphs = note.morphs ?? [];
+  const passed = 1 + morphs.findLastIndex((morph) => morph.time_s <= timeS);
+  const fromS = passed ? morphs[passed - 1].time_s : startOf(note);
+  const isBetween = passed < morphs.length && timeS > fromS;
+  return [passed, isBetween ? (timeS - fromS) / (morphs[passed].time_s - fromS) : 0];
+}
+
+/**
+ * A tone's own timbre, and that of each of its morphs.
+ * @type {(tone: Tone) => (Timbre | undefined)[]}
+ */
+export const timbresOf = ({ timbre, morphs = [] }) => [
+  timbre,
+  ...morphs.map(({ levels_db }) =>
+    timbre?.envelope ? { envelope: { ...timbre.envelope, bands_db: levels_db } } : { partials_db: levels_db },
+  ),
+];
 
 /**
  * One line for each recording that the preset was measured from.

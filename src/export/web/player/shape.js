@@ -1,7 +1,7 @@
 // The controls, as changes to a preset: so what is heard is also what is saved.
 
-/** @import { Curve, Modulation, Preset, Spectrum, Syllable, Timbre } from "./preset.js" */
-import { bandCentre, clamp, dbToGain } from "./preset.js";
+/** @import { Curve, Modulation, Morph, Preset, Spectrum, Syllable, Timbre, Tone } from "./preset.js" */
+import { bandCentre, clamp, dbToGain, timbresOf } from "./preset.js";
 
 /**
  * @typedef {object} Controls
@@ -41,6 +41,7 @@ const LATENT_DB = [0, -36, -50, -62];
 /** The format's limits. */
 const LEAST_DB = -300;
 const MOST_MODULATION_HZ = 4000;
+const MAX_DRIFT = 1e5;
 
 /** @type {(curve: Curve, stretch: number, ratio: number) => Curve} */
 const scaleCurve = (curve, stretch, ratio) =>
@@ -55,7 +56,11 @@ const scaleSpectrum = (spectrum, ratio) => ({
 
 /** @type {(modulation: Modulation | undefined, tempo: number) => Modulation | undefined} */
 const hasten = (modulation, tempo) =>
-  modulation && { ...modulation, rate_hz: Math.min(modulation.rate_hz * tempo, MOST_MODULATION_HZ) };
+  modulation && {
+    ...modulation,
+    rate_hz: Math.min(modulation.rate_hz * tempo, MOST_MODULATION_HZ),
+    drift_hz_per_s: modulation.drift_hz_per_s && clamp(modulation.drift_hz_per_s * tempo ** 2, -MAX_DRIFT, MAX_DRIFT),
+  };
 
 /** @type {(levelsDb: number[], place: (index: number) => number, slope: number) => number[]} */
 function tilt(levelsDb, place, slope) {
@@ -81,6 +86,15 @@ function shapeTimbre(timbre, ratio, slope) {
   return levelsDb && { partials_db: tilt(levelsDb, (index) => index + 1, slope) };
 }
 
+/** @type {(tone: Tone, tempo: number, slope: number) => Morph[] | undefined} */
+function shapeMorphs(tone, tempo, slope) {
+  const timbres = timbresOf(tone).map((timbre) => shapeTimbre(timbre, 1, slope));
+  return tone.morphs?.map(({ time_s }, index) => ({
+    time_s: time_s / tempo,
+    levels_db: timbres[index + 1]?.envelope?.bands_db ?? timbres[index + 1]?.partials_db ?? [],
+  }));
+}
+
 /**
  * A copy of the syllable with the controls applied.
  * @type {(syllable: Syllable, controls: Controls) => Syllable}
@@ -98,11 +112,14 @@ export function shapeSyllable(syllable, { pitch, tempo, overtones, noise }) {
       timbre: shapeTimbre(tone.timbre, ratio, overtones),
       fm: hasten(tone.fm, tempo),
       am: hasten(tone.am, tempo),
+      roughness: tone.roughness && scaleCurve(tone.roughness, 1 / tempo, 1),
+      morphs: shapeMorphs(tone, tempo, overtones),
     })),
-    noises: syllable.noises?.map(({ level, spectrum, am }) => ({
+    noises: syllable.noises?.map(({ level, spectrum, am, morphs }) => ({
       level: scaleCurve(level, 1 / tempo, dbToGain(noise)),
       spectrum: scaleSpectrum(spectrum, ratio),
       am: hasten(am, tempo),
+      morphs: morphs?.map((morph) => ({ ...morph, time_s: morph.time_s / tempo })),
     })),
   };
 }

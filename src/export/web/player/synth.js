@@ -7,9 +7,11 @@ import {
   clamp,
   dbToGain,
   endOf,
+  morphPlace,
   notesOf,
   partialGain,
   startOf,
+  timbresOf,
   valueAt,
 } from "./preset.js";
 
@@ -23,28 +25,54 @@ const FADE_FROM = 0.45;
 const FADE_TO = 0.49;
 /** A band whose centre lies above this share of the sample rate stays silent. */
 const HIGHEST_CENTRE = 0.48;
+/** The random wave of a rough tone takes this many values a second, up to this size, for an RMS of 1. */
+const JITTER_HZ = 1000;
+const MAX_JITTER = Math.sqrt(4.5);
 const TAU = 2 * Math.PI;
 
 /** @typedef {(out: Float64Array, fromS: number, toS: number) => void} Engine Overwrites a block. */
 
 /** @type {(modulation: Modulation | undefined, elapsedS: number) => number} */
-const factorOf = (modulation, elapsedS) =>
-  modulation
-    ? 1 + modulation.depth * Math.sin(TAU * (modulation.rate_hz * elapsedS + (modulation.phase ?? 0)))
-    : 1;
+function factorOf(modulation, elapsedS) {
+  if (!modulation) return 1;
+  const { rate_hz, depth, phase = 0, drift_hz_per_s = 0 } = modulation;
+  return 1 + depth * Math.sin(TAU * ((rate_hz + (drift_hz_per_s * elapsedS) / 2) * elapsedS + phase));
+}
 
-/** @type {(tone: Tone, sampleRate: number, firstS: number) => Engine} */
-function toneEngine(tone, sampleRate, firstS) {
-  const { timbre, fm } = tone;
+/**
+ * Random values joined by straight lines, for times that never go back.
+ * @type {(random: () => number) => (elapsedS: number) => number}
+ */
+function jitterWave(random) {
+  const draw = () => MAX_JITTER * (2 * random() - 1);
+  let [step, from, to] = [0, draw(), draw()];
+  return (elapsedS) => {
+    const steps = Math.max(0, elapsedS) * JITTER_HZ;
+    for (; step + 1 <= steps; step++) [from, to] = [to, draw()];
+    return from + (steps - step) * (to - from);
+  };
+}
+
+/** @type {(tone: Tone, sampleRate: number, firstS: number, random: () => number) => Engine} */
+function toneEngine(tone, sampleRate, firstS, random) {
+  const { timbre, fm, roughness } = tone;
   const gains = new Float64Array(MOST_PARTIALS);
   const [twiceCosine, below, partial] = [0, 1, 2].map(() => new Float64Array(BLOCK));
-  const fixed = timbre?.envelope ? undefined : gains.map((_, k) => partialGain(timbre, k + 1, 0));
-  const most = fixed ? fixed.findLastIndex((gain) => gain > 1e-5) + 1 : MOST_PARTIALS;
+  const timbres = timbresOf(tone);
+  const fixed = timbre?.envelope ? [] : timbres.map((each) => gains.map((_, k) => partialGain(each, k + 1, 0)));
+  const counts = fixed.map((each) => each.findLastIndex((gain) => gain > 1e-5) + 1);
+  const most = fixed.length ? Math.max(...counts) : MOST_PARTIALS;
+  const jitter = roughness ? jitterWave(random) : () => 0;
+  const roughnessAt = (/** @type {number} */ timeS) => (roughness ? valueAt(roughness, timeS) : 0);
+  let [set, share] = morphPlace(tone, firstS);
+  let rough = roughnessAt(firstS);
+  /** @type {(set: number, index: number, hz: number) => number} */
+  const gainIn = (set, index, hz) => fixed[set]?.[index] ?? partialGain(timbres[set], index + 1, hz);
   /** @type {(index: number, hz: number) => number} */
   const gainAt = (index, hz) => {
-    const highest = ((index + 1) * hz * (1 + (fm?.depth ?? 0))) / sampleRate;
+    const highest = ((index + 1) * hz * (1 + (fm?.depth ?? 0)) * (1 + MAX_JITTER * rough)) / sampleRate;
     const fade = clamp((FADE_TO - highest) / (FADE_TO - FADE_FROM), 0, 1);
-    return fade && fade * (fixed ? fixed[index] : partialGain(timbre, index + 1, hz));
+    return fade && fade * ((1 - share) * gainIn(set, index, hz) + (share && share * gainIn(set + 1, index, hz)));
   };
   let phase = 0;
   let fromHz = Math.max(0, valueAt(tone.pitch_hz, firstS));
@@ -52,11 +80,14 @@ function toneEngine(tone, sampleRate, firstS) {
 
   return (out, fromS, toS) => {
     const toHz = Math.max(0, valueAt(tone.pitch_hz, toS));
+    if (tone.morphs) [set, share] = morphPlace(tone, toS);
+    rough = roughnessAt(fromS);
     for (let n = 0; n < BLOCK; n++) {
       partial[n] = Math.sin(TAU * phase);
       if (most > 1) twiceCosine[n] = 2 * Math.cos(TAU * phase);
       const hz = fromHz + ((toHz - fromHz) * (n + 0.5)) / BLOCK;
-      phase = (phase + (hz * factorOf(fm, fromS + n / sampleRate - startOf(tone))) / sampleRate) % 1;
+      const elapsedS = fromS + n / sampleRate - startOf(tone);
+      phase = (phase + (hz * factorOf(fm, elapsedS) * (1 + rough * jitter(elapsedS))) / sampleRate) % 1;
     }
     fromHz = toHz;
     below.fill(0);
@@ -80,7 +111,8 @@ function toneEngine(tone, sampleRate, firstS) {
  * Each band is its own white noise through two equal band-pass filters.
  * @type {(noise: Noise, sampleRate: number, random: () => number) => Engine}
  */
-function noiseEngine({ spectrum }, sampleRate, random) {
+function noiseEngine(note, sampleRate, random) {
+  const { spectrum, morphs = [] } = note;
   const width = bandWidth(spectrum) / sampleRate;
   const alpha = Math.tan(clamp(4 * width, 1e-4, 0.45 * Math.PI));
   const a2 = (1 - alpha) / (1 + alpha);
@@ -90,12 +122,15 @@ function noiseEngine({ spectrum }, sampleRate, random) {
     if (centre >= HIGHEST_CENTRE) return [];
     const a1 = (-2 * Math.cos(TAU * centre)) / (1 + alpha);
     const bits = Int32Array.of((random() * 2 ** 32) | 1);
-    return [{ a1, input: unit * dbToGain(db), bits, state: new Float64Array(4) }];
+    const powers = [db, ...morphs.map((morph) => morph.levels_db[band])].map((each) => dbToGain(2 * each));
+    return [{ a1, powers, bits, state: new Float64Array(4) }];
   });
-  /** @param {Float64Array} out */
-  const filter = (out) => {
+  /** @type {(out: Float64Array, fromS: number) => void} */
+  const filter = (out, fromS) => {
+    const [set, share] = morphPlace(note, fromS);
     out.fill(0);
-    for (const { a1, input, bits, state } of bands) {
+    for (const { a1, powers, bits, state } of bands) {
+      const input = unit * Math.sqrt((1 - share) * powers[set] + (share && share * powers[set + 1]));
       let noise = bits[0];
       for (let n = 0; n < BLOCK; n++) {
         noise ^= noise << 13;
@@ -115,7 +150,7 @@ function noiseEngine({ spectrum }, sampleRate, random) {
   };
   // The filters run unheard for a moment, so that the note starts at full strength.
   const unheard = new Float64Array(BLOCK);
-  for (let left = Math.min(24, Math.ceil(0.6 / width / BLOCK)); left > 0; left--) filter(unheard);
+  for (let left = Math.min(24, Math.ceil(0.6 / width / BLOCK)); left > 0; left--) filter(unheard, 0);
   return filter;
 }
 
@@ -163,7 +198,7 @@ export class Synth {
         const toS = fromS + BLOCK / sampleRate;
         voice.engine ??=
           "pitch_hz" in note
-            ? toneEngine(note, sampleRate, fromS)
+            ? toneEngine(note, sampleRate, fromS, this.random)
             : noiseEngine(note, sampleRate, this.random);
         voice.engine(this.#block, fromS, toS);
         const fade = clamp(Math.min(toS - startS, endS - toS) / EDGE_S, 0, 1);

@@ -1,6 +1,6 @@
 // A bird in the studio: its preset, its sliders, its edits, and its way to and from a file.
 
-/** @import { Curve, Preset, Spectrum, Syllable } from "../player/preset.js" */
+/** @import { Curve, Morph, Preset, Spectrum, Syllable } from "../player/preset.js" */
 import { notesOf } from "../player/preset.js";
 import { USUAL_CONTROLS, shapePreset } from "../player/shape.js";
 
@@ -79,6 +79,10 @@ const isCurve = (curve) =>
   curve.every((point) => areNumbers(point) && [2, 4, 6].includes(point.length)) &&
   curve.every(([timeS], at) => timeS >= (curve[at - 1]?.[0] ?? 0) && timeS <= 600);
 
+/** @type {(morphs: Morph[]) => boolean} */
+const areMorphs = (morphs) =>
+  Array.isArray(morphs) && morphs.every((morph) => morph?.time_s >= 0 && areNumbers(morph.levels_db));
+
 /** @type {(spectrum: Spectrum | undefined) => boolean} */
 const isSpectrum = (spectrum) =>
   !!spectrum && areNumbers(spectrum.bands_db) && spectrum.low_hz >= 0 && spectrum.high_hz > spectrum.low_hz;
@@ -88,11 +92,12 @@ const isSyllable = (syllable) =>
   syllable?.onset_s >= 0 &&
   (!syllable.repeat || (syllable.repeat.rate_hz > 0 && syllable.repeat.count >= 1)) &&
   [syllable.tones ?? [], syllable.noises ?? []].every(Array.isArray) &&
-  notesOf(syllable).every((note) => isCurve(note?.level)) &&
+  notesOf(syllable).every((note) => isCurve(note?.level) && areMorphs(note.morphs ?? [])) &&
   (syllable.noises ?? []).every((noise) => isSpectrum(noise.spectrum)) &&
   (syllable.tones ?? []).every(
-    ({ pitch_hz, timbre }) =>
+    ({ pitch_hz, timbre, roughness }) =>
       isCurve(pitch_hz) &&
+      (!roughness || isCurve(roughness)) &&
       (!timbre || areNumbers(timbre.partials_db) || isSpectrum(timbre.envelope) || !!timbre.rolloff),
   );
 
@@ -113,8 +118,8 @@ export async function readPreset(file) {
     throw new Error("it is not JSON; make a preset from a recording with `mimus fit`", { cause });
   }
   const lists = [preset?.syllables, preset?.sources ?? [], preset?.ambience ?? []];
-  if (preset?.version > 1) throw new Error("a later Mimus wrote it; export the studio again with that one");
-  if (preset?.version !== 1 || !lists.every(Array.isArray)) throw new Error("it is not a Mimus preset");
+  if (preset?.version > 2) throw new Error("a later Mimus wrote it; export the studio again with that one");
+  if (![1, 2].includes(preset?.version) || !lists.every(Array.isArray)) throw new Error("it is not a Mimus preset");
   const bad = preset.syllables.findIndex((syllable) => !isSyllable(syllable));
   if (bad >= 0) throw new Error(`syllables[${bad}] is not valid; \`mimus replay\` will say why`);
   return preset;

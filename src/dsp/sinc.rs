@@ -6,16 +6,16 @@ use std::f64::consts::PI;
 const ROWS: usize = 128;
 
 /// Windowed sinc kernels of `TAPS` taps, for every fraction of a sample.
-pub(super) struct Sinc<const TAPS: usize> {
+pub(crate) struct Sinc<const TAPS: usize> {
     rows: Vec<[f32; TAPS]>,
 }
 
 impl<const TAPS: usize> Sinc<TAPS> {
     /// A kernel's own delay in samples, before the fraction.
-    pub(super) const LATENCY: usize = TAPS / 2 - 1;
+    pub(crate) const LATENCY: usize = TAPS / 2 - 1;
 
     /// A greater `taper` (Kaiser's beta) is more exact, over a narrower band.
-    pub(super) fn new(taper: f64) -> Self {
+    pub(crate) fn new(taper: f64) -> Self {
         let row = |row: usize| {
             std::array::from_fn(|tap| {
                 let x = tap as f64 - Self::LATENCY as f64 - row as f64 / ROWS as f64;
@@ -29,7 +29,7 @@ impl<const TAPS: usize> Sinc<TAPS> {
 
     /// Splits `delay` into whole samples and a kernel that adds the rest, and [`Self::LATENCY`].
     #[inline(always)]
-    pub(super) fn split(&self, delay: f64) -> (usize, [f32; TAPS]) {
+    pub(crate) fn split(&self, delay: f64) -> (usize, [f32; TAPS]) {
         let place = delay.max(0.0) * ROWS as f64;
         let (whole, row) = (place as usize / ROWS, place as usize % ROWS);
         let share = (place - place as usize as f64) as f32;

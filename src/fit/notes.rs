@@ -1,0 +1,310 @@
+//! Chooses a syllable's notes, among the proposals of every window, by how they sound in the place.
+
+use std::ops::Range;
+
+use super::Effort;
+use super::distance::{Distance, STEP, heard_in};
+use super::draft::{Price, Scatter, draft};
+use super::model::Model;
+use super::polish::settle_modulation;
+use crate::dsp::stats::{best_run, weighted_mean};
+use crate::extract::{
+    Partials, Residual, Texture, Tracker, View, comb_track, loudness, row, seconds,
+};
+
+/// A note costs this many times more beside others, since it could be their fault that it fits.
+const LATER_VOICE: f32 = 2.0;
+/// Clear notes get a second voice if they earn this share of what the best notes do.
+const CLEAR_SHARE: f32 = 0.6;
+/// A chosen note stays if, as it is written, it earns this share of a note's price.
+const KEEP_SHARE: f32 = 0.5;
+/// Each number pays this share of what chance could give it.
+const CHANCE_SHARE: f32 = 0.3;
+/// Nothing is proposed unless this many times a note's price is left to explain.
+const MIN_PROMISE: f32 = 2.0;
+/// A track is proposed as a rough tone from this share of noise on, and as a smooth one up to this.
+const MIN_ROUGH: f32 = 0.2;
+const MAX_SMOOTH: f32 = 0.5;
+/// A sound that is wider than this may be a noise, a buzz or a harsh call.
+const WIDE_HZ: f32 = 500.0;
+/// An end is echo where it earns under this share of the note's usual rate, times the RMS of the scatter.
+const END_CHANCE: f32 = 0.2;
+
+/// Which of the views are compared.
+pub(super) const COMPARED: [usize; 3] = [0, 1, 3];
+/// The view in which noise is measured, and those in which a harsh call's pitch is sought, between these ends.
+pub(super) const NOISE_VIEW: usize = 1;
+const COMB_VIEWS: [(usize, Range<f32>); 2] = [(2, 250.0..1500.0), (3, 90.0..500.0)];
+
+/// A few steps at either end of a note are its own fade, however little they earn.
+const FADE_STEPS: usize = 4;
+
+/// A note with the measurements behind it.
+#[derive(Clone, Debug)]
+pub(super) struct Drafted {
+    pub measured: Partials,
+    pub model: Model,
+}
+
+/// A note that may be chosen, whole or in part.
+struct Proposal {
+    drafted: Drafted,
+    /// What it earns in each [`STEP`] from the step `first` on, beyond the price of its numbers.
+    first: usize,
+    profits: Vec<f32>,
+}
+
+/// The notes chosen so far, what they earn, and what they leave.
+#[derive(Clone)]
+struct Choice<'a> {
+    notes: Vec<Drafted>,
+    profit: f32,
+    distance: Distance,
+    trackers: Vec<Tracker<'a>>,
+}
+
+/// What the choice among one syllable's notes rests on.
+pub(super) struct Chooser<'a> {
+    pub views: &'a [View],
+    pub price: Price<'a>,
+    /// What a note must earn beyond the price of its numbers, since a break is heard more than it is measured.
+    pub note_price: f32,
+    /// And as much as the syllable has to explain in this time.
+    pub break_s: f32,
+}
+
+impl<'a> Chooser<'a> {
+    /// The notes, beyond those that are `known`, of one voice after another for as long as they pay.
+    pub(super) fn choose(&self, effort: Effort, known: &[&Model]) -> Vec<Drafted> {
+        let distance = Distance::new(COMPARED.map(|index| &self.views[index]), self.price.place);
+        let error_rate =
+            distance.error() / seconds(self.views[0].frames() * self.views[0].resolution.hop);
+        let note_price = self.note_price + self.break_s * error_rate;
+        let trackers = self.views.iter().map(Tracker::new).collect();
+        let mut start = Choice { trackers, distance, notes: Vec::new(), profit: 0.0 };
+        for model in known {
+            start.distance.add(model);
+            self.take(&mut start.trackers, model);
+        }
+        let first_price = note_price * if known.is_empty() { 1.0 } else { LATER_VOICE };
+        let proposals = self.proposals(&mut start, first_price, effort.harsh);
+        let finish = |mut choice: Choice<'a>| {
+            let mut taken = 0;
+            for _ in 1..effort.voices {
+                if taken == choice.notes.len() {
+                    break;
+                }
+                choice.notes[taken..]
+                    .iter()
+                    .for_each(|it| self.take(&mut choice.trackers, &it.model));
+                taken = choice.notes.len();
+                let note_price = LATER_VOICE * note_price;
+                let proposals = self.proposals(&mut choice, note_price, effort.harsh);
+                self.add_voice(&mut choice, proposals.iter().collect(), note_price);
+            }
+            choice
+        };
+        let mut any = start.clone();
+        self.add_voice(&mut any, proposals.iter().collect(), first_price);
+        // One rough note can pass for two clear ones at once, and then leaves a second voice nothing.
+        let is_clear = |drafted: &Drafted| drafted.measured.texture == Texture::Smooth;
+        let mut clear = None;
+        if effort.voices > 1 && !any.notes.iter().all(is_clear) {
+            self.add_voice(
+                &mut start,
+                proposals.iter().filter(|it| is_clear(&it.drafted)).collect(),
+                first_price,
+            );
+            clear = (start.profit > CLEAR_SHARE * any.profit).then(|| finish(start));
+        }
+        let any = finish(any);
+        clear.filter(|clear| clear.profit > any.profit).unwrap_or(any).notes
+    }
+
+    /// Keeps later voices away from `model` and its echo.
+    fn take(&self, trackers: &mut [Tracker], model: &Model) {
+        for (tracker, view) in trackers.iter_mut().zip(self.views) {
+            let (first, power) = heard_in(view, model, self.price.place);
+            tracker.take(first, &power);
+        }
+    }
+
+    fn proposals(&self, choice: &mut Choice, note_price: f32, harsh: bool) -> Vec<Proposal> {
+        let measured = self.measure(&mut choice.trackers, note_price, harsh);
+        measured.into_iter().map(|it| self.propose(it, &choice.distance)).collect()
+    }
+
+    /// Adds the notes of one more voice to a choice.
+    fn add_voice(&self, choice: &mut Choice, mut proposals: Vec<&Proposal>, note_price: f32) {
+        for is_last in [false, true] {
+            let path = best_path(&proposals, note_price);
+            let (count, mut used) = (path.len(), vec![false; proposals.len()]);
+            let (mut distance, mut kept, mut profit) = (choice.distance.clone(), Vec::new(), 0.0);
+            // In order of time, so that what only follows the echo of an earlier note earns nothing.
+            for (index, steps) in path.into_iter().rev() {
+                let Some((gain, drafted)) = self
+                    .part(&proposals[index].drafted, steps, &choice.distance)
+                    .and_then(|it| self.trimmed(it, &distance))
+                else {
+                    continue;
+                };
+                let own = gain - self.cost(&drafted) - KEEP_SHARE * note_price;
+                if own > 0.0 {
+                    profit += own;
+                    distance.add(&drafted.model);
+                    kept.push(drafted);
+                    used[index] = true;
+                }
+            }
+            if is_last || kept.len() == count {
+                (choice.distance, choice.profit) = (distance, choice.profit + profit);
+                choice.notes.append(&mut kept);
+                break;
+            }
+            // The notes that stay get back the time that the others took from them.
+            let mut used = used.into_iter();
+            proposals.retain(|_| used.next().unwrap_or_default());
+        }
+    }
+
+    /// The price of a note's numbers.
+    pub(super) fn cost(&self, drafted: &Drafted) -> f32 {
+        let chance = Scatter::of(&drafted.measured, self.price.place).chance();
+        (self.price.number + CHANCE_SHARE * chance) * drafted.model.note().numbers() as f32
+    }
+
+    /// Every way in which the next voice might be heard.
+    fn measure(&self, trackers: &mut [Tracker], note_price: f32, harsh: bool) -> Vec<Partials> {
+        let residuals: Vec<Residual> = trackers.iter().map(Tracker::residual).collect();
+        let mut measured = Vec::new();
+        if unexplained(&residuals[NOISE_VIEW], &self.views[NOISE_VIEW]) < MIN_PROMISE * note_price {
+            return measured;
+        }
+        for (tracker, residual) in trackers.iter_mut().zip(&residuals) {
+            for [smooth, rough] in tracker.voice(note_price, residual) {
+                let share = if harsh { rough.noise_share() } else { 0.0 };
+                measured.extend((share < MAX_SMOOTH).then_some(smooth));
+                measured.extend((share > MIN_ROUGH).then_some(rough));
+            }
+        }
+        let wide = &residuals[NOISE_VIEW];
+        if wide.frames() > 1 && bandwidth_hz(wide) > WIDE_HZ {
+            measured.extend(wide.bands(0..wide.frames()));
+            let [smooth, _] = residuals[0].partials(residuals[0].centroids());
+            measured.push(smooth);
+            for (view, range_hz) in COMB_VIEWS.into_iter().filter(|_| harsh) {
+                let residual = &residuals[view];
+                if residual.frames() > 2 {
+                    let [_, rough] = residual.partials(comb_track(residual, range_hz));
+                    measured.push(rough);
+                }
+            }
+        }
+        measured
+    }
+
+    fn propose(&self, measured: Partials, distance: &Distance) -> Proposal {
+        let drafted = self.drafted(measured, distance);
+        let steps = self.steps(&drafted.measured);
+        let (first, cost) = (steps.start, self.cost(&drafted) / steps.len() as f32);
+        let profits = distance.gains(&drafted.model, steps).into_iter().map(|gain| gain - cost);
+        Proposal { first, profits: profits.collect(), drafted }
+    }
+
+    /// The [`STEP`]s that a note's frames stand for.
+    fn steps(&self, measured: &Partials) -> Range<usize> {
+        let from_s = self.views[0].start_s() + measured.hop_s() / 2.0;
+        let [first, end] = [0, measured.f0_hz.len()]
+            .map(|frame| ((measured.time_s(frame) - from_s) / seconds(STEP)).round() as usize);
+        first..end.max(first + 1)
+    }
+
+    /// The part of a note that lies in some steps, if it is long enough to be a note.
+    fn part(&self, whole: &Drafted, steps: Range<usize>, distance: &Distance) -> Option<Drafted> {
+        let time_s = |step: usize| self.views[0].start_s() + seconds(step * STEP) - 1e-4;
+        let frames = whole.measured.frames_in(time_s(steps.start)..time_s(steps.end));
+        if steps == self.steps(&whole.measured) || frames.len() == whole.measured.f0_hz.len() {
+            return Some(whole.clone());
+        }
+        (frames.len() > 1).then(|| self.drafted(whole.measured.part(frames), distance))
+    }
+
+    /// A note without the ends that earn no more than echo could by chance, and what it then earns.
+    fn trimmed(&self, drafted: Drafted, distance: &Distance) -> Option<(f32, Drafted)> {
+        let steps = self.steps(&drafted.measured);
+        let gains = distance.gains(&drafted.model, steps.clone());
+        let usual = weighted_mean(gains.iter().map(|&gain| (gain, gain.max(0.0))));
+        let chance =
+            END_CHANCE * usual * Scatter::of(&drafted.measured, self.price.place).share.sqrt();
+        let (kept, _) = best_run(&gains.iter().map(|gain| gain - chance).collect::<Vec<_>>());
+        let fade = FADE_STEPS;
+        let kept = if kept.start > fade { kept.start - 1 } else { 0 }
+            ..if kept.end + fade < steps.len() { kept.end + 1 } else { steps.len() };
+        if kept.len() == steps.len() {
+            return Some((gains.iter().sum(), drafted));
+        }
+        let part =
+            self.part(&drafted, steps.start + kept.start..steps.start + kept.end, distance)?;
+        Some((distance.gain(&part.model), part))
+    }
+
+    fn drafted(&self, measured: Partials, distance: &Distance) -> Drafted {
+        Drafted { model: settle_modulation(draft(&measured, self.price), distance), measured }
+    }
+}
+
+/// About how much error a note could remove from what stands well above the background.
+fn unexplained(residual: &Residual, view: &View) -> f32 {
+    let excess = |frame: usize| {
+        let cells = row(&residual.power, frame).iter().zip(&view.background);
+        let gain = |(power, background): (&f32, &f32)| {
+            (loudness(power.max(0.0) + background) - loudness(2.5 * background)).max(0.0).powi(2)
+        };
+        cells.filter(|(power, background)| **power > **background).map(gain).sum::<f32>()
+    };
+    (0..residual.frames()).map(excess).sum::<f32>() * view.hop_s()
+}
+
+/// How much of the spectrum the loud frames fill.
+fn bandwidth_hz(residual: &Residual) -> f32 {
+    let frames = residual.power.rows().into_iter().map(|frame| {
+        let amplitudes: f32 = frame.iter().map(|power| power.max(0.0).sqrt()).sum();
+        let power = frame.iter().map(|power| power.max(0.0)).sum::<f32>() + f32::MIN_POSITIVE;
+        (amplitudes * amplitudes / power, power)
+    });
+    weighted_mean(frames) * residual.resolution.bin_hz()
+}
+
+/// The parts of proposals, one after another, that earn the most when each costs `note_price`.
+///
+/// This is the Viterbi algorithm, with a state for each proposal and one for silence.
+fn best_path(proposals: &[&Proposal], note_price: f32) -> Vec<(usize, Range<usize>)> {
+    let steps = proposals.iter().map(|it| it.first + it.profits.len()).max().unwrap_or(0);
+    // Before each step: the best total, and the proposal and start of the note that ends there.
+    let mut best: Vec<(f32, Option<(usize, usize)>)> = vec![(0.0, None)];
+    // For each proposal: the best total while it sounds, and where it started.
+    let mut open = vec![(f32::MIN, 0); proposals.len()];
+    for step in 0..steps {
+        let (before, mut after) = (best[step].0, (best[step].0, None));
+        for (index, (proposal, (total, start))) in proposals.iter().zip(&mut open).enumerate() {
+            let Some(profit) = proposal.profits.get(step.wrapping_sub(proposal.first)) else {
+                continue;
+            };
+            if before - note_price > *total {
+                (*total, *start) = (before - note_price, step);
+            }
+            *total += profit;
+            if *total > after.0 {
+                after = (*total, Some((index, *start)));
+            }
+        }
+        best.push(after);
+    }
+    let (mut path, mut end) = (Vec::new(), steps);
+    while end > 0 {
+        let start = best[end].1.map_or(end - 1, |(_, start)| start);
+        path.extend(best[end].1.map(|(index, _)| (index, start..end)));
+        end = start;
+    }
+    path
+}
