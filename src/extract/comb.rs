@@ -37,8 +37,9 @@ pub(crate) fn comb_track(residual: &Residual, range_hz: Range<f32>) -> Track {
         let move_cost = MOVE_COST * at(0.0);
         let step = |(to, hz): (usize, &f32)| {
             let (mut total, mut from) = (f32::MIN, to);
-            for near in to.saturating_sub(MAX_MOVE)..totals.len().min(to + MAX_MOVE + 1) {
-                let arrived = totals[near] - move_cost * (near as i32 - to as i32).pow(2) as f32;
+            let first = to.saturating_sub(MAX_MOVE);
+            for (near, before) in (first..=to + MAX_MOVE).zip(&totals[first..]) {
+                let arrived = before - move_cost * (near as i32 - to as i32).pow(2) as f32;
                 (total, from) = if arrived > total { (arrived, near) } else { (total, from) };
             }
             // A subharmonic matches as well as the true pitch, but so does the half of its period.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::ambience::Trust;
 use super::birds::Heard;
 use super::distance::Distance;
-use super::fitter::{Candidate, Fitter, others};
+use super::fitter::{Candidate, Fitter, others, overlap_s};
 use super::model::{Model, syllable_of};
 use super::notes::COMPARED;
 use super::outline::Outline;
@@ -104,6 +104,9 @@ fn measure(
     /// A note's echo is well known once it is this share of what the note earns.
     const KNOWN_TAIL: f32 = 0.02;
     let note = &notes[index];
+    if others(notes, &[index]).any(|other| is_shadow(&note.model, &other.model)) {
+        return None;
+    }
     let distance = fitter.distance(&note.model, others(notes, &[index]));
     let (gain, error) = (distance.gain(&note.model), distance.error());
     let [tail, predicted] = distance.tail(&note.model);
@@ -123,6 +126,27 @@ fn measure(
         heard,
         errors: [error, error - gain],
     })
+}
+
+/// Whether `note` only doubles a longer one, as where that one's echo happens to swell.
+fn is_shadow(note: &Model, host: &Model) -> bool {
+    /// It lies this far within the host's time, and its strongest partial this near to the host's.
+    const WITHIN: f32 = 0.6;
+    const OCTAVES: f32 = 0.06;
+    if host.seconds() <= note.seconds()
+        || overlap_s(&note.span_s(), &host.span_s()) < WITHIN * note.seconds()
+    {
+        return false;
+    }
+    let middle_s = note
+        .span_s()
+        .start
+        .max(host.span_s().start)
+        .midpoint(note.span_s().end.min(host.span_s().end));
+    let [own_hz, host_hz] = [note, host].map(|model| {
+        model.lines(middle_s).into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default().0
+    });
+    note.tone().and(host.tone()).is_some() && (own_hz / host_hz).log2().abs() < OCTAVES
 }
 
 fn drafts(fitter: &Fitter) -> Vec<Candidate> {

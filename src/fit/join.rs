@@ -19,9 +19,14 @@ const JUMP_OCTAVES: f32 = 0.05;
 const GLIDE_OCTAVES_PER_S: f32 = 3.0;
 /// Each number pays all that chance could give it, so scatter never keeps two notes apart.
 const CHANCE_SHARE: f32 = 1.0;
-/// A break costs as much as this many numbers, and this share of what the note earns.
+/// The pitch of a stack of at least this many partials may jump this many times as far, since it jitters.
+const STACK_PARTIALS: usize = 6;
+const STACK_JUMP: f32 = 5.0;
+/// A break costs as much as this many numbers, this share of what the note earns, and this share of
+/// the error that it leaves: a harsh call fits loosely, and seams would always fit it a little better.
 const BREAK_NUMBERS: f32 = 8.0;
 const BREAK_SHARE: f32 = 0.02;
+const BREAK_ERROR_SHARE: f32 = 0.15;
 
 /// `notes`, in order of their starts, with those joined that are cheaper as one.
 pub(super) fn join(fitter: &Fitter, mut notes: Vec<Candidate>) -> Vec<Candidate> {
@@ -62,9 +67,10 @@ fn joined(fitter: &Fitter, notes: &[Candidate], pair: [usize; 2]) -> Option<Cand
     let longer = if first.model.seconds() > second.model.seconds() { first } else { second };
     let measured = match (&first.model, &second.model) {
         (Model::Tone(before), Model::Tone(after)) => {
+            let partials = longer.model.lines(longer.model.note().middle_s()).len();
+            let jump = JUMP_OCTAVES * if partials < STACK_PARTIALS { 1.0 } else { STACK_JUMP };
             let [from_hz, to_hz] = [before.pitch_hz.at(end_s), after.pitch_hz.at(start_s)];
-            if (to_hz / from_hz).log2().abs()
-                > JUMP_OCTAVES + GLIDE_OCTAVES_PER_S * (start_s - end_s).abs()
+            if (to_hz / from_hz).log2().abs() > jump + GLIDE_OCTAVES_PER_S * (start_s - end_s).abs()
             {
                 return None;
             }
@@ -92,9 +98,11 @@ fn joined(fitter: &Fitter, notes: &[Candidate], pair: [usize; 2]) -> Option<Cand
     let mut distance = fitter.distance(&whole.model, others(notes, &pair));
     whole.model = settle_modulation(whole.model, &distance);
     let together = distance.gain(&whole.model) - whole.cost(CHANCE_SHARE);
+    let allowance = BREAK_NUMBERS * price.number
+        + BREAK_SHARE * together.abs()
+        + BREAK_ERROR_SHARE * (distance.error() - together);
     let mut apart = distance.gain(&first.model) - first.cost(CHANCE_SHARE);
     distance.add(&first.model);
     apart += distance.gain(&second.model) - second.cost(CHANCE_SHARE);
-    (together + BREAK_NUMBERS * price.number + BREAK_SHARE * together.abs() > apart)
-        .then_some(whole)
+    (together + allowance > apart).then_some(whole)
 }

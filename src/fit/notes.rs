@@ -7,13 +7,13 @@ use super::distance::{Distance, STEP, heard_in};
 use super::draft::{Price, Scatter, draft};
 use super::model::Model;
 use super::polish::settle_modulation;
-use crate::dsp::stats::{best_run, weighted_mean};
+use crate::dsp::stats::{best_run, median, weighted_mean};
 use crate::extract::{
     Partials, Residual, Texture, Tracker, View, comb_track, loudness, row, seconds,
 };
 
 /// A note costs this many times more beside others, since it could be their fault that it fits.
-const LATER_VOICE: f32 = 2.0;
+const LATER_VOICE: f32 = 2.7;
 /// Clear notes get a second voice if they earn this share of what the best notes do.
 const CLEAR_SHARE: f32 = 0.6;
 /// A chosen note stays if, as it is written, it earns this share of a note's price.
@@ -36,6 +36,8 @@ pub(super) const COMPARED: [usize; 3] = [0, 1, 3];
 pub(super) const NOISE_VIEW: usize = 1;
 const COMB_VIEWS: [(usize, Range<f32>); 2] = [(2, 250.0..1500.0), (3, 90.0..500.0)];
 
+/// A window reads a pitch too high unless it lies this many half-widths of a lobe above 0 Hz.
+const MIN_LOBES: f32 = 1.3;
 /// A few steps at either end of a note are its own fade, however little they earn.
 const FADE_STEPS: usize = 4;
 
@@ -182,6 +184,9 @@ impl<'a> Chooser<'a> {
         }
         for (tracker, residual) in trackers.iter_mut().zip(&residuals) {
             for [smooth, rough] in tracker.voice(note_price, residual) {
+                if median(smooth.f0_hz.iter().copied()) < MIN_LOBES * smooth.resolution.lobe_hz() {
+                    continue;
+                }
                 let share = if harsh { rough.noise_share() } else { 0.0 };
                 measured.extend((share < MAX_SMOOTH).then_some(smooth));
                 measured.extend((share > MIN_ROUGH).then_some(rough));

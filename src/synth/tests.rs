@@ -80,7 +80,10 @@ fn partials_take_their_gains_from_a_spectral_envelope() {
     let sound = render(&sweep(700.0, 700.0, Some(Timbre::Envelope(spectrum.clone()))), RATE);
     for hz in (1..9).map(|number| 700.0 * number as f32) {
         let amplitude = (2.0 * power_between(&sound, hz - 200.0, hz + 200.0)).sqrt();
-        assert!((amplitude - spectrum.gain_at(hz)).abs() < 2e-3, "at {hz} Hz");
+        assert!(
+            (amplitude - Timbre::Envelope(spectrum.clone()).gain(1, hz)).abs() < 2e-3,
+            "at {hz} Hz"
+        );
     }
 }
 

@@ -203,14 +203,20 @@ fn the_same_seed_gives_the_same_bytes_at_any_jobs_and_across_passages() {
         Field::of(&SWEEP.sound()).with(&STACK.sound(), 0.8, 0.0).echo(-12.0, 0).hiss(-30.0, 0);
     Field(once.0.repeat(22)).save(dir.path().join("a.wav"));
     let bytes = |options: &[&str]| {
-        mimus(&dir, &["fit", "a.wav", "--force", "--out", "."]).args(options).assert().success();
-        std::fs::read_to_string(dir.path().join("a.json")).unwrap()
+        let out = tempfile::tempdir().unwrap();
+        let mut command = mimus(&dir, &["fit", "a.wav", "--birds", "all", "--out"]);
+        command.arg(out.path()).args(options).assert().success();
+        let read = |bird| std::fs::read_to_string(out.path().join(format!("a-{bird}.json"))).ok();
+        (1..).map_while(read).collect::<Vec<String>>()
     };
     let alone = bytes(&["--jobs", "1"]);
     assert!(alone == bytes(&["--jobs", "3"]));
-    let syllables = |text: &str| serde_json::from_str::<Value>(text).unwrap()["syllables"].clone();
+    let syllables = |texts: &[String]| -> Vec<Value> {
+        let of = |text: &String| serde_json::from_str::<Value>(text).unwrap()["syllables"].take();
+        texts.iter().flat_map(|text| of(text).as_array().unwrap().clone()).collect()
+    };
     assert!(syllables(&alone) != syllables(&bytes(&["--seed", "1"])));
-    assert_eq!(syllables(&alone).as_array().unwrap().len(), 4 * 22);
+    assert_eq!(syllables(&alone).len(), 4 * 22);
 }
 
 #[test]

@@ -80,7 +80,9 @@ def tone(note, t):
     pitch = curve(note["pitch_hz"], t)
     roughness = curve(note.get("roughness", [[0, 0]]), t)
     steps = np.arange(2 + len(t) * 1000 // RATE)
-    jitter = np.interp(np.arange(len(t)) * 1000 / RATE, steps, RANDOM.uniform(-2.12, 2.12, len(steps)))
+    jitter = np.interp(
+        np.arange(len(t)) * 1000 / RATE, steps, RANDOM.uniform(-2.12, 2.12, len(steps))
+    )
     phase = 2 * np.pi * np.cumsum(pitch * factor(note, "fm", t) * (1 + roughness * jitter)) / RATE
     highest = pitch * (1 + note.get("fm", {}).get("depth", 0)) * (1 + 2.12 * roughness) / RATE
     sets = list(zip(morph_shares(note, t), timbres(note), strict=True))

@@ -166,7 +166,10 @@ export function ambience(context, preset) {
   taps[0] = 1;
   for (const { level_db, decay_s, delay_s = DELAY_S, band_hz = [0, Infinity] } of echoes) {
     const [low, high] = band_hz.map((hz) => hz / sampleRate);
-    const noise = Float32Array.from({ length: low < 0.5 ? decay_s * sampleRate : 0 }, () => 2 * Math.random() - 1);
+    const noise = Float32Array.from(
+      { length: low < 0.5 ? decay_s * sampleRate : 0 },
+      () => 2 * Math.random() - 1,
+    );
     if (low > 0) cut(noise, low, true);
     if (high < 0.5) cut(noise, high, false);
     const first = 1 + Math.floor(delay_s * sampleRate);

@@ -59,7 +59,8 @@ const hasten = (modulation, tempo) =>
   modulation && {
     ...modulation,
     rate_hz: Math.min(modulation.rate_hz * tempo, MOST_MODULATION_HZ),
-    drift_hz_per_s: modulation.drift_hz_per_s && clamp(modulation.drift_hz_per_s * tempo ** 2, -MAX_DRIFT, MAX_DRIFT),
+    drift_hz_per_s:
+      modulation.drift_hz_per_s && clamp(modulation.drift_hz_per_s * tempo ** 2, -MAX_DRIFT, MAX_DRIFT),
   };
 
 /** @type {(levelsDb: number[], place: (index: number) => number, slope: number) => number[]} */

@@ -59,7 +59,9 @@ function toneEngine(tone, sampleRate, firstS, random) {
   const gains = new Float64Array(MOST_PARTIALS);
   const [twiceCosine, below, partial] = [0, 1, 2].map(() => new Float64Array(BLOCK));
   const timbres = timbresOf(tone);
-  const fixed = timbre?.envelope ? [] : timbres.map((each) => gains.map((_, k) => partialGain(each, k + 1, 0)));
+  const fixed = timbre?.envelope
+    ? []
+    : timbres.map((each) => gains.map((_, k) => partialGain(each, k + 1, 0)));
   const counts = fixed.map((each) => each.findLastIndex((gain) => gain > 1e-5) + 1);
   const most = fixed.length ? Math.max(...counts) : MOST_PARTIALS;
   const jitter = roughness ? jitterWave(random) : () => 0;
@@ -72,7 +74,9 @@ function toneEngine(tone, sampleRate, firstS, random) {
   const gainAt = (index, hz) => {
     const highest = ((index + 1) * hz * (1 + (fm?.depth ?? 0)) * (1 + MAX_JITTER * rough)) / sampleRate;
     const fade = clamp((FADE_TO - highest) / (FADE_TO - FADE_FROM), 0, 1);
-    return fade && fade * ((1 - share) * gainIn(set, index, hz) + (share && share * gainIn(set + 1, index, hz)));
+    return (
+      fade && fade * ((1 - share) * gainIn(set, index, hz) + (share && share * gainIn(set + 1, index, hz)))
+    );
   };
   let phase = 0;
   let fromHz = Math.max(0, valueAt(tone.pitch_hz, firstS));

@@ -119,7 +119,8 @@ export async function readPreset(file) {
   }
   const lists = [preset?.syllables, preset?.sources ?? [], preset?.ambience ?? []];
   if (preset?.version > 2) throw new Error("a later Mimus wrote it; export the studio again with that one");
-  if (![1, 2].includes(preset?.version) || !lists.every(Array.isArray)) throw new Error("it is not a Mimus preset");
+  if (![1, 2].includes(preset?.version) || !lists.every(Array.isArray))
+    throw new Error("it is not a Mimus preset");
   const bad = preset.syllables.findIndex((syllable) => !isSyllable(syllable));
   if (bad >= 0) throw new Error(`syllables[${bad}] is not valid; \`mimus replay\` will say why`);
   return preset;

@@ -1,0 +1,41 @@
+"""Scores fits of a corpus: their notes, their replays and their songs.
+
+    python3 benches/fit_quality.py target/release/mimus RECORDINGS JUDGE [FLAGS FOR FIT]
+
+JUDGE is a command that takes RECORDINGS/manifest.csv and a folder of renders, and prints its scores.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+SHORT_S = 0.02
+
+
+def describe(presets: Path) -> str:
+    syllables = [
+        [*syllable.get("tones", []), *syllable.get("noises", [])]
+        for path in presets.glob("*.json")
+        for syllable in json.loads(path.read_text("utf-8"))["syllables"]
+    ]
+    lengths = [note["level"][-1][0] - note["level"][0][0] for each in syllables for note in each]
+    short = sum(length < SHORT_S for length in lengths) / len(lengths)
+    return f"notes_per_syllable={len(lengths) / len(syllables):.2f} short_notes={short:.3f}"
+
+
+def main() -> None:
+    mimus, recordings, judge, *flags = sys.argv[1:]
+    with tempfile.TemporaryDirectory() as folder:
+        presets, renders = Path(folder, "presets"), Path(folder, "renders")
+        subprocess.run([mimus, "fit", recordings, "--out", presets, *flags], check=True)
+        print(describe(presets))
+        for play, scoring in [(["replay"], []), (["sing", "--seconds", "15"], ["--free"])]:
+            subprocess.run([mimus, *play, presets, "--out", renders], check=True)
+            print(f"{play[0]}: ", end="", flush=True)
+            subprocess.run([judge, Path(recordings, "manifest.csv"), renders, *scoring], check=True)
+
+
+if __name__ == "__main__":
+    main()
