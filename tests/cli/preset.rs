@@ -81,7 +81,7 @@ fn a_preset_of_version_2_opens_whole_and_sounds_as_the_manual_says() {
     let ups = rough.windows(2).zip(0..).filter(|(pair, _)| pair[0] < 0.0 && pair[1] >= 0.0);
     let ups: Vec<f64> =
         ups.map(|(pair, n)| f64::from(n) + f64::from(pair[0] / (pair[0] - pair[1]))).collect();
-    let squares: f64 = ups.windows(2).map(|pair| (24.0 / (pair[1] - pair[0]) - 1.0).powi(2)).sum();
+    let squares: f64 = ups.windows(2).map(|pair| (20.0 / (pair[1] - pair[0]) - 1.0).powi(2)).sum();
     assert!(is_near((squares / ups.len() as f64).sqrt(), 0.005, 0.12));
 
     // Its echo stops at 3 kHz, so the tone at 4 kHz has next to none.
