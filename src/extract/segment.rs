@@ -36,6 +36,11 @@ pub(crate) struct Segment {
 }
 
 impl Segment {
+    /// The time that is fitted, from the passage's start.
+    pub(crate) fn span_s(&self) -> Range<f32> {
+        seconds(self.span.start)..seconds(self.span.end)
+    }
+
     pub(crate) fn seconds(&self) -> f32 {
         seconds(self.marked.len())
     }

@@ -7,7 +7,7 @@ use super::background::{background, rumble_edge_hz};
 use super::focus::{Region, band_during};
 use super::segment::{Keep, Segment};
 use super::view::{Excerpt, keep_bins};
-use super::{Passage, RESOLUTIONS, Resolution, View, Warp, echo, room, samples, seconds};
+use super::{Passage, RESOLUTIONS, Resolution, View, Warp, echo, room, samples};
 use crate::dsp::stats::quantile;
 use crate::preset::Echo;
 
@@ -94,11 +94,7 @@ impl<'a> Survey<'a> {
 
     /// A syllable at each of the [`RESOLUTIONS`].
     pub(crate) fn views(&self, segment: &Segment) -> Vec<View> {
-        self.views_of(
-            seconds(segment.span.start)..seconds(segment.span.end),
-            Warp::NONE,
-            &RESOLUTIONS,
-        )
+        self.views_of(segment.span_s(), Warp::NONE, &RESOLUTIONS)
     }
 
     /// The sound that `warp` puts `span_s` at, with the warp undone.

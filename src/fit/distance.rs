@@ -106,7 +106,7 @@ impl Distance {
 
     /// How much adding `model` would lower the error.
     pub(super) fn gain(&self, model: &Model) -> f32 {
-        self.gain_of(&Rendering::new(model, self.samples()))
+        self.gain_of(&self.render(model))
     }
 
     /// How much adding a whole syllable, whose time 0 is the first frame's, would lower the error.

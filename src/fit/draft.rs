@@ -98,6 +98,11 @@ impl Scatter {
         self.amplitude * self.share / 8.0 * self.seconds
     }
 
+    /// What the numbers of `model` must earn: `price` each, and a share of what chance gives each.
+    pub(super) fn cost(&self, model: &Model, price: f32, chance_share: f32) -> f32 {
+        (price + chance_share * self.chance()) * model.note().numbers() as f32
+    }
+
     /// The variance, in dB², that it gives the level of a whole note of this length.
     pub(super) fn gain_variance(&self, length_s: f32) -> f32 {
         let swells =

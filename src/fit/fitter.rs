@@ -56,7 +56,7 @@ impl Candidate {
 
     /// What its numbers must earn: their price, and a share of what chance gives each.
     pub(super) fn cost(&self, chance_share: f32) -> f32 {
-        (self.price + chance_share * self.scatter.chance()) * self.model.note().numbers() as f32
+        self.scatter.cost(&self.model, self.price, chance_share)
     }
 }
 

@@ -57,20 +57,24 @@ pub(super) fn fit(
     done: &mut dyn FnMut(usize),
 ) -> FittedPassage {
     let mut fitter = Fitter::new(survey, effort, seed);
-    let mut notes = Vec::new();
+    let (stretches, mut notes) = (widened(&survey.segments), Vec::new());
     for _ in 0..effort.drafts {
-        notes = drafts(&fitter);
+        notes = drafts(&fitter, &stretches);
         done(0);
         fitter.place = ambience::fit(&fitter, &notes, Trust::Drafts).weakened(ECHO_CAUTION_DB);
         done(1);
     }
     notes = types::share_types(&fitter, notes);
-    notes = recall::recall(&fitter, &widened(&survey.segments), notes);
+    notes = recall::recall(&fitter, &stretches, notes);
     done(2);
     let polished = |index: usize| {
         let note = &notes[index];
-        let rounds = effort.rounds_for(Outline::of(&note.model).amount() / note.price, 1.0);
-        if note.type_id.is_some() || rounds == 0 {
+        // A type has had its swarms already.
+        let rounds = match note.type_id {
+            Some(_) => 0,
+            None => effort.rounds_for(Outline::of(&note.model).amount() / note.price, 1.0),
+        };
+        if rounds == 0 {
             return note.clone();
         }
         let distance = fitter.distance(&note.model, others(&notes, &[index]));
@@ -149,7 +153,7 @@ fn is_shadow(note: &Model, host: &Model) -> bool {
     note.tone().and(host.tone()).is_some() && (own_hz / host_hz).log2().abs() < OCTAVES
 }
 
-fn drafts(fitter: &Fitter) -> Vec<Candidate> {
+fn drafts(fitter: &Fitter, stretches: &[Segment]) -> Vec<Candidate> {
     let of_segment = |segment: &Segment| {
         let drafted = fitter.draft(segment, &fitter.survey.views(segment), &[]);
         drafted
@@ -157,8 +161,7 @@ fn drafts(fitter: &Fitter) -> Vec<Candidate> {
             .map(|note| Candidate::new(note, fitter.price_in(segment)))
             .collect::<Vec<_>>()
     };
-    let mut notes: Vec<Candidate> =
-        widened(&fitter.survey.segments).par_iter().flat_map_iter(of_segment).collect();
+    let mut notes: Vec<Candidate> = stretches.par_iter().flat_map_iter(of_segment).collect();
     sort(&mut notes);
     join::join(fitter, notes)
 }

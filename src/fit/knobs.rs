@@ -6,7 +6,7 @@ use super::model::Model;
 use crate::dsp::bezier::Curve;
 use crate::dsp::db_to_gain;
 use crate::dsp::stats::peak;
-use crate::preset::{Check, Timbre, Tone};
+use crate::preset::{Check, Tone};
 
 /// A group moves about this many numbers together; more would dilute its search.
 const GROUP: usize = 5;
@@ -93,7 +93,7 @@ pub(super) fn groups(model: &Model, stage: Stage) -> Vec<Group> {
         Stage::Level => pieces(model.level(), Line::Level),
         Stage::Timbre => {
             let count = match model {
-                Model::Tone(tone) => tone.timbre.as_ref().map_or(&[][..], Timbre::levels_db).len(),
+                Model::Tone(tone) => tone.levels_db().len(),
                 Model::Noise(noise) => noise.spectrum.bands_db.len(),
             };
             let knots = count.min(2 * GROUP);

@@ -170,9 +170,9 @@ impl<'a> Chooser<'a> {
     }
 
     /// The price of a note's numbers.
-    pub(super) fn cost(&self, drafted: &Drafted) -> f32 {
-        let chance = Scatter::of(&drafted.measured, self.price.place).chance();
-        (self.price.number + CHANCE_SHARE * chance) * drafted.model.note().numbers() as f32
+    fn cost(&self, drafted: &Drafted) -> f32 {
+        let scatter = Scatter::of(&drafted.measured, self.price.place);
+        scatter.cost(&drafted.model, self.price.number, CHANCE_SHARE)
     }
 
     /// Every way in which the next voice might be heard.
@@ -242,9 +242,8 @@ impl<'a> Chooser<'a> {
         let chance =
             END_CHANCE * usual * Scatter::of(&drafted.measured, self.price.place).share.sqrt();
         let (kept, _) = best_run(&gains.iter().map(|gain| gain - chance).collect::<Vec<_>>());
-        let fade = FADE_STEPS;
-        let kept = if kept.start > fade { kept.start - 1 } else { 0 }
-            ..if kept.end + fade < steps.len() { kept.end + 1 } else { steps.len() };
+        let kept = if kept.start > FADE_STEPS { kept.start - 1 } else { 0 }
+            ..if kept.end + FADE_STEPS < steps.len() { kept.end + 1 } else { steps.len() };
         if kept.len() == steps.len() {
             return Some((gains.iter().sum(), drafted));
         }

@@ -12,7 +12,7 @@ use super::notes::{COMPARED, NOISE_VIEW};
 use super::place::Place;
 use super::rendition::{RENDITION_NUMBERS, Rendition, align};
 use crate::dsp::gain_to_db;
-use crate::extract::{RESOLUTIONS, Segment, View, Warp, loudness, seconds};
+use crate::extract::{RESOLUTIONS, Segment, View, Warp, loudness};
 
 /// Only so many types are sought, and only those that were heard this often.
 const MAX_TYPES: usize = 12;
@@ -47,7 +47,7 @@ pub(super) fn recall(
 ) -> Vec<Candidate> {
     let patterns = patterns(fitter, &notes);
     let redo = |stretch: &Segment| {
-        let span_s = seconds(stretch.span.start)..seconds(stretch.span.end);
+        let span_s = stretch.span_s();
         let inside =
             (0..notes.len()).filter(|&it| overlap_s(&notes[it].model.span_s(), &span_s) > 0.0);
         let is_free = |note: &Candidate| {
@@ -130,7 +130,7 @@ fn explain(
     known: &[&Candidate],
     free: &[&Candidate],
 ) -> Option<Vec<Candidate>> {
-    let span_s = seconds(stretch.span.start)..seconds(stretch.span.end);
+    let span_s = stretch.span_s();
     let view = &fitter.survey.views_of(span_s, Warp::NONE, &[RESOLUTIONS[NOISE_VIEW]])[0];
     let heard = view.power.mapv(loudness);
     let mut finds: Vec<_> = patterns

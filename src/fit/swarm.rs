@@ -34,7 +34,7 @@ impl Swarm {
         seed: u64,
         cost: impl Fn(&[f64]) -> f64,
     ) -> Vec<f64> {
-        if self.particles == 0 || guess.is_empty() {
+        if guess.is_empty() {
             return guess.to_vec();
         }
         let (mut random, cost) = (random::seeded(seed), Cost(cost));

@@ -151,6 +151,11 @@ impl Timbre {
 }
 
 impl Tone {
+    /// The levels that its morphs replace. A sine and a rolloff have none.
+    pub(crate) fn levels_db(&self) -> &[f32] {
+        self.timbre.as_ref().map_or(&[], Timbre::levels_db)
+    }
+
     /// The fundamental at `time_s` from the syllable's onset, modulation included.
     pub(crate) fn f0_hz_at(&self, time_s: f32) -> f32 {
         self.pitch_hz.at(time_s)
@@ -262,8 +267,7 @@ impl Note for Tone {
         self.roughness
             .as_ref()
             .map_or(Ok(()), |it| Check::curve("roughness", it, Check::ROUGHNESS))?;
-        let levels_db = self.timbre.as_ref().map_or(&[][..], Timbre::levels_db);
-        Check::morphs(&self.morphs, levels_db.len())?;
+        Check::morphs(&self.morphs, self.levels_db().len())?;
         Check::modulation("fm", self.fm)?;
         Check::modulation("am", self.am)
     }

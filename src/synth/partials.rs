@@ -84,7 +84,7 @@ impl Partials {
     /// Fills the table with the levels that the tone's morphs give at `time_s`.
     #[inline]
     pub(super) fn morph(&mut self, tone: &Tone, time_s: f32) {
-        let own_db = tone.timbre.as_ref().map_or(&[][..], Timbre::levels_db);
+        let own_db = tone.levels_db();
         let morpher = self.morpher.get_or_insert_with(Morpher::new);
         let ([from, to], share) = morpher.at(own_db, &tone.morphs, [tone.level.start_s(), time_s]);
         let first = usize::from(matches!(self.shape, Shape::Envelope { .. }));

@@ -132,7 +132,7 @@ fn partials(tone: &Tone, set: usize, seed: u32) -> (Vec<f32>, Kind) {
         let wave = jitter(seed << 16, time_s - span_s.start);
         tone.pitch_hz.at(time_s).max(0.0) * (1.0 + tone.roughness_at(time_s) * wave)
     };
-    let own_db = tone.timbre.as_ref().map_or(&[][..], Timbre::levels_db);
+    let own_db = tone.levels_db();
     let gains = morph_levels(own_db, &tone.morphs, set).iter().copied().map(db_to_gain);
     let pitch_hz = Line::trace(tone.span_s(), corners, value, |hz| PITCH_SHARE * hz, tone.fm);
     let lowest_hz = pitch_hz.points.iter().map(|point| point[1]).fold(f32::MAX, f32::min);
