@@ -35,17 +35,17 @@ pub(crate) fn fill_credit((species, source): Credit, (other_species, other): Cre
     // The two names of a species must not come from sources that disagree.
     let agree = species.scientific_name.is_none()
         || species.scientific_name == other_species.scientific_name;
-    let species = Species {
-        common_name: species.common_name.or(other_species.common_name.filter(|_| agree)),
-        scientific_name: species.scientific_name.or(other_species.scientific_name),
-    };
-    let source = Source {
-        file: source.file.or(other.file),
-        xc_id: source.xc_id.or(other.xc_id),
-        recordist: source.recordist.or(other.recordist),
-        licence: source.licence.or(other.licence),
-        sound_type: source.sound_type.or(other.sound_type),
-    };
+    let species = Species::new(
+        species.scientific_name.or(other_species.scientific_name),
+        species.common_name.or(other_species.common_name.filter(|_| agree)),
+    );
+    let source = Source::new(
+        source.file.or(other.file),
+        source.xc_id.or(other.xc_id),
+        source.recordist.or(other.recordist),
+        source.licence.or(other.licence),
+        source.sound_type.or(other.sound_type),
+    );
     (species, source)
 }
 
@@ -70,13 +70,13 @@ fn from_tags(tags: &Tags) -> Credit {
     // An AudioMoth signs as the artist.
     let artist = tags.all(Kind::Artist).find(|artist| !artist.starts_with("AudioMoth"));
     let signed = || Some(part(0)?.split_once('©')?.1.trim());
-    let source = Source {
-        file: None,
-        xc_id: comment.into_iter().chain(tags.all(Kind::Title)).find_map(xc_id),
-        recordist: artist.or_else(signed).map(str::to_owned),
-        licence: tags.all(Kind::Rights).chain(tags.all(Kind::Comment)).find_map(licence::find),
-        sound_type: part(4).map(str::to_owned),
-    };
+    let source = Source::new(
+        None,
+        comment.into_iter().chain(tags.all(Kind::Title)).find_map(xc_id),
+        artist.or_else(signed).map(str::to_owned),
+        tags.all(Kind::Rights).chain(tags.all(Kind::Comment)).find_map(licence::find),
+        part(4).map(str::to_owned),
+    );
     (titled.or_else(tagged).unwrap_or_default(), source)
 }
 
@@ -92,12 +92,12 @@ fn from_name(name: &str) -> Credit {
             species(binomial(letters, xc_id.is_some()), "")
         }
     };
-    (species, Source { xc_id, ..Source::default() })
+    (species, Source::new(None, xc_id, None, None, None))
 }
 
 fn species(scientific_name: Option<String>, common: &str) -> Species {
     let common_name = Some(common.trim().to_owned()).filter(|name| !name.is_empty());
-    Species { scientific_name, common_name }
+    Species::new(scientific_name, common_name)
 }
 
 /// The number in the first word like `XC123`.

@@ -78,8 +78,8 @@ fn rows(table: &Table) -> Result<Vec<Credit>, String> {
         let not_number = |id| format!("`{id}` is not a xeno-canto number, such as 254462");
         let xc_id = id.map(|id| parse_xc_id(&id).ok_or_else(|| not_number(id))).transpose()?;
         let licence = licence.map(|text| licence::find(&text).unwrap_or(text));
-        let source = Source { file, xc_id, recordist, licence, sound_type };
-        Ok((Species { scientific_name, common_name }, source))
+        let source = Source::new(file, xc_id, recordist, licence, sound_type);
+        Ok((Species::new(scientific_name, common_name), source))
     };
     let located =
         |row| credit(row).map_err(|problem: String| format!("line {}: {problem}", row.line));
@@ -121,7 +121,7 @@ pub(crate) fn extend(
     let index = rows.iter().position(is_it).unwrap_or(rows.len());
     rows.resize(rows.len().max(index + 1), Vec::new());
     rows.iter_mut().for_each(|row| row.resize(header.len(), String::new()));
-    let Source { file, recordist, licence, sound_type, xc_id } = source;
+    let Source { file, recordist, licence, sound_type, xc_id, .. } = source;
     let id = xc_id.map(|id| id.to_string());
     let cells =
         [file, &species.scientific_name, &species.common_name, &id, recordist, licence, sound_type];

@@ -74,10 +74,10 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         let name = |of: fn(&Species) -> &Option<String>| {
             presets.iter().find_map(|preset| of(&preset.species).clone())
         };
-        let species = Species {
-            scientific_name: name(|species| &species.scientific_name),
-            common_name: name(|species| &species.common_name),
-        };
+        let species = Species::new(
+            name(|species| &species.scientific_name),
+            name(|species| &species.common_name),
+        );
         let preset = distill(species, presets.clone(), 1000 * args.max_kb as usize)
             .context("not one syllable fits into so small a preset; raise --max-kb")?;
         files::write_atomic(path, preset.to_json())?;
@@ -106,7 +106,7 @@ fn read(input: &Input, species: Option<&str>) -> anyhow::Result<(String, Preset)
     let [own, given] =
         [preset.species.scientific_name.as_deref(), species].map(|name| name.map(binomial));
     if given.is_some() && given.as_deref().map(presets::slug) != own.as_deref().map(presets::slug) {
-        preset.species = Species { scientific_name: given, common_name: None };
+        preset.species = Species::new(given, None);
     } else {
         preset.species.scientific_name = own;
     }

@@ -217,7 +217,8 @@ fn credited(preset: &Preset, index: usize, (species, source): (Species, Source))
     let credit = if index == 0 {
         (species, source)
     } else {
-        (Species::default(), Source { sound_type: None, ..source })
+        let Source { file, xc_id, recordist, licence, .. } = source;
+        (Species::default(), Source::new(file, xc_id, recordist, licence, None))
     };
     let kept = (preset.species.clone(), preset.sources.first().cloned().unwrap_or_default());
     let (species, source) = audio::fill_credit(credit, kept);

@@ -45,13 +45,10 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
-    let controls = Controls {
-        pitch_semitones: args.pitch,
-        tempo: args.tempo,
-        variation: args.variation,
-        activity: args.activity,
-        sound: args.sound,
-    };
+    let mut controls = Controls::default();
+    (controls.pitch_semitones, controls.tempo, controls.sound) =
+        (args.pitch, args.tempo, args.sound);
+    (controls.variation, controls.activity) = (args.variation, args.activity);
     let checked = controls.check().and(Check::within("seconds", args.seconds, 0.01..=MOST_SECONDS));
     checked.map_err(|why| WrongCall(format!("--{why}")))?;
     let inputs = args.presets.find()?;

@@ -4,7 +4,7 @@ use super::{Flat, Sink, join, write_credits};
 use crate::dsp::bezier::Curve;
 use crate::dsp::{db_to_gain, gain_to_db};
 use crate::files::FileError;
-use crate::preset::{MOST_PARTIALS, Modulation, Morph, Note, Spectrum, Syllable, Timbre};
+use crate::preset::{MAX_PARTIALS, Modulation, Morph, Note, Spectrum, Syllable, Timbre};
 
 /// Curves are sampled this often.
 const STEP_S: f64 = 0.001;
@@ -115,7 +115,7 @@ fn partials(timbre: &Timbre) -> Vec<String> {
     if let Timbre::Envelope(spectrum) = timbre {
         return bands(spectrum);
     }
-    let levels = (1..=MOST_PARTIALS).map(|number| (number, gain_to_db(timbre.gain(number, 0.0))));
+    let levels = (1..=MAX_PARTIALS).map(|number| (number, gain_to_db(timbre.gain(number, 0.0))));
     levels.filter(|&(_, db)| db > FAINTEST_DB).map(|(n, db)| format!("{n},,{db:.2}")).collect()
 }
 

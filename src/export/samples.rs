@@ -12,7 +12,7 @@ use crate::dsp::stats::median;
 use crate::dsp::{db_to_gain, four_places, gain_to_db, random};
 use crate::files::FileError;
 use crate::sing::Sound;
-use crate::synth::{Cue, Delivery, Synth, Timeline};
+use crate::synth::{Cue, Synth, Timeline, Variation};
 
 const SAMPLE_RATE: u32 = 48_000;
 /// One gain for all of a bird's files puts the loudest sample here, and keeps their balance.
@@ -80,10 +80,10 @@ fn variations(flat: &Flat, kind: usize) -> Vec<Sample> {
         let lap = index / members.len();
         let cents = DETUNE_CENTS * lap.div_ceil(2) as f32 * if lap % 2 == 1 { 1.0 } else { -1.0 };
         let seed = random::split(random::split(flat.options.seed, kind as u64), index as u64);
-        let delivery = Delivery { pitch: (cents / 1200.0).exp2(), ..Delivery::plain(seed) };
+        let variation = Variation { pitch: (cents / 1200.0).exp2(), ..Variation::plain(seed) };
         Sample {
             file: format!("syllables/{}_type{:02}_{:02}.wav", flat.stem, kind + 1, index + 1),
-            cues: vec![Cue { onset_s: 0.0, syllable: members[index % members.len()], delivery }],
+            cues: vec![Cue { onset_s: 0.0, syllable: members[index % members.len()], variation }],
         }
     };
     (0..flat.options.variations).map(sample).collect()
@@ -119,12 +119,12 @@ fn describe_songs(flat: &Flat, samples: &[Sample]) -> Vec<Value> {
 
 /// Each type's files, and how the recorded songs start with it, go on from it and end with it.
 fn describe_types(flat: &Flat, types: &[Vec<Sample>]) -> Vec<Value> {
-    let (repertoire, turns) = (&flat.repertoire, flat.repertoire.turns());
+    let (repertoire, turns) = (&flat.repertoire, flat.repertoire.occurrences());
     let mut starts = vec![0; types.len()];
     // For each type and what followed it, the times from one onset to the next.
     let mut steps = vec![BTreeMap::<Option<usize>, Vec<f32>>::new(); types.len()];
     for song in repertoire.songs() {
-        let turns = &turns[song.turns.clone()];
+        let turns = &turns[song.occurrences.clone()];
         starts[repertoire.type_of(turns[0].syllable)] += 1;
         for (index, turn) in turns.iter().enumerate() {
             let next = turns.get(index + 1);

@@ -74,7 +74,7 @@ impl Excerpt {
     }
 
     fn levels_db(&self, channel: usize, top_hz: f32, rows: usize) -> Array2<f32> {
-        let Scene { sample_rate, seconds, .. } = self.world.scene;
+        let (sample_rate, seconds) = (self.world.scene.sample_rate, self.world.scene.seconds);
         Heatmap::levels_db(&self.channels[channel], sample_rate, 0.0..seconds, top_hz, [1200, rows])
     }
 

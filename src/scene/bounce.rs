@@ -3,9 +3,10 @@
 use std::io::{self, Read, Seek, Write};
 use std::sync::Arc;
 
-use super::log::Log;
-use super::renderer::Setup;
-use super::{Heard, Renderer, Tape, World};
+use mimus_player::scene::{Setup, Threads};
+use rayon::prelude::*;
+
+use super::{Heard, Renderer, Spool, World};
 
 /// Enough work between two meetings of the threads that they seldom wait.
 const BATCH_HOPS: usize = 32;
@@ -24,25 +25,25 @@ pub(crate) fn bounce<S: Read + Write + Seek, E: From<io::Error>>(
     labels: bool,
     store: S,
     mut report: impl FnMut(f64, &[Heard]) -> Result<(), E>,
-) -> Result<Tape<S>, E> {
+) -> Result<Spool<S>, E> {
     let scene = &world.scene;
     let (frames, channels, rate) = (scene.frames(), scene.channels(), f64::from(scene.sample_rate));
     let seconds = frames as f64 / rate;
-    let setup = Setup { solo, hops: BATCH_HOPS };
+    let pool: Threads = |jobs| jobs.par_iter_mut().for_each(|job| job());
+    // One thread has no use for the further buses of parallel work, which would only crowd its cache.
+    let threads = (rayon::current_num_threads() > 1).then_some(pool);
+    let setup = Setup { solo, hops: BATCH_HOPS, threads, labels };
     let mut renderer = Renderer::with(Arc::clone(world), setup);
-    for (index, bird) in renderer.birds.sources.iter_mut().enumerate() {
-        bird.part.log = labels.then(|| Log::new(solo.unwrap_or(index)));
-    }
-    let (mut tape, mut done, mut waiting) = (Tape::new(store, frames, channels), 0, Vec::new());
+    let (mut spool, mut done, mut waiting) = (Spool::new(store, frames, channels), 0, Vec::new());
     loop {
         let mut batch = renderer.advance().to_vec();
         if !scene.looped {
             end(&mut batch, frames - done, channels, FADE_S * rate);
         }
-        tape.record(&batch)?;
+        spool.record(&batch)?;
         done += (batch.len() / channels) as u64;
         let done_s = done as f64 / rate;
-        let quiet_s = || renderer.director.end_s().max(seconds) + 2.0 * world.hop_s(0) + RING_S;
+        let quiet_s = || renderer.end_s().max(seconds) + 2.0 * world.hop_s(0) + RING_S;
         let finished = done >= frames && (!scene.looped || done_s > quiet_s() && renderer.is_dry());
 
         let mut ready = settled(&mut renderer, &mut waiting, finished);
@@ -52,7 +53,7 @@ pub(crate) fn bounce<S: Read + Write + Seek, E: From<io::Error>>(
         ready.iter_mut().for_each(|heard| heard.band_hz[1] = heard.band_hz[1].min(nyquist_hz));
         report(done_s.min(seconds), &ready)?;
         if finished {
-            return Ok(tape.finish()?);
+            return Ok(spool.finish()?);
         }
     }
 }
@@ -70,12 +71,12 @@ fn end(batch: &mut Vec<f32>, left: u64, channels: usize, fade_frames: f64) {
 /// The syllables that have ended, and that no syllable still sounding started before.
 fn settled(renderer: &mut Renderer, waiting: &mut Vec<Heard>, finished: bool) -> Vec<Heard> {
     let mut open_s = f64::INFINITY;
-    for log in renderer.birds.sources.iter_mut().filter_map(|bird| bird.part.log.as_mut()) {
-        waiting.extend(log.take());
+    for labeller in renderer.labellers() {
+        waiting.extend(labeller.take());
         if finished {
-            waiting.extend(log.sounding());
+            waiting.extend(labeller.sounding());
         } else {
-            open_s = log.sounding().map(|heard| heard.onset_s).fold(open_s, f64::min);
+            open_s = labeller.sounding().map(|heard| heard.onset_s).fold(open_s, f64::min);
         }
     }
     waiting.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));

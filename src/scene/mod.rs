@@ -26,32 +26,15 @@
 //! # Ok::<(), mimus::scene::SceneError>(())
 //! ```
 
-mod bird;
 mod bounce;
-mod chirp;
-mod description;
-mod director;
-mod ensemble;
-mod live;
-mod log;
-mod motion;
-mod parse;
-mod rain;
-mod renderer;
-mod tape;
-mod throat;
-mod track;
-mod world;
+mod load;
+mod spool;
 
 #[cfg(test)]
 mod tests;
 
 pub(crate) use bounce::bounce;
-pub use description::Scene;
-pub(crate) use description::{Flock, LAYOUTS, MOST_BIRDS};
-pub use live::{BirdState, Pose};
-pub(crate) use log::Heard;
-pub use parse::SceneError;
-pub use renderer::Renderer;
-pub(crate) use tape::Tape;
-pub(crate) use world::World;
+pub use load::Scene;
+pub(crate) use mimus_player::scene::{BirdGroup, Heard, LAYOUTS, MAX_BIRDS, World};
+pub use mimus_player::scene::{BirdState, Pose, Renderer, SceneError};
+pub(crate) use spool::Spool;

@@ -107,9 +107,9 @@ pub(crate) fn search(text: &str) -> impl Iterator<Item = &'static Entry> {
 
 /// The names that hold `key`, or else the nearest in spelling.
 fn suggestions(key: &str) -> Vec<&'static str> {
-    const MOST: usize = 4;
-    const LEAST_PART: usize = 3;
-    let likeness = |own: String| match key.len() >= LEAST_PART && own.contains(key) {
+    const MAX_SUGGESTIONS: usize = 4;
+    const MIN_PART: usize = 3;
+    let likeness = |own: String| match key.len() >= MIN_PART && own.contains(key) {
         true => 1.0,
         false => strsim::normalized_damerau_levenshtein(&own, key),
     };
@@ -117,7 +117,7 @@ fn suggestions(key: &str) -> Vec<&'static str> {
         entries().iter().map(|entry| entry.keys().map(likeness).fold(0.0, f64::max)).collect();
     let best = scores.iter().copied().fold(NEAR, f64::max);
     let nearest = entries().iter().zip(scores).filter(|&(_, score)| score >= best);
-    nearest.filter_map(|(entry, _)| entry.species().name()).take(MOST).collect()
+    nearest.filter_map(|(entry, _)| entry.species().name()).take(MAX_SUGGESTIONS).collect()
 }
 
 fn fold(name: &str) -> String {

@@ -20,21 +20,12 @@
 //! # Ok::<(), mimus::preset::PresetError>(())
 //! ```
 
-mod compose;
-mod controls;
 mod distill;
 pub mod library;
-mod repertoire;
-mod singer;
-mod sketch;
-mod strays;
-mod types;
 
 #[cfg(test)]
 mod tests;
 
-pub use controls::{Controls, Sound};
 pub(crate) use distill::distill;
-pub use repertoire::Repertoire;
-pub(crate) use singer::Singer;
-pub use singer::Voice;
+pub(crate) use mimus_player::sing::*;
+pub use mimus_player::sing::{Controls, Repertoire, Sound, Voice};

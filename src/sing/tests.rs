@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::{Controls, Repertoire, Singer, Sound, Voice, distill, library};
 use crate::dsp::bezier::Curve;
 use crate::dsp::cents;
-use crate::preset::{Check, Preset, Repeat, Source, Species, Syllable, Tone};
+use crate::preset::{Preset, Repeat, Source, Species, Syllable, Tone};
 use crate::synth::{Cue, Score};
 
 /// The pitch at the start and end, the length and the gap after it, of types `a` to `e`.
@@ -41,7 +41,7 @@ fn preset(songs: &[&str]) -> Preset {
 }
 
 fn recorded(songs: &[&str], sound_type: &str) -> Preset {
-    let source = Source { sound_type: Some(sound_type.into()), ..Source::default() };
+    let source = Source::new(None, None, None, None, Some(sound_type.into()));
     Preset { sources: vec![source], ..preset(songs) }
 }
 
@@ -53,6 +53,12 @@ fn spell(preset: &Preset, syllables: impl IntoIterator<Item = usize>) -> String 
         char::from(b'a' + index as u8)
     };
     syllables.into_iter().map(letter).collect()
+}
+
+fn controls(change: impl FnOnce(&mut Controls)) -> Controls {
+    let mut controls = Controls::default();
+    change(&mut controls);
+    controls
 }
 
 struct Sung {
@@ -80,7 +86,12 @@ fn finds_the_true_types_and_songs_and_ignores_a_distant_bird() {
     let types = repertoire.types().iter().map(|kind| spell(&preset, kind.members.clone()));
     assert_eq!(Vec::from_iter(types), ["a".repeat(18), "b".repeat(24), "cc".into(), "dd".into()]);
     let songs = repertoire.songs().iter().map(|song| {
-        spell(&preset, repertoire.turns()[song.turns.clone()].iter().map(|turn| turn.syllable))
+        spell(
+            &preset,
+            repertoire.occurrences()[song.occurrences.clone()]
+                .iter()
+                .map(|occurrence| occurrence.syllable),
+        )
     });
     assert_eq!(Vec::from_iter(songs), FINCH);
 }
@@ -95,14 +106,14 @@ fn new_songs_keep_the_order_of_the_phrases() {
     }
     let different: HashSet<_> = songs.iter().map(|song| &song.text).collect();
     assert!(different.len() > 3 * FINCH.len(), "{different:?}");
-    let plain = sing(&preset(&FINCH), Controls { variation: 0.0, ..Controls::default() }, 1, 50);
+    let plain = sing(&preset(&FINCH), controls(|it| it.variation = 0.0), 1, 50);
     assert!(plain.iter().all(|song| FINCH.contains(&song.text.as_str())));
 }
 
 #[test]
 fn activity_scales_the_number_of_songs() {
     let songs_a_second = |activity| {
-        let songs = sing(&preset(&FINCH), Controls { activity, ..Controls::default() }, 3, 300);
+        let songs = sing(&preset(&FINCH), controls(|it| it.activity = activity), 3, 300);
         299.0 / songs[299].start_s
     };
     assert!((songs_a_second(0.25) / songs_a_second(1.0) - 0.25).abs() < 0.02);
@@ -143,7 +154,7 @@ fn distilling_drops_strays_and_keeps_song_apart_from_calls() {
     let all = spell(&both, 0..both.syllables.len());
     assert_eq!(all, [FINCH[0], FINCH[1], FINCH[2], "eeee"].concat());
     let count_calls = |sound| {
-        let songs = sing(&both, Controls { sound, ..Controls::default() }, 5, 100);
+        let songs = sing(&both, controls(|it| it.sound = sound), 5, 100);
         assert!(songs.iter().all(|song| song.text.contains('e') != song.text.contains('a')));
         songs.iter().filter(|song| song.text.contains('e')).count()
     };
@@ -166,10 +177,7 @@ fn a_song_too_large_keeps_its_length_as_repeats() {
     let song = format!("d{}{}c", "a".repeat(20), "ab".repeat(15));
     let small = distill(Species::default(), vec![preset(&[&song])], 3500).unwrap();
     assert!(small.syllables.len() < 16);
-    assert_eq!(
-        sing(&small, Controls { variation: 0.0, ..Controls::default() }, 0, 1)[0].text,
-        song
-    );
+    assert_eq!(sing(&small, controls(|it| it.variation = 0.0), 0, 1)[0].text, song);
 }
 
 #[test]
@@ -209,7 +217,10 @@ proptest! {
         activity in Controls::ACTIVITY,
     ) {
         let preset = preset(&FINCH);
-        let controls = Controls { pitch_semitones, tempo, variation, activity, sound: Sound::Any };
+        let controls = controls(|it| {
+            (it.pitch_semitones, it.tempo) = (pitch_semitones, tempo);
+            (it.variation, it.activity) = (variation, activity);
+        });
         let songs = sing(&preset, controls, seed, 30);
         prop_assert!(songs[0].start_s < 1.0);
         for song in &songs {
@@ -218,9 +229,9 @@ proptest! {
             prop_assert!((1.129..1.271).contains(&seconds), "{seconds}");
             prop_assert!((8.86..10.25).contains(&(song.cues.len() as f64 / seconds)));
             for pair in song.cues.windows(2) {
-                let own_s = preset.syllables[pair[0].syllable].seconds() * pair[0].delivery.stretch;
+                let own_s = preset.syllables[pair[0].syllable].seconds() * pair[0].variation.stretch;
                 prop_assert!(pair[0].onset_s + f64::from(own_s) < pair[1].onset_s);
-                prop_assert!((cents(pair[0].delivery.pitch, 1.0) - 100.0 * pitch_semitones).abs() < 75.0);
+                prop_assert!((cents(pair[0].variation.pitch, 1.0) - 100.0 * pitch_semitones).abs() < 75.0);
             }
         }
         prop_assert!(songs.windows(2).all(|two| two[1].start_s - two[0].start_s > two[0].seconds));
@@ -229,12 +240,12 @@ proptest! {
     #[test]
     fn any_timeline_distills_within_its_size_and_sings(
         songs in prop::collection::vec("[a-eA-E]{1,30}", 1..8),
-        most_bytes in 1500usize..20_000,
+        max_bytes in 1500usize..20_000,
     ) {
         let whole = recorded(&Vec::from_iter(songs.iter().map(String::as_str)), "song");
-        let small = distill(Species::default(), vec![whole.clone(), whole], most_bytes).unwrap();
-        prop_assert!(small.to_json().len() <= most_bytes);
-        prop_assert_eq!(Check::preset(&small), Ok(()));
+        let small = distill(Species::default(), vec![whole.clone(), whole], max_bytes).unwrap();
+        prop_assert!(small.to_json().len() <= max_bytes);
+        prop_assert_eq!(small.check(), Ok(()));
         prop_assert_eq!(small.sources.len(), 2);
         prop_assert!(sing(&small, Controls::default(), 0, 5).iter().all(|song| !song.cues.is_empty()));
     }

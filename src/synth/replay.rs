@@ -2,11 +2,9 @@
 
 use std::convert::Infallible;
 
-use super::ambience::impulse_response;
-use super::{BLOCK, Cue, Delivery, Score, Synth, Timeline};
-use crate::audio::RATES_HZ;
+use super::{Score, Synth, Timeline, impulse_response, usable_rate};
 use crate::dsp::convolve::Convolver;
-use crate::preset::{Echo, Preset, Syllable};
+use crate::preset::{Echo, Preset};
 
 /// How to [`replay`] a preset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,11 +22,6 @@ impl Default for ReplayOptions {
     fn default() -> Self {
         Self { sample_rate: 48_000, dry: false, seed: 0 }
     }
-}
-
-/// The rate nearest to a caller's at which sound can be made.
-pub(crate) fn usable_rate(sample_rate: u32) -> u32 {
-    sample_rate.clamp(*RATES_HZ.start(), *RATES_HZ.end())
 }
 
 /// The preset's syllables on the timeline of its recording, as mono samples.
@@ -80,19 +73,32 @@ pub(crate) fn perform<E>(
     Ok(())
 }
 
-/// Overwrites `out` with one dry rendition of `syllable`, which starts `onset_s` into it.
-pub(crate) fn render_syllable(
-    syllable: &Syllable,
-    onset_s: f64,
-    delivery: Delivery,
-    sample_rate: u32,
-    out: &mut [f32],
-) {
-    let cue = Cue { onset_s, syllable: 0, delivery };
-    let mut score = Timeline::with_cues(std::slice::from_ref(syllable), vec![cue]);
-    let mut blocks = vec![[0.0; BLOCK]; out.len().div_ceil(BLOCK)];
-    let seconds = (blocks.len() * BLOCK) as f64 / f64::from(sample_rate);
-    // Whole runs of blocks are quicker than the single ones of `Synth::render`.
-    Synth::new(sample_rate).render_between(&mut score, [0.0, seconds], &mut blocks);
-    out.copy_from_slice(&blocks.as_flattened()[..out.len()]);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::bezier::Curve;
+    use crate::preset::{Syllable, Tone};
+
+    #[test]
+    fn ambience_has_its_stated_level_and_decay_and_dry_has_none() {
+        let response = impulse_response(&[Echo::new(-10.0, 0.6)], 48_000, 0);
+        let energy_from = |start: usize| response[start..].iter().map(|x| x * x).sum::<f32>();
+        assert!((energy_from(1) / 0.1 - 1.0).abs() < 0.06);
+        assert!((10.0 * (energy_from(1000) / energy_from(10_600)).log10() - 20.0).abs() < 0.5);
+
+        let pitch_hz = Curve::lines([(0.0, 2000.0), (0.5, 3000.0)]);
+        let tones = vec![Tone {
+            pitch_hz,
+            level: Curve::lines([(0.0, 0.5), (0.5, 0.5)]),
+            ..Tone::default()
+        }];
+        let mut preset = Preset::new(1.0, vec![Syllable { tones, ..Syllable::default() }]);
+        preset.ambience = vec![Echo::new(-10.0, 0.6)];
+        let tail = |dry| {
+            replay(&preset, ReplayOptions { dry, ..ReplayOptions::default() })[24_100..]
+                .iter()
+                .any(|x| x.abs() > 0.01)
+        };
+        assert!(tail(false) && !tail(true));
+    }
 }

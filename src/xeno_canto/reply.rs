@@ -44,19 +44,19 @@ impl Recording {
         let field = |name| text(&entry[name]);
         let scientific_name =
             field("gen").zip(field("sp")).map(|(genus, epithet)| format!("{genus} {epithet}"));
-        let source = Source {
-            file: None,
-            xc_id: Some(id),
-            recordist: field("rec"),
-            licence: field("lic").map(|address| licence::find(&address).unwrap_or(address)),
-            sound_type: field("type"),
-        };
+        let source = Source::new(
+            None,
+            Some(id),
+            field("rec"),
+            field("lic").map(|address| licence::find(&address).unwrap_or(address)),
+            field("type"),
+        );
         let redacted = &entry["_meta"]["redacted_fields"];
         let is_withheld = redacted.get("file").is_some()
             || redacted.as_array().is_some_and(|fields| fields.iter().any(|field| field == "file"));
         Some(Self {
             id,
-            credit: (Species { scientific_name, common_name: field("en") }, source),
+            credit: (Species::new(scientific_name, field("en")), source),
             quality: field("q").and_then(|grade| grade.parse().ok()),
             address: field("file").filter(|_| !is_withheld),
         })
@@ -73,7 +73,7 @@ impl Recording {
     /// Whether `name` is one of its species' names, whatever the case and punctuation.
     pub(super) fn is_of(&self, name: &str) -> bool {
         let key = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
-        let Species { scientific_name, common_name } = &self.credit.0;
+        let Species { scientific_name, common_name, .. } = &self.credit.0;
         [scientific_name, common_name].into_iter().flatten().any(|known| key(known) == key(name))
     }
 }

@@ -116,13 +116,13 @@ fn numbers_and_licences_are_known_in_their_usual_spellings() {
 fn a_written_credit_comes_back_after_sound_of_any_length() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.wav");
-    let source = crate::preset::Source {
-        file: Some("a.wav".into()),
-        xc_id: Some(7),
-        recordist: Some("Test Ø".into()),
-        licence: Some("CC BY-NC-SA 3.0".into()),
-        sound_type: None,
-    };
+    let source = crate::preset::Source::new(
+        Some("a.wav".into()),
+        Some(7),
+        Some("Test Ø".into()),
+        Some("CC BY-NC-SA 3.0".into()),
+        None,
+    );
     for frames in [3, 4] {
         let mut writer =
             WavWriter::create(&path, 8000, 1, WavFormat::Pcm24).unwrap().credited(&source);

@@ -15,7 +15,7 @@ use crate::scene::{Renderer, Scene};
 const AUDITION_S: usize = 15;
 const HEADROOM_DB: f32 = 6.0;
 /// A quiet start must not make the rest deafening.
-const MOST_GAIN_DB: f32 = 18.0;
+const MAX_GAIN_DB: f32 = 18.0;
 const REMEDY: &str = "check the sound settings, or write a file with `mimus render`";
 
 pub(super) fn play(mut scene: Scene, seconds: Option<f64>) -> anyhow::Result<()> {
@@ -49,7 +49,7 @@ fn gain(scene: &Scene) -> f32 {
     let mut start = vec![0.0; AUDITION_S * scene.sample_rate as usize * scene.channels()];
     Renderer::new(scene).render(&mut start);
     let peak = start.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-    (db_to_gain(peak_db - HEADROOM_DB) / peak).min(db_to_gain(MOST_GAIN_DB))
+    (db_to_gain(peak_db - HEADROOM_DB) / peak).min(db_to_gain(MAX_GAIN_DB))
 }
 
 fn run<T: SizedSample + FromSample<f32>>(

@@ -17,7 +17,7 @@ use crate::dsp::{db_to_gain, gain_to_db};
 use crate::files::write_atomic;
 use crate::preset::{Check, Preset};
 use crate::report::scene_figures;
-use crate::scene::{Scene, Tape, World, bounce};
+use crate::scene::{Scene, Spool, World, bounce};
 use crate::sing::Repertoire;
 pub(super) use source::Source;
 use truth::Truth;
@@ -145,7 +145,7 @@ fn write(scene: &Scene, out: &Path, extras: Extras) -> anyhow::Result<()> {
     ));
 
     if let (Some(paths), Some(folder)) = (stems, extras.stems) {
-        write_stems(&world, &paths, gain)?;
+        write_stems(scene, &world, &paths, gain)?;
         batch::say(format_args!(
             "wrote {} to {}",
             batch::count(paths.len(), "stem"),
@@ -181,18 +181,23 @@ fn stem_paths(world: &World, folder: &Path, out: &Path) -> anyhow::Result<Vec<Pa
     Ok(paths)
 }
 
-fn write_stems(world: &Arc<World>, paths: &[PathBuf], gain: f32) -> anyhow::Result<()> {
+fn write_stems(
+    scene: &Scene,
+    world: &Arc<World>,
+    paths: &[PathBuf],
+    gain: f32,
+) -> anyhow::Result<()> {
     let bar = batch::progress("stems", paths.len() as u64);
     // A thread that waits for a wall's patches would start further stems meanwhile, without bound.
     let batch_size = 4 * rayon::current_num_threads();
     for (paths, first) in paths.chunks(batch_size).zip((0..).step_by(batch_size)) {
         paths.par_iter().enumerate().try_for_each(|(index, path)| {
-            let wav = create(&world.scene, path)?;
+            let wav = create(scene, path)?;
             let tape =
                 bounce(world, Some(first + index), false, store(path), |_, _| anyhow::Ok(()));
             let mut tape = tape.with_context(|| format!("rendering {}", path.display()))?;
             bar.inc(1);
-            save(&world.scene, &mut tape, gain, wav, path)
+            save(scene, &mut tape, gain, wav, path)
         })?;
     }
     Ok(())
@@ -214,7 +219,7 @@ fn store(out: &Path) -> SpooledTempFile {
 
 fn save(
     scene: &Scene,
-    tape: &mut Tape<impl Read + Write + Seek>,
+    tape: &mut Spool<impl Read + Write + Seek>,
     gain: f32,
     mut wav: WavWriter,
     path: &Path,

@@ -8,9 +8,9 @@ use anyhow::{Context, anyhow, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::cli::{WrongCall, presets};
-use crate::scene::{LAYOUTS, MOST_BIRDS, Scene};
+use crate::scene::{LAYOUTS, MAX_BIRDS, Scene};
 use crate::sing::{Repertoire, Sound};
-use crate::spatial::{Head, Layout, Space};
+use crate::spatial::{Layout, Space, read_head};
 use crate::{audio, files};
 
 /// The largest preset or SOFA file.
@@ -62,7 +62,7 @@ impl Source {
             (Some(layout), _) => acoustics.layout = layout,
         }
         if let Some(path) = &self.sofa {
-            let head = || Head::from_sofa(&read(path)?).map_err(|why| anyhow!(why));
+            let head = || read_head(&read(path)?).map_err(|why| anyhow!(why));
             acoustics.layout =
                 Layout::Binaural(head().with_context(|| path.display().to_string())?);
         }
@@ -128,7 +128,7 @@ fn counted(entry: &str) -> Result<(&str, usize), WrongCall> {
     else {
         return Ok((entry, 1));
     };
-    let count = count.trim().parse().ok().filter(|count| (1..=MOST_BIRDS).contains(count));
-    let wrong = || WrongCall(format!("--birds {entry}: make the count from 1 to {MOST_BIRDS}"));
+    let count = count.trim().parse().ok().filter(|count| (1..=MAX_BIRDS).contains(count));
+    let wrong = || WrongCall(format!("--birds {entry}: make the count from 1 to {MAX_BIRDS}"));
     Ok((name.trim(), count.ok_or_else(wrong)?))
 }

@@ -8,7 +8,7 @@ use crate::cli::batch;
 use crate::files::{AtomicFile, CsvWriter, FileError, remove_stale, write_atomic};
 use crate::labels::{self, Label};
 use crate::preset::Source;
-use crate::scene::{Flock, Heard, Scene, World};
+use crate::scene::{BirdGroup, Heard, Scene, World};
 
 const COLUMNS: &str = "onset_s offset_s low_hz high_hz species individual azimuth_deg elevation_deg \
     distance_m x_m y_m z_m scientific_name syllable_type";
@@ -60,7 +60,7 @@ impl Truth {
     pub(super) fn add(&mut self, world: &World, heard: &[Heard]) -> anyhow::Result<()> {
         for &Heard { bird, syllable, onset_s, offset_s, band_hz, place, seen } in heard {
             self.count += 1;
-            let (member, repertoire) = (&world.members[bird], world.flock(bird).repertoire());
+            let (member, repertoire) = (&world.members[bird], world.group(bird).repertoire());
             let who = [
                 world.species(bird).to_owned(),
                 member.individual.to_string(),
@@ -104,8 +104,8 @@ impl Truth {
 /// Writes the credits of the recordings that the birds were measured from, if there are any.
 pub(super) fn credit(scene: &Scene, mix: &Path) -> Result<(), FileError> {
     let (mut lines, mut non_commercial) = (BTreeSet::new(), false);
-    let singing = scene.flocks.iter().filter(|flock| flock.count > 0);
-    for preset in singing.filter_map(Flock::repertoire).map(|songs| songs.preset()) {
+    let singing = scene.groups.iter().filter(|group| group.count > 0);
+    for preset in singing.filter_map(BirdGroup::repertoire).map(|songs| songs.preset()) {
         for source in preset.sources().iter().filter(|&source| *source != Source::default()) {
             let species = preset.species().name().unwrap_or("Unknown species");
             let line = format!("{species}: {}", source.credit());

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::preset::Modulation;
 
 /// No piece is cut shorter than the synthesizer's own steps between readings of a curve.
-const LEAST_PIECE_S: f32 = 0.0005;
+const MIN_PIECE_S: f32 = 0.0005;
 
 /// A value over the whole of a note.
 pub(in crate::export) struct Line {
@@ -30,7 +30,7 @@ impl Line {
             |time_s: f32| value(time_s) * drifting.map_or(1.0, |it| it.factor(time_s - span.start));
         let seconds = span.end - span.start;
         let top_hz = drifting.map_or(0.0, |it| it.rate_hz.max(it.rate_hz_at(seconds).abs()));
-        let steps = (4.0 * top_hz * seconds).min(seconds / LEAST_PIECE_S) as u32;
+        let steps = (4.0 * top_hz * seconds).min(seconds / MIN_PIECE_S) as u32;
         let corners =
             corners.chain((1..steps).map(|step| span.start + seconds * step as f32 / steps as f32));
         let mut ahead: Vec<f32> = corners.filter(|time_s| span.contains(time_s)).collect();
@@ -45,7 +45,7 @@ impl Line {
                 let truth = value(from_s + share * piece_s);
                 (from + share * (to - from) - truth).abs() > tolerance(truth)
             });
-            if strays && piece_s > LEAST_PIECE_S {
+            if strays && piece_s > MIN_PIECE_S {
                 ahead.push(from_s + piece_s / 2.0);
                 continue;
             }

@@ -14,11 +14,11 @@ use crate::sing::{Controls, Repertoire, Singer, Sound};
 use crate::synth::{Cue, Score, Timeline};
 
 /// Hosts hold every note in memory, and Pure Data counts in single precision.
-const MOST_NOTES: usize = 50_000;
+const MAX_NOTES: usize = 50_000;
 /// A song ends with the last syllable that starts within this time.
-const MOST_SONG_S: f64 = 60.0;
+const MAX_SONG_S: f64 = 60.0;
 /// Names and credits are cut here, which is within every host's limit on a string.
-const MOST_LETTERS: usize = 240;
+const MAX_LETTERS: usize = 240;
 
 /// How much to export.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +36,7 @@ pub(crate) enum FlatError {
     #[error("the preset has no syllables to export; fit a recording in which the bird is heard")]
     Empty,
     #[error(
-        "the preset sounds {0} notes, and an export holds {MOST_NOTES}; shrink it with `mimus distill`"
+        "the preset sounds {0} notes, and an export holds {MAX_NOTES}; shrink it with `mimus distill`"
     )]
     TooLarge(usize),
 }
@@ -78,7 +78,7 @@ impl Flat {
     pub(crate) fn new(stem: &str, preset: Preset, options: Options) -> Result<Self, FlatError> {
         let sounded = |each: &Syllable| each.notes().count().max(1) * each.onsets_s().count();
         let count = preset.syllables.iter().map(sounded).sum();
-        if count > MOST_NOTES {
+        if count > MAX_NOTES {
             return Err(FlatError::TooLarge(count));
         }
         let repertoire = Repertoire::learn(preset);
@@ -90,10 +90,10 @@ impl Flat {
         let cues = std::iter::from_fn(|| score.next_cue(preset.seconds)).collect();
         let mut songs = compose(&repertoire, options);
         let mut omission = None;
-        for song in songs.iter_mut().filter(|song| song.seconds > MOST_SONG_S) {
-            song.cues.retain(|cue| cue.onset_s < MOST_SONG_S);
+        for song in songs.iter_mut().filter(|song| song.seconds > MAX_SONG_S) {
+            song.cues.retain(|cue| cue.onset_s < MAX_SONG_S);
             song.seconds = song.cues.iter().map(|cue| end_s(preset, cue)).fold(0.0, f64::max);
-            omission = Some(format!("No syllable starts later than {MOST_SONG_S} s into a song."));
+            omission = Some(format!("No syllable starts later than {MAX_SONG_S} s into a song."));
         }
         Ok(Self {
             stem: stem.into(),
@@ -139,13 +139,13 @@ impl Flat {
     /// The passage's notes in order. All are later by the same moment if the first needs a run-up.
     pub(super) fn events(&self, passage: &Passage) -> Vec<Event> {
         let mut events = Vec::new();
-        for Cue { onset_s, syllable, delivery } in &passage.cues {
+        for Cue { onset_s, syllable, variation } in &passage.cues {
             let first = self.notes.partition_point(|note| note.syllable < *syllable);
             let own = self.notes[first..].iter().take_while(|note| note.syllable == *syllable);
             events.extend(own.zip(first..).map(|(flat, note)| Event {
-                start_s: onset_s + f64::from(flat.start_s * delivery.stretch),
+                start_s: onset_s + f64::from(flat.start_s * variation.stretch),
                 note,
-                factors: [delivery.pitch, delivery.stretch, delivery.gain],
+                factors: [variation.pitch, variation.stretch, variation.gain],
             }));
         }
         events.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
@@ -157,7 +157,7 @@ impl Flat {
 
 /// When a cue's syllable ends.
 pub(super) fn end_s(preset: &Preset, cue: &Cue) -> f64 {
-    cue.onset_s + f64::from(preset.syllables[cue.syllable].seconds() * cue.delivery.stretch)
+    cue.onset_s + f64::from(preset.syllables[cue.syllable].seconds() * cue.variation.stretch)
 }
 
 fn compose(repertoire: &Repertoire, options: Options) -> Vec<Passage> {
@@ -180,5 +180,5 @@ fn compose(repertoire: &Repertoire, options: Options) -> Vec<Passage> {
 /// Text that cannot end a comment in any host.
 fn one_line(text: &str) -> String {
     let plain = |c: char| if c.is_control() || c.is_whitespace() { ' ' } else { c };
-    text.chars().take(MOST_LETTERS).map(plain).collect()
+    text.chars().take(MAX_LETTERS).map(plain).collect()
 }

@@ -4,7 +4,7 @@ use super::Line;
 use crate::dsp::bezier::Curve;
 use crate::dsp::db_to_gain;
 use crate::preset::{
-    JITTER_HZ, MOST_PARTIALS, Modulation, Morph, Noise, Note, Syllable, Timbre, Tone, jitter,
+    JITTER_HZ, MAX_PARTIALS, Modulation, Morph, Noise, Note, Syllable, Timbre, Tone, jitter,
     morph_levels, morph_place,
 };
 use crate::synth::EDGE_S;
@@ -15,7 +15,7 @@ const LEVEL_SHARE: f32 = 0.02;
 const PEAK_SHARE: f32 = 0.002;
 /// A partial under this gain (-80 dB), or above this frequency, is not worth a host's oscillator.
 const INAUDIBLE: f32 = 1e-4;
-const HIGHEST_HZ: f32 = 48_000.0;
+const MAX_HZ: f32 = 48_000.0;
 /// A noise starts silently this long before it is heard, so that its filters are at full strength.
 const RUN_UP_S: f32 = 0.016;
 
@@ -136,7 +136,7 @@ fn partials(tone: &Tone, set: usize, seed: u32) -> (Vec<f32>, Kind) {
     let gains = morph_levels(own_db, &tone.morphs, set).iter().copied().map(db_to_gain);
     let pitch_hz = Line::trace(tone.span_s(), corners, value, |hz| PITCH_SHARE * hz, tone.fm);
     let lowest_hz = pitch_hz.points.iter().map(|point| point[1]).fold(f32::MAX, f32::min);
-    let below = |hz: f32| ((hz / lowest_hz) as usize).clamp(1, MOST_PARTIALS);
+    let below = |hz: f32| ((hz / lowest_hz) as usize).clamp(1, MAX_PARTIALS);
     let mut table = vec![0.0];
     let kind = if let Some(Timbre::Envelope(spectrum)) = &tone.timbre {
         let width_hz = spectrum.width_hz();
@@ -146,9 +146,9 @@ fn partials(tone: &Tone, set: usize, seed: u32) -> (Vec<f32>, Kind) {
         Kind::Tone { pitch_hz, partials, origin, step: 0.0, step_per_hz: 1.0 / width_hz }
     } else {
         if own_db.is_empty() {
-            table.extend((1..=below(HIGHEST_HZ)).map(|number| tone.partial_gain(number, 0.0, 0.0)));
+            table.extend((1..=below(MAX_HZ)).map(|number| tone.partial_gain(number, 0.0, 0.0)));
         } else {
-            table.extend(gains.take(below(HIGHEST_HZ)));
+            table.extend(gains.take(below(MAX_HZ)));
         }
         let partials = table.iter().rposition(|&gain| gain > INAUDIBLE).unwrap_or(1);
         table.truncate(partials + 1);

@@ -27,9 +27,9 @@ fn overlap_keeps_to_its_limit_in_the_recording_and_every_bird_gets_turns() {
 
 #[test]
 fn neighbours_avoid_or_answer_one_another() {
-    let pair = |manner: &str| {
+    let pair = |neighbours: &str| {
         labels(&format!(
-            "[[birds]]\nchirp = {{ seconds = 1, pause_s = [3, 6] }}\ncount = 2\nneighbours = '{manner}'"
+            "[[birds]]\nchirp = {{ seconds = 1, pause_s = [3, 6] }}\ncount = 2\nneighbours = '{neighbours}'"
         ))
     };
     let answered = |heard: &[Heard]| {

@@ -59,11 +59,11 @@ impl Take {
 
     fn solo(world: &Arc<World>, solo: Option<usize>) -> Self {
         let mut heard = Vec::new();
-        let tape = bounce(world, solo, true, Cursor::new(Vec::new()), |_, more| {
+        let spool = bounce(world, solo, true, Cursor::new(Vec::new()), |_, more| {
             heard.extend_from_slice(more);
             io::Result::Ok(())
         });
-        let samples = tape.unwrap().play(1.0).flat_map(Result::unwrap).collect();
+        let samples = spool.unwrap().play(1.0).flat_map(Result::unwrap).collect();
         Self { samples, channels: world.scene.channels(), heard }
     }
 

@@ -7,7 +7,6 @@ use realfft::num_complex::Complex64;
 use super::*;
 use crate::dsp::stft::Stft;
 use crate::dsp::{gain_to_db, stats};
-use crate::scene::rain::Logistic;
 use crate::spatial::{Array, Point, SPEED_OF_SOUND};
 
 /// A tone that never changes.
@@ -48,8 +47,8 @@ fn the_chirps_of_figures_2_and_3_are_equations_1_to_3() {
         });
         eprintln!("chirp from {f0} Hz: {error_db:.1} dB");
         // A fast trill is read at the start of each sample, not at its middle.
-        let most_db = if r < 20.0 { -50.0 } else { -35.0 };
-        assert!(error_db < most_db && (offset_s - onset_s - seconds).abs() < 1e-6);
+        let max_db = if r < 20.0 { -50.0 } else { -35.0 };
+        assert!(error_db < max_db && (offset_s - onset_s - seconds).abs() < 1e-6);
     }
 }
 
@@ -154,20 +153,6 @@ fn no_motion_makes_a_click() {
             assert!(worst_db < -60.0, "{layout}, {motion}: {worst_db}");
         }
     }
-}
-
-#[test]
-fn the_logistic_map_is_periodic_or_chaotic_as_its_growth_says() {
-    let orbit = |growth, population| {
-        let mut map = Logistic { growth, population };
-        (0..1000).map(|_| map.next()).collect::<Vec<f64>>().split_off(900)
-    };
-    // The fixed point is 1 - 1/r, and the two-cycle's points sum to 1 + 1/r.
-    assert!((orbit(2.5, 0.3)[0] - 0.6).abs() < 1e-9);
-    assert!((orbit(3.2, 0.3)[..2].iter().sum::<f64>() - 1.3125).abs() < 1e-9);
-    assert!(
-        orbit(3.99, 0.3).iter().zip(orbit(3.99, 0.3 + 1e-12)).any(|(a, b)| (a - b).abs() > 0.5)
-    );
 }
 
 #[test]

@@ -17,17 +17,17 @@ const REDUNDANCY: f32 = 0.3;
 /// A song beside a chosen one has this much more merit, because a series keeps its order that way.
 const NEIGHBOUR: f32 = 1.25;
 /// Beyond this many sources, credits would crowd out songs, so only those that are heard stay.
-const MOST_UNHEARD_SOURCES: usize = 40;
+const MAX_UNHEARD_SOURCES: usize = 40;
 /// A song is shrunk rather than leave no room for this many recordings.
-const LEAST_RECORDINGS: usize = 3;
+const MIN_RECORDINGS: usize = 3;
 
-/// One preset of at most `most_bytes` of JSON. Gives nothing if no syllable fits into so few.
-pub(crate) fn distill(species: Species, presets: Vec<Preset>, most_bytes: usize) -> Option<Preset> {
+/// One preset of at most `max_bytes` of JSON. Gives nothing if no syllable fits into so few.
+pub(crate) fn distill(species: Species, presets: Vec<Preset>, max_bytes: usize) -> Option<Preset> {
     let repertoires: Vec<_> = presets.into_iter().map(Repertoire::learn).collect();
     let assemble = |chosen: &[Candidate]| assemble(species.clone(), &repertoires, chosen);
-    let room = most_bytes.checked_sub(assemble(&[]).to_json().len())?;
+    let room = max_bytes.checked_sub(assemble(&[]).to_json().len())?;
     let recordings = |repertoire: &Repertoire| repertoire.recordings().count();
-    let share = room / repertoires.iter().map(recordings).sum::<usize>().clamp(1, LEAST_RECORDINGS);
+    let share = room / repertoires.iter().map(recordings).sum::<usize>().clamp(1, MIN_RECORDINGS);
     let mut left = Vec::new();
     for (index, repertoire) in repertoires.iter().enumerate() {
         for songs in repertoire.recordings() {
@@ -40,7 +40,7 @@ pub(crate) fn distill(species: Species, presets: Vec<Preset>, most_bytes: usize)
     }
     // The sizes were estimates, since onsets, sources and ambience were still unknown.
     let mut smaller = (1..=chosen.len()).rev().map(|count| assemble(&chosen[..count]));
-    smaller.find(|preset| preset.to_json().len() <= most_bytes)
+    smaller.find(|preset| preset.to_json().len() <= max_bytes)
 }
 
 /// The next song to take: the best that fits, from the recordings that have had least of the room.
@@ -68,7 +68,7 @@ fn assemble(species: Species, repertoires: &[Repertoire], chosen: &[Candidate]) 
         sources.map(move |source| Origin { preset, source })
     };
     let mut origins: Vec<Origin> = repertoires.iter().enumerate().flat_map(sources_of).collect();
-    if origins.len() > MOST_UNHEARD_SOURCES {
+    if origins.len() > MAX_UNHEARD_SOURCES {
         origins.retain(|&origin| songs.iter().any(|song| song.origin == origin));
     }
 

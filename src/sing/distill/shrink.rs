@@ -2,37 +2,37 @@
 
 use crate::dsp::round_to;
 use crate::preset::{Note, Preset, Repeat, Syllable};
-use crate::sing::sketch::Sketch;
+use crate::sing::SyllableFeatures;
 
 /// Trills are folded to at most this many cycles a repeat, the mildest that is enough.
 const FOLDS: [usize; 8] = [1, 2, 3, 4, 6, 10, 20, 100];
 /// A cycle of a trill has up to this many syllables.
-const MOST_IN_CYCLE: usize = 6;
+const MAX_IN_CYCLE: usize = 6;
 /// Cycles are the same if their syllables lie this near, in sound, in loudness and in time.
 const ALIKE: f32 = 1.25;
 const ALIKE_DB: f32 = 7.0;
 const ALIKE_SHARE_OF_CYCLE: f64 = 0.15;
 
-/// The song in at most `most_bytes`, with its size, if any of it fits.
-pub(super) fn shrink(song: &[Syllable], most_bytes: usize) -> Option<(Vec<Syllable>, usize)> {
-    let sketches: Vec<Sketch> = song.iter().map(Sketch::of).collect();
+/// The song in at most `max_bytes`, with its size, if any of it fits.
+pub(super) fn shrink(song: &[Syllable], max_bytes: usize) -> Option<(Vec<Syllable>, usize)> {
+    let all_features: Vec<SyllableFeatures> = song.iter().map(SyllableFeatures::of).collect();
     let mut folded = Vec::new();
-    for most_cycles in FOLDS {
-        folded = fold(song, &sketches, most_cycles);
-        if folded.iter().map(bytes).sum::<usize>() <= most_bytes {
+    for max_cycles in FOLDS {
+        folded = fold(song, &all_features, max_cycles);
+        if folded.iter().map(bytes).sum::<usize>() <= max_bytes {
             break;
         }
     }
-    let size = cut(&mut folded, most_bytes)?;
+    let size = cut(&mut folded, max_bytes)?;
     Some((folded, size))
 }
 
-fn fold(song: &[Syllable], sketches: &[Sketch], most_cycles: usize) -> Vec<Syllable> {
+fn fold(song: &[Syllable], all_features: &[SyllableFeatures], max_cycles: usize) -> Vec<Syllable> {
     let (mut folded, mut at) = (Vec::new(), 0);
     while at < song.len() {
         let rest = &song[at..];
-        let trills = (1..=MOST_IN_CYCLE)
-            .map(|size| (size, cycles(rest, &sketches[at..], size, most_cycles)));
+        let trills = (1..=MAX_IN_CYCLE)
+            .map(|size| (size, cycles(rest, &all_features[at..], size, max_cycles)));
         // The first of the best, which is a lone syllable where there is no trill.
         let (size, count) =
             trills.rev().max_by_key(|(size, count)| size * (count - 1)).unwrap_or((1, 1));
@@ -53,27 +53,27 @@ fn fold(song: &[Syllable], sketches: &[Sketch], most_cycles: usize) -> Vec<Sylla
 }
 
 /// How many times over the first `size` syllables sound at a steady rate: 1 to `most`.
-fn cycles(song: &[Syllable], sketches: &[Sketch], size: usize, most: usize) -> usize {
-    const LEAST_CYCLE_S: f64 = 0.002;
+fn cycles(song: &[Syllable], all_features: &[SyllableFeatures], size: usize, most: usize) -> usize {
+    const MIN_CYCLE_S: f64 = 0.002;
     let cycle_s = song.get(size).map_or(0.0, |next| next.onset_s - song[0].onset_s);
     let repeats = |&at: &usize| {
-        let (sketch, model) = (&sketches[at], &sketches[at % size]);
+        let (features, model) = (&all_features[at], &all_features[at % size]);
         let late_s = song[at].onset_s - song[at - size].onset_s - cycle_s;
         song[at].repeat.or(song[at % size].repeat).is_none()
-            && cycle_s > LEAST_CYCLE_S
+            && cycle_s > MIN_CYCLE_S
             && late_s.abs() < ALIKE_SHARE_OF_CYCLE * cycle_s
-            && (sketch.level_db - model.level_db).abs() < ALIKE_DB
-            && sketch.distance(model) < ALIKE
+            && (features.level_db - model.level_db).abs() < ALIKE_DB
+            && features.distance(model) < ALIKE
     };
     1 + (size..song.len().min(size * most)).take_while(repeats).count() / size
 }
 
 /// Drops syllables from the end, or the last notes of a first syllable that is too large alone.
 /// Gives the size of what is left, if anything is.
-fn cut(syllables: &mut Vec<Syllable>, most_bytes: usize) -> Option<usize> {
+fn cut(syllables: &mut Vec<Syllable>, max_bytes: usize) -> Option<usize> {
     const KEPT_EACH_TRY: f32 = 0.9;
     let first = syllables.first_mut()?;
-    while bytes(first) > most_bytes && first.seconds() > 0.0 {
+    while bytes(first) > max_bytes && first.seconds() > 0.0 {
         let until_s = KEPT_EACH_TRY * first.seconds();
         first.tones.retain(|note| note.span_s().end <= until_s);
         first.noises.retain(|note| note.span_s().end <= until_s);
@@ -81,7 +81,7 @@ fn cut(syllables: &mut Vec<Syllable>, most_bytes: usize) -> Option<usize> {
     }
     let totals = syllables.iter().scan(0, |total, syllable| {
         *total += bytes(syllable);
-        (*total <= most_bytes && syllable.seconds() > 0.0).then_some(*total)
+        (*total <= max_bytes && syllable.seconds() > 0.0).then_some(*total)
     });
     let (last, total) = totals.enumerate().last()?;
     syllables.truncate(last + 1);

@@ -1,0 +1,30 @@
+//! Signal processing that knows nothing of birds.
+
+pub mod bezier;
+#[cfg(feature = "scenes")]
+pub(crate) mod fourier;
+pub mod ramp;
+pub mod random;
+pub mod sinc;
+pub mod sine;
+#[cfg(test)]
+pub(crate) mod spectrum;
+pub mod stats;
+
+/// The amplitude ratio of a level in decibels.
+#[inline]
+pub fn db_to_gain(db: f32) -> f32 {
+    (db * (std::f32::consts::LN_10 / 20.0)).exp()
+}
+
+/// The level in decibels of an amplitude ratio; silence gives -200, so sums stay finite.
+#[inline]
+pub fn gain_to_db(gain: f32) -> f32 {
+    20.0 * gain.max(1e-10).log10()
+}
+
+/// The musical interval from `reference_hz` up to `hz`.
+#[inline]
+pub fn cents(hz: f32, reference_hz: f32) -> f32 {
+    1200.0 * (hz / reference_hz).log2()
+}

@@ -1,0 +1,27 @@
+//! Plays Mimus presets: birds that sing new songs for ever, with no samples.
+//!
+//! A [`Preset`](preset::Preset) is a bird's voice, which the `mimus` command fits to a recording.
+//! A [`Voice`](sing::Voice) sings it, dry and in mono. With the feature `scenes`, the module `scene`
+//! plays many birds and rain in a moving soundscape.
+//!
+//! The crate opens no files, starts no threads and holds no species. Rendering never allocates.
+//!
+//! Items that this reference hides are for the other crates of Mimus, and change without notice.
+
+// The modules stand on floors, and each imports only from the floors below it.
+// Floor 4
+#[cfg(feature = "scenes")]
+pub mod scene;
+// Floor 3
+pub mod sing;
+// Floor 2
+#[cfg(feature = "scenes")]
+#[doc(hidden)]
+pub mod spatial;
+#[doc(hidden)]
+pub mod synth;
+// Floor 1
+pub mod preset;
+// Floor 0
+#[doc(hidden)]
+pub mod dsp;

@@ -1,0 +1,72 @@
+//! Many sources, summed in an order that does not depend on how many threads play them.
+
+use super::World;
+use crate::spatial::{HOP, Hop, Viewpoint};
+
+/// Sources are split into at most this many sections, each of which one thread plays onto a bus.
+const MAX_SECTIONS: usize = 16;
+/// A smaller section would not be worth its bus.
+const MIN_SOURCES: usize = 4;
+
+/// A caller's threads: it runs all the jobs, in any order, and returns when they are done.
+pub type Threads = fn(&mut [Box<dyn FnMut() + Send + '_>]);
+
+/// What all sources need to know of one hop.
+#[derive(Clone, Copy)]
+pub(super) struct Tick {
+    /// When the listener hears its start and its end.
+    pub heard_s: [f64; 2],
+    /// At its end.
+    pub listener: Viewpoint,
+}
+
+pub(super) trait MixerInput: Send {
+    /// Adds one hop to `bus`: the channels, then the reverberation's input.
+    fn render(&mut self, world: &World, tick: &Tick, bus: &mut [Hop]);
+}
+
+pub(super) struct Mixer<S> {
+    pub sources: Vec<S>,
+    per_section: usize,
+    /// One for each section that plays at the same time.
+    buses: Vec<Vec<Hop>>,
+    threads: Option<Threads>,
+}
+
+impl<S: MixerInput> Mixer<S> {
+    /// Only with `threads` does rendering allocate.
+    pub(super) fn new(sources: Vec<S>, bus: &[Hop], threads: Option<Threads>) -> Self {
+        let per_section = sources.len().div_ceil(MAX_SECTIONS).max(MIN_SOURCES);
+        let at_once =
+            if threads.is_some() { sources.len().div_ceil(per_section).max(1) } else { 1 };
+        Self { sources, per_section, buses: vec![bus.to_vec(); at_once], threads }
+    }
+
+    /// Adds a hop for each tick to `mix`, which is as long as the bus that it was made with.
+    pub(super) fn render(&mut self, world: &World, ticks: &[Tick], mix: &mut [Hop]) {
+        let width = mix.len() / ticks.len();
+        let play = |section: &mut [S], bus: &mut [Hop]| {
+            bus.fill([0.0; HOP]);
+            for source in section {
+                for (tick, bus) in ticks.iter().zip(bus.chunks_mut(width)) {
+                    source.render(world, tick, bus);
+                }
+            }
+        };
+        let mut add = |bus: &[Hop]| {
+            let pairs = mix.as_flattened_mut().iter_mut().zip(bus.as_flattened());
+            pairs.for_each(|(sum, sample)| *sum += sample);
+        };
+        if let Some(run) = self.threads {
+            let sections = self.sources.chunks_mut(self.per_section).zip(&mut self.buses);
+            let jobs = sections.map(|(section, bus)| Box::new(move || play(section, bus)) as _);
+            run(&mut jobs.collect::<Vec<_>>());
+            self.buses.iter().for_each(|bus| add(bus));
+        } else {
+            for section in self.sources.chunks_mut(self.per_section) {
+                play(section, &mut self.buses[0]);
+                add(&self.buses[0]);
+            }
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Soundscapes: who sings when and where, and what a listener hears of it.
+//!
+//! A [`Scene`] describes birds, rain, a place and a listener. A [`Renderer`] plays it for ever, into
+//! buffers of any size, and is safe to call from an audio thread. `docs/scenes.md` lists the keys.
+//!
+//! ```
+//! use mimus_player::scene::{Pose, Renderer, Scene};
+//!
+//! let scene = Scene::from_toml(
+//!     r#"
+//!     layout = "binaural"
+//!     space = "forest"
+//!
+//!     [[birds]]
+//!     chirp = { freq_hz = [3000, 8000], seconds = [0.1, 0.3] }
+//!     count = 3
+//!     "#,
+//! )?;
+//! let mut renderer = Renderer::new(&scene);
+//!
+//! // On the audio thread:
+//! let mut buffer = vec![0.0; 48_000 * renderer.channels()];
+//! renderer.set_listener(Pose::at([2.0, 0.0, 0.0]).turned(90.0, 0.0, 0.0));
+//! renderer.render(&mut buffer);
+//! assert!(buffer.iter().any(|&sample| sample != 0.0));
+//! # Ok::<(), mimus_player::scene::SceneError>(())
+//! ```
+
+mod bird;
+mod chirp;
+mod clock;
+mod description;
+mod error;
+mod labels;
+mod live;
+mod mixer;
+mod motion;
+mod parse;
+mod rain;
+mod renderer;
+mod scheduler;
+mod source;
+mod track;
+mod world;
+
+pub use description::Scene;
+pub use error::SceneError;
+pub use live::{BirdState, Pose};
+pub use renderer::Renderer;
+#[doc(hidden)]
+pub use {
+    description::{AsScene, BirdGroup, LAYOUTS, MAX_BIRDS},
+    labels::{Heard, Labeller},
+    mixer::Threads,
+    parse::Assets,
+    renderer::Setup,
+    world::World,
+};

@@ -1,0 +1,227 @@
+//! The streaming renderer.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::bird::Bird;
+use super::description::MAX_ACTIVITY;
+use super::live::{Follower, sane};
+use super::mixer::{Mixer, Threads, Tick};
+use super::rain::Patch;
+use super::scheduler::Scheduler;
+use super::{AsScene, BirdState, Labeller, Pose, Scene, World};
+use crate::dsp::db_to_gain;
+use crate::spatial::{HOP, Hop, Point, Reverb, Viewpoint};
+
+/// Plays a [`Scene`] for ever.
+///
+/// Make it on any thread, and send it to the audio thread. After [`new`](Self::new), no method
+/// allocates, locks, waits or panics, and the sizes of the buffers do not change the sound.
+///
+/// A stream has no end and no known peak, so the scene's `seconds`, `loop` and `normalize` do not
+/// apply: a bird 1 m away is near full scale, and the scene's `gain_db` sets the level.
+pub struct Renderer {
+    world: Arc<World>,
+    scheduler: Scheduler,
+    /// Which of the world's birds it plays.
+    cast: Range<usize>,
+    birds: Mixer<Bird>,
+    leaves: Mixer<Patch>,
+    reverb: Option<Reverb>,
+    /// These take over from the scene's listener, once a caller has set a pose.
+    follower: Option<Follower>,
+    angles_deg: [f64; 3],
+    /// How many hops have been made, and those of the latest batch.
+    hops: u64,
+    ticks: Vec<Tick>,
+    mix: Vec<Hop>,
+    /// That batch interleaved, and how much of it has been handed over.
+    batch: Vec<f32>,
+    taken: usize,
+}
+
+/// What a renderer plays, and how.
+#[derive(Clone, Copy)]
+pub struct Setup {
+    /// Plays only this one of the world's stems.
+    pub solo: Option<usize>,
+    /// The hops in a batch.
+    pub hops: usize,
+    pub threads: Option<Threads>,
+    /// Whether the birds label their syllables, which allocates.
+    pub labels: bool,
+}
+
+impl Renderer {
+    /// Sets up the scene's birds and filters, which takes some milliseconds.
+    pub fn new(scene: &impl AsScene) -> Self {
+        let world = World::new(&Scene { looped: false, ..scene.as_scene().clone() });
+        Self::with(Arc::new(world), Setup { solo: None, hops: 1, threads: None, labels: false })
+    }
+
+    #[doc(hidden)]
+    pub fn with(world: Arc<World>, Setup { solo, hops, threads, labels }: Setup) -> Self {
+        let (birds, channels) = (world.members.len(), world.scene.channels());
+        let stems = solo.map_or(0..birds + world.scene.rains.len(), |stem| stem..stem + 1);
+        let cast = stems.start.min(birds)..stems.end.min(birds);
+        let walls = stems.filter_map(|stem| stem.checked_sub(birds));
+        let until_s = world.loop_s().unwrap_or(f64::MAX);
+        let leaves = walls.flat_map(|rain| Patch::wall(&world, rain, until_s));
+        let singers = cast.clone().map(|bird| Bird::new(&world, bird, labels));
+        let mix = vec![[0.0; HOP]; hops * (channels + 1)];
+        Self {
+            scheduler: Scheduler::new(&world),
+            birds: Mixer::new(singers.collect(), &mix, threads),
+            leaves: Mixer::new(leaves.collect(), &mix, threads),
+            cast,
+            reverb: Reverb::new(&world.stage),
+            follower: None,
+            angles_deg: [0.0; 3],
+            hops: 0,
+            ticks: vec![Tick { heard_s: [0.0; 2], listener: world.listener(0.0) }; hops],
+            mix,
+            batch: vec![0.0; hops * HOP * channels],
+            taken: hops * HOP * channels,
+            world,
+        }
+    }
+
+    /// How many samples a frame has.
+    pub fn channels(&self) -> usize {
+        self.world.scene.channels()
+    }
+
+    /// Frames a second.
+    pub fn sample_rate(&self) -> u32 {
+        self.world.scene.sample_rate
+    }
+
+    /// Overwrites `out` with the next samples, their channels interleaved. Any length will do.
+    ///
+    /// Sound is made 256 frames at a time, so the setters below take effect within that many.
+    pub fn render(&mut self, mut out: &mut [f32]) {
+        while !out.is_empty() {
+            if self.taken == self.batch.len() {
+                self.advance();
+                self.taken = 0;
+            }
+            let (head, rest) = out.split_at_mut(out.len().min(self.batch.len() - self.taken));
+            head.copy_from_slice(&self.batch[self.taken..][..head.len()]);
+            self.taken += head.len();
+            out = rest;
+        }
+    }
+
+    /// Moves and turns the listener, who from now on leaves the scene's path.
+    ///
+    /// Call it as often as the game has a new pose. Steps are smoothed over about 60 ms; one of 5 m
+    /// or more is a jump, made at once and with no Doppler effect. A pose that is not finite is ignored.
+    pub fn set_listener(&mut self, pose: Pose) {
+        if let (Some(position), Some(angles_deg)) = (sane(pose.position), sane(pose.angles_deg)) {
+            Follower::send(&mut self.follower, Point(position));
+            self.angles_deg = angles_deg;
+        }
+    }
+
+    /// Moves a bird, which from now on leaves its own route. Steps are taken as the listener's are.
+    ///
+    /// Birds count from 0, in the order of [`birds`](Self::birds). One that is not there is ignored.
+    pub fn set_bird_position(&mut self, bird: usize, position: [f32; 3]) {
+        if let (Some(bird), Some(position)) = (self.birds.sources.get_mut(bird), sane(position)) {
+            Follower::send(&mut bird.follower, Point(position));
+        }
+    }
+
+    /// Multiplies how much the birds sing, from 0 to 4. Songs that have started are finished.
+    pub fn set_activity(&mut self, activity: f32) {
+        if !activity.is_nan() {
+            self.scheduler.activity = f64::from(activity).clamp(0.0, MAX_ACTIVITY);
+        }
+    }
+
+    /// Sets the intensity of each `[[rain]]` of the scene, from 0, dry, to 1, a downpour.
+    pub fn set_rain(&mut self, intensity: f32) {
+        if !intensity.is_nan() {
+            let intensity = Some(f64::from(intensity).clamp(0.0, 1.0));
+            self.leaves.sources.iter_mut().for_each(|patch| patch.intensity = intensity);
+        }
+    }
+
+    /// The birds as they are now, in the order of the scene.
+    pub fn birds(&self) -> impl ExactSizeIterator<Item = BirdState<'_>> {
+        self.cast.clone().zip(&self.birds.sources).map(|(index, bird)| BirdState {
+            species: self.world.species(index),
+            individual: self.world.members[index].individual,
+            position: bird.place.0.map(|metres| metres as f32),
+            singing: self.scheduler.is_singing(index, self.world.hop_s(self.hops)),
+        })
+    }
+
+    /// When the last song ends, once there will be no more.
+    #[doc(hidden)]
+    pub fn end_s(&self) -> f64 {
+        self.scheduler.end_s()
+    }
+
+    /// That of each bird, if the setup asked for labels.
+    #[doc(hidden)]
+    pub fn labellers(&mut self) -> impl Iterator<Item = &mut Labeller> {
+        self.birds.sources.iter_mut().filter_map(|bird| bird.score.labeller.as_mut())
+    }
+
+    /// Whether the reverberation has died away.
+    #[doc(hidden)]
+    pub fn is_dry(&self) -> bool {
+        self.reverb.as_ref().is_none_or(Reverb::is_silent)
+    }
+
+    /// Makes the next batch, and returns it.
+    #[doc(hidden)]
+    pub fn advance(&mut self) -> &[f32] {
+        let world = &*self.world;
+        for tick in &mut self.ticks {
+            let heard_s = [self.hops, self.hops + 1].map(|hop| world.hop_s(hop));
+            let listener = match &mut self.follower {
+                Some(path) => {
+                    Viewpoint::new(path.advance(heard_s[1] - heard_s[0]), self.angles_deg)
+                }
+                None => world.listener(heard_s[1]),
+            };
+            *tick = Tick { heard_s, listener };
+            self.hops += 1;
+        }
+        self.scheduler.schedule(world, world.hop_s(self.hops), |bird, start_s| {
+            if self.cast.contains(&bird) {
+                self.birds.sources[bird - self.cast.start].start_at(start_s);
+            }
+        });
+        self.mix.fill([0.0; HOP]);
+        self.birds.render(world, &self.ticks, &mut self.mix);
+        self.leaves.render(world, &self.ticks, &mut self.mix);
+
+        let (channels, gain) = (world.scene.channels(), db_to_gain(world.scene.gain_db));
+        for (bus, out) in
+            self.mix.chunks_mut(channels + 1).zip(self.batch.chunks_mut(HOP * channels))
+        {
+            if let Some(reverb) = &mut self.reverb {
+                reverb.render(&world.stage, bus);
+            }
+            for (channel, hop) in bus[..channels].iter().enumerate() {
+                let frames = out.chunks_exact_mut(channels);
+                frames.zip(hop).for_each(|(frame, sample)| frame[channel] = gain * sample);
+            }
+        }
+        &self.batch
+    }
+}
+
+impl fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Renderer")
+            .field("sample_rate", &self.sample_rate())
+            .field("channels", &self.channels())
+            .field("birds", &self.cast.len())
+            .finish_non_exhaustive()
+    }
+}

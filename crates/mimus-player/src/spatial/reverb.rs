@@ -1,0 +1,149 @@
+//! Outdoor reverberation: a feedback delay network whose lines arrive from all round the listener.
+
+use std::f32::consts::PI;
+
+use multiversion::multiversion;
+
+use super::layout::Panner;
+use super::line::DelayLine;
+use super::{HOP, Hop, Point, Stage};
+use crate::dsp::db_to_gain;
+
+/// Trips between trees, with no common measure, so that their echoes do not pile up.
+const TRIPS_S: [f32; 16] = [
+    0.0191, 0.0473, 0.0887, 0.0293, 0.0619, 0.1031, 0.0233, 0.0557, 0.0797, 0.0353, 0.0677, 0.1129,
+    0.0263, 0.0409, 0.0733, 0.0953,
+];
+/// All-pass filters of these lengths smear each sound before its first trip.
+const SMEARS_S: [f32; 3] = [0.0031, 0.0073, 0.0119];
+const SMEAR: f32 = 0.6;
+/// Air and leaves take this much more each second at `DULL_HZ`, and a quarter of it an octave lower.
+const DULL_DB_PER_S: f32 = 30.0;
+const DULL_HZ: f32 = 8000.0;
+/// After this many decay times of silence (150 dB) it rests.
+const RING: f32 = 2.5;
+/// So far away that its waves are plane over any array.
+const FAR_M: f64 = 1e6;
+
+/// The reverberation that all sources share. It allocates only when it is made.
+pub struct Reverb {
+    smears: [(Vec<f32>, usize); SMEARS_S.len()],
+    trips: Vec<Trip>,
+    gain: f32,
+    /// For how many hops it rings, and how many of those are left.
+    ring_hops: usize,
+    ringing: usize,
+}
+
+struct Trip {
+    line: DelayLine,
+    /// Besides the hop that the loop itself takes.
+    delay: usize,
+    loss: Vec<f32>,
+    from: Point,
+    panner: Panner,
+}
+
+impl Reverb {
+    /// None if the space has none.
+    pub fn new(stage: &Stage) -> Option<Self> {
+        let (rate, decay_s) = (stage.sample_rate as f32, stage.space.decay_s);
+        // What is left of the energy after one trip; the trips then sum as a geometric series.
+        let kept = TRIPS_S.map(|trip_s| db_to_gain(-120.0 * possible(trip_s, rate) / decay_s));
+        let kept = kept.iter().sum::<f32>() / TRIPS_S.len() as f32;
+        Some(Self {
+            gain: db_to_gain(stage.space.reverb_db?) * ((1.0 - kept) / kept).sqrt(),
+            smears: SMEARS_S.map(|seconds| (vec![0.0; (seconds * rate) as usize], 0)),
+            trips: (0..TRIPS_S.len()).map(|index| Trip::new(stage, index)).collect(),
+            ring_hops: ((RING * decay_s * rate) as usize + stage.rig.memory()).div_ceil(HOP),
+            ringing: 0,
+        })
+    }
+
+    /// Whether it has died away.
+    pub fn is_silent(&self) -> bool {
+        self.ringing == 0
+    }
+
+    /// Adds the echo of the last hop of `bus` to the others.
+    pub fn render(&mut self, stage: &Stage, bus: &mut [Hop]) {
+        let (input, out) = bus.split_last_mut().expect("a bus ends with the reverberation's input");
+        if input.iter().any(|&sample| sample != 0.0) {
+            self.ringing = self.ring_hops;
+        }
+        if self.ringing > 0 {
+            self.ringing -= 1;
+            self.smears.iter_mut().for_each(|(past, at)| smear(input, past, at));
+            circulate(self, stage, input, out);
+        }
+    }
+}
+
+impl Trip {
+    fn new(stage: &Stage, index: usize) -> Self {
+        let rate = stage.sample_rate as f32;
+        let trip_s = possible(TRIPS_S[index], rate);
+        // Three taps lose as the square of the frequency, as air does. High rates space them out.
+        let gap = (rate / 40_000.0).max(1.0) as usize;
+        let angle = PI * (DULL_HZ * gap as f32 / rate).min(0.5);
+        let lost = 1.0 - db_to_gain(-DULL_DB_PER_S * trip_s);
+        let side = (lost / (4.0 * angle.sin().powi(2))).min(0.4);
+        let gain = db_to_gain(-60.0 * trip_s / stage.space.decay_s);
+        let mut loss = vec![0.0; 2 * gap + 1];
+        [loss[0], loss[gap], loss[2 * gap]] = [side, 1.0 - 2.0 * side, side].map(|tap| gain * tap);
+
+        // A golden spiral covers the sphere evenly.
+        let height = (2 * index + 1) as f64 / TRIPS_S.len() as f64 - 1.0;
+        let from =
+            Point::polar(super::GOLDEN_ANGLE_DEG * index as f64, height.asin().to_degrees(), FAR_M);
+        let delay = ((trip_s * rate) as usize).saturating_sub(HOP + gap);
+        Self {
+            line: DelayLine::new(delay + loss.len()),
+            delay,
+            loss,
+            from,
+            panner: Panner::new(&stage.rig),
+        }
+    }
+}
+
+/// No trip can be shorter than a hop, which at the lowest rates some would be.
+fn possible(trip_s: f32, rate: f32) -> f32 {
+    let hop_s = HOP as f32 / rate;
+    if trip_s > hop_s { trip_s } else { trip_s + hop_s }
+}
+
+/// Schroeder's all-pass filter.
+fn smear(sound: &mut Hop, past: &mut [f32], at: &mut usize) {
+    for sample in sound {
+        let fed = *sample + SMEAR * past[*at];
+        *sample = past[*at] - SMEAR * fed;
+        // Subnormal numbers are slow, and would circulate for ever.
+        past[*at] = if fed.abs() < 1e-20 { 0.0 } else { fed };
+        *at = if *at + 1 == past.len() { 0 } else { *at + 1 };
+    }
+}
+
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn circulate(reverb: &mut Reverb, stage: &Stage, input: &Hop, out: &mut [Hop]) {
+    let mut echoes = [[0.0; HOP]; TRIPS_S.len()];
+    for (trip, echo) in reverb.trips.iter_mut().zip(&mut echoes) {
+        *echo = trip.line.filtered(trip.delay, &trip.loss);
+        trip.panner.render(&stage.rig, echo, (trip.from, reverb.gain), false, out);
+    }
+    // The Hadamard transform scatters each line into all, and spreads the input among them too.
+    echoes[0].iter_mut().zip(input).for_each(|(echo, input)| *echo += input);
+    for span in [1, 2, 4, 8] {
+        for group in echoes.chunks_exact_mut(2 * span) {
+            let (firsts, seconds) = group.split_at_mut(span);
+            for (a, b) in firsts.as_flattened_mut().iter_mut().zip(seconds.as_flattened_mut()) {
+                (*a, *b) = (*a + *b, *a - *b);
+            }
+        }
+    }
+    // Each goes on to another line, and some turn over, lest the transform undo itself next time.
+    for (index, trip) in reverb.trips.iter_mut().enumerate() {
+        let scale = if index % 3 == 0 { -0.25 } else { 0.25 };
+        trip.line.push(&echoes[(5 * index + 3) % TRIPS_S.len()].map(|echo| scale * echo));
+    }
+}

@@ -1,0 +1,210 @@
+//! The interface of a synthesis engine, and the pool that starts and stops its notes.
+
+use super::run::{RUN, Run, Span, Step};
+use super::{BLOCK, Block, Cue, EDGE_S, Score, Variation};
+use crate::dsp::bezier::Curve;
+use crate::dsp::ramp::{ramp, shares};
+use crate::dsp::sine::{phase_of, sine};
+use crate::dsp::{db_to_gain, random};
+use crate::preset::{MAX_AT_ONCE, Modulation, Note, Syllable};
+
+/// The most syllables that may overlap in one voice; a further one stays silent.
+const MAX_SYLLABLES: usize = 32;
+
+/// Plays one note of one kind.
+pub(super) trait Engine {
+    type Note: Note;
+
+    /// The syllable's notes of this kind, in order of their starts.
+    fn notes(syllable: &Syllable) -> &[Self::Note];
+    /// Gets ready for the block `step`, without allocating. The gain includes the syllable's.
+    fn start(note: &Self::Note, variation: Variation, sample_rate: f32, step: Step) -> Self;
+    /// Adds the next block to `out`.
+    fn render(&mut self, note: &Self::Note, step: Step, out: &mut Block);
+
+    /// Adds the next blocks to `out`.
+    fn render_run(&mut self, note: &Self::Note, run: &Run, out: &mut [Block]) {
+        for (block, out) in out.iter_mut().enumerate() {
+            self.render(note, run.step(block), out);
+        }
+    }
+}
+
+/// The sounding notes of one kind.
+pub(super) struct Bank<E> {
+    sample_rate: f32,
+    /// Cues with notes still to start, and the index of the next.
+    waiting: Vec<(Cue, usize)>,
+    /// Cue, index of the note, and its engine.
+    sounding: Vec<(Cue, usize, E)>,
+}
+
+impl<E: Engine> Bank<E> {
+    pub(super) fn new(sample_rate: f32) -> Self {
+        // Twice a syllable's limit, because one syllable may ring into the next.
+        Self {
+            sample_rate,
+            waiting: Vec::with_capacity(MAX_SYLLABLES),
+            sounding: Vec::with_capacity(2 * MAX_AT_ONCE),
+        }
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        self.waiting.is_empty() && self.sounding.is_empty()
+    }
+
+    pub(super) fn cue(&mut self, cue: Cue, syllable: &Syllable) {
+        if !E::notes(syllable).is_empty() && self.waiting.len() < MAX_SYLLABLES {
+            self.waiting.push((cue, 0));
+        }
+    }
+
+    /// Adds a run of blocks to `out`.
+    #[inline(always)]
+    pub(super) fn render(&mut self, score: &impl Score, span: Span, out: &mut [Block]) {
+        self.sounding.retain_mut(|(cue, index, engine)| {
+            let note = &E::notes(score.syllable(cue.syllable))[*index];
+            play(engine, note, &span.run(cue), out)
+        });
+        if !self.waiting.is_empty() {
+            self.start_notes(score, span, out);
+        }
+    }
+
+    /// Starts the notes that are due in this run, and adds their first blocks to `out`.
+    fn start_notes(&mut self, score: &impl Score, span: Span, out: &mut [Block]) {
+        self.waiting.retain_mut(|(cue, next)| {
+            let syllable = score.syllable(cue.syllable);
+            let (notes, run) = (E::notes(syllable), span.run(cue));
+            let ends_s = &run.ends_s[..out.len()];
+            while let Some(note) = notes.get(*next)
+                && let Some(first) = ends_s.iter().position(|&end_s| note.span_s().start < end_s)
+            {
+                if self.sounding.len() < self.sounding.capacity() {
+                    let variation = Variation {
+                        gain: cue.variation.gain * db_to_gain(syllable.gain_db),
+                        seed: random::split(cue.variation.seed, *next as u64),
+                        ..cue.variation
+                    };
+                    let mut engine = E::start(note, variation, self.sample_rate, run.step(first));
+                    if play(&mut engine, note, &run.skip(first), &mut out[first..]) {
+                        self.sounding.push((*cue, *next, engine));
+                    }
+                }
+                *next += 1;
+            }
+            *next < notes.len()
+        });
+    }
+}
+
+/// Renders the blocks up to the note's end, and returns whether it goes on after them.
+#[inline(always)]
+fn play<E: Engine>(engine: &mut E, note: &E::Note, run: &Run, out: &mut [Block]) -> bool {
+    let end_s = note.span_s().end;
+    let goes_on = run.ends_s[out.len() - 1] < end_s;
+    let blocks = if goes_on { out.len() } else { 1 + run.ends_s.partition_point(|&s| s < end_s) };
+    engine.render_run(note, run, &mut out[..blocks]);
+    goes_on
+}
+
+/// The index of each sample of a block. It is hidden from the optimiser as the shares of a ramp are.
+#[inline(always)]
+pub(super) fn indices() -> &'static [u32; BLOCK] {
+    std::hint::black_box(
+        &const {
+            let (mut indices, mut n) = ([0; BLOCK], 0);
+            while n < BLOCK {
+                indices[n] = n as u32;
+                n += 1;
+            }
+            indices
+        },
+    )
+}
+
+/// Applies the modulation, if there is one, of a note that started at `start_s`.
+#[inline(always)]
+pub(super) fn modulate(
+    values: &mut Block,
+    modulation: Option<Modulation>,
+    start_s: f32,
+    step: Step,
+) {
+    let Some(modulation @ Modulation { depth, .. }) = modulation else {
+        return;
+    };
+    let first = phase_of(modulation.cycles(step.from_s - start_s));
+    let rate_hz = modulation.rate_hz_at(step.from_s.midpoint(step.to_s) - start_s);
+    let stride = phase_of(f64::from(rate_hz * (step.to_s - step.from_s) / BLOCK as f32));
+    for (value, &n) in values.iter_mut().zip(indices()) {
+        *value *= 1.0 + depth * sine(first.wrapping_add(stride.wrapping_mul(n)));
+    }
+}
+
+/// Follows a note's level curve from block to block.
+pub(super) struct Envelope {
+    gain: f32,
+    next_point: usize,
+    level: f32,
+}
+
+impl Envelope {
+    pub(super) fn new(gain: f32) -> Self {
+        Self { gain, next_point: 0, level: 0.0 }
+    }
+
+    /// The level at the start and the end of the next block, without modulation.
+    #[inline(always)]
+    pub(super) fn next(&mut self, curve: &Curve, step: Step) -> [f32; 2] {
+        let level = self.shape(curve.start_s(), curve.end_s(), step.to_s)
+            * curve.advance(&mut self.next_point, step.to_s).max(0.0);
+        [std::mem::replace(&mut self.level, level), level]
+    }
+
+    /// The same for so many blocks of a run: the level at its start, and at the end of each.
+    #[inline(always)]
+    pub(super) fn next_run(
+        &mut self,
+        curve: &Curve,
+        run: &Run,
+        blocks: usize,
+    ) -> (f32, [f32; RUN]) {
+        let mut levels = run.read(curve, &mut self.next_point, blocks);
+        let (start_s, end_s) = (curve.start_s(), curve.end_s());
+        for (level, time_s) in levels.iter_mut().zip(run.ends_s) {
+            *level = self.shape(start_s, end_s, time_s) * level.max(0.0);
+        }
+        (std::mem::replace(&mut self.level, levels[blocks - 1]), levels)
+    }
+
+    /// The gain, faded at the note's edges.
+    #[inline(always)]
+    fn shape(&self, start_s: f32, end_s: f32, time_s: f32) -> f32 {
+        let inside_s = (time_s - start_s).min(end_s - time_s);
+        self.gain * (inside_s * (1.0 / EDGE_S)).clamp(0.0, 1.0)
+    }
+}
+
+/// Adds `sound` to `out`, at the levels that an [`Envelope`] gave for the note with this level curve.
+#[inline(always)]
+pub(super) fn add(
+    out: &mut Block,
+    sound: &Block,
+    levels: [f32; 2],
+    (curve, am): (&Curve, Option<Modulation>),
+    step: Step,
+) {
+    if am.is_none() {
+        // Apart from the other case, the levels stay in registers.
+        for ((out, sample), share) in out.iter_mut().zip(sound).zip(shares::<BLOCK>()) {
+            *out += (levels[0] + (levels[1] - levels[0]) * share) * sample;
+        }
+        return;
+    }
+    let mut levels = ramp(levels);
+    modulate(&mut levels, am, curve.start_s(), step);
+    for n in 0..BLOCK {
+        out[n] += levels[n] * sound[n];
+    }
+}
