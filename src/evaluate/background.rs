@@ -4,12 +4,12 @@ use std::f32::consts::LN_2;
 use std::ops::Range;
 
 use super::baseline::coloured_noise;
-use super::{USUAL, WINDOWS, fade_edges, sample_range};
+use super::frames::{DEFAULT_WINDOW, WINDOWS, fade_edges, sample_range};
 use crate::dsp::stats::median;
 use crate::dsp::stft::Stft;
 
 /// With this many frames a bin's median is good to half a decibel.
-const MOST_FRAMES: usize = 200;
+const MAX_FRAMES: usize = 200;
 
 /// Mean power by bin, under each of the windows.
 pub(super) struct Background(pub [Vec<f32>; WINDOWS.len()]);
@@ -27,8 +27,7 @@ impl Background {
                     (from + window / 2..to.saturating_sub(window / 2)).step_by(window)
                 })
                 .collect();
-            let chosen =
-                centres.iter().copied().step_by(centres.len().div_ceil(MOST_FRAMES).max(1));
+            let chosen = centres.iter().copied().step_by(centres.len().div_ceil(MAX_FRAMES).max(1));
             let power = Stft::new(window).power(recording, chosen);
             // The median passes over echoes and other birds. For noise it is ln 2 of the mean.
             power.columns().into_iter().map(|bin| median(bin.iter().copied()) / LN_2).collect()
@@ -37,7 +36,7 @@ impl Background {
 
     /// Steady noise of its spectrum and level.
     pub(super) fn noise(&self, length: usize, seed: u64) -> Vec<f32> {
-        let mut noise = coloured_noise(&self.0[USUAL], length, seed);
+        let mut noise = coloured_noise(&self.0[DEFAULT_WINDOW], length, seed);
         fade_edges(&mut noise);
         noise
     }

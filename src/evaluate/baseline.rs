@@ -6,7 +6,7 @@ use ndarray::{Array2, Axis};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
-use super::{RATE_HZ, fade_edges};
+use super::frames::{RATE_HZ, fade_edges};
 use crate::dsp::random::{split, white_noise};
 use crate::dsp::stats::rms;
 

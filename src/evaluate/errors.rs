@@ -6,31 +6,43 @@
 use ndarray::Array2;
 
 use super::background::Background;
-use super::warnings::Condition;
-use super::{Measure, Scores, Spectra, USUAL, WINDOWS, bin_hz};
+use super::frames::{DEFAULT_WINDOW, Spectra, WINDOWS, bin_hz};
+use super::measure::{Measure, Scores};
+use super::partials::{Partial, excess, has_two_voices, partials};
 use crate::dsp::cents;
 use crate::dsp::stats::{mean, peak, weighted_quantile};
 
 /// No bird's pitch is followed below this, and wind is loudest there.
-const LOWEST_HZ: f32 = 150.0;
+const MIN_HZ: f32 = 150.0;
 /// The floor lies 6 dB over the background, which then passes it in one cell of fifty.
-const OVER_BACKGROUND: f32 = 4.0;
+const FLOOR_OVER_BACKGROUND: f32 = 4.0;
 /// It lies at most 40 dB under the syllable's loudest cell, which masks what is fainter.
-const DEPTH: f32 = 1e-4;
+const FLOOR_UNDER_PEAK: f32 = 1e-4;
 /// Envelopes are compared down to 30 dB under the recording's peak.
-const ENVELOPE_DEPTH: f32 = 1e-3;
+const ENVELOPE_FLOOR: f32 = 1e-3;
 /// A frame has a pitch when the three bins of its strongest peak hold this share of its power.
-const TONAL_SHARE: f32 = 0.3;
+const MIN_TONAL_SHARE: f32 = 0.3;
 /// A partial within 6 dB of the strongest could as well have been the strongest.
-const RIVAL: f32 = 0.25;
+const MIN_PARTIAL_SHARE: f32 = 0.25;
 /// Silence, or a pitch more than an octave off, is simply the wrong note.
-const WORST_CENTS: f32 = 1200.0;
+const MAX_ERROR_CENTS: f32 = 1200.0;
 
-/// A peak of a spectrum.
-#[derive(Clone, Copy)]
-pub(super) struct Partial {
-    pub hz: f32,
-    pub power: f32,
+/// How well a syllable was recorded.
+pub(super) struct Condition {
+    /// How far its peak lies over the background.
+    pub margin_db: f32,
+    /// The share of its amplitude that falls in frames with two voices.
+    pub overlap: f32,
+}
+
+impl Condition {
+    /// By frame, `partials` holds the peaks, strongest first, and `envelope` all the power.
+    fn new(margin_db: f32, partials: &[Vec<Partial>], envelope: &[f32]) -> Self {
+        let doubled =
+            envelope.iter().zip(partials).filter(|&(&total, peaks)| has_two_voices(peaks, total));
+        let amplitude = envelope.iter().map(|power| power.sqrt()).sum::<f32>().max(f32::EPSILON);
+        Self { margin_db, overlap: doubled.map(|(power, _)| power.sqrt()).sum::<f32>() / amplitude }
+    }
 }
 
 /// A recorded syllable, prepared for comparisons.
@@ -40,7 +52,7 @@ pub(super) struct Reference {
     floors: [Vec<f32>; WINDOWS.len()],
     /// By frame, the power above the floor.
     envelope: Vec<f32>,
-    /// By frame, the strongest partial and then its rivals; none where there is no pitch.
+    /// By frame, the strongest partial and then those nearly as strong; none where there is no pitch.
     partials: Vec<Vec<Partial>>,
 }
 
@@ -50,39 +62,40 @@ impl Reference {
     pub(super) fn new(spectra: Spectra, background: &Background, gain: f32) -> (Self, Condition) {
         let floors =
             std::array::from_fn(|window| floor(&spectra[window], &background.0[window], gain));
-        let (power, floor): (_, &Vec<f32>) = (&spectra[USUAL], &floors[USUAL]);
+        let (power, floor): (_, &Vec<f32>) = (&spectra[DEFAULT_WINDOW], &floors[DEFAULT_WINDOW]);
         let envelope: Vec<f32> = frames(power).map(|frame| excess(frame, floor)).collect();
         let mut partials: Vec<Vec<Partial>> =
             frames(power).map(|frame| partials(frame, floor).collect()).collect();
         partials.iter_mut().for_each(|frame| frame.sort_by(|a, b| b.power.total_cmp(&a.power)));
 
-        let cells =
-            frames(power).flat_map(|frame| frame.iter().zip(floor).zip(&background.0[USUAL]));
+        let cells = frames(power)
+            .flat_map(|frame| frame.iter().zip(floor).zip(&background.0[DEFAULT_WINDOW]));
         let loudest = cells.max_by(|a, b| (a.0.0 - a.0.1).total_cmp(&(b.0.0 - b.0.1)));
         let margin = loudest.map_or(0.0, |((power, _), noise)| power / (noise * gain * gain));
         let condition = Condition::new(10.0 * margin.log10(), &partials, &envelope);
 
         for (frame, total) in partials.iter_mut().zip(&envelope) {
             let strongest = frame.first().map_or(0.0, |partial| partial.power);
-            let tonal = strongest >= TONAL_SHARE * total;
-            frame.retain(|partial| tonal && partial.power >= RIVAL * strongest);
+            let tonal = strongest >= MIN_TONAL_SHARE * total;
+            frame.retain(|partial| tonal && partial.power >= MIN_PARTIAL_SHARE * strongest);
         }
         (Self { spectra, floors, envelope, partials }, condition)
     }
 
-    /// Its spectrogram under the usual window.
+    /// Its spectrogram under the default window.
     pub(super) fn power(&self) -> &Array2<f32> {
-        &self.spectra[USUAL]
+        &self.spectra[DEFAULT_WINDOW]
     }
 
     /// Fills in the three errors of `sound`, and returns its level in dB against the recording's.
     pub(super) fn compare(&self, sound: &Spectra, scores: &mut Scores) -> f32 {
-        let floor = &self.floors[USUAL];
-        let envelope: Vec<f32> = frames(&sound[USUAL]).map(|frame| excess(frame, floor)).collect();
-        let least = (ENVELOPE_DEPTH * peak(&self.envelope)).max(f32::EPSILON);
+        let floor = &self.floors[DEFAULT_WINDOW];
+        let envelope: Vec<f32> =
+            frames(&sound[DEFAULT_WINDOW]).map(|frame| excess(frame, floor)).collect();
+        let min_power = (ENVELOPE_FLOOR * peak(&self.envelope)).max(f32::EPSILON);
         let apart_db =
-            |own: f32, recorded: f32| 10.0 * (own.max(least) / recorded.max(least)).log10();
-        scores[Measure::Pitch] = self.pitch_error_cents(&sound[USUAL]);
+            |own: f32, recorded: f32| 10.0 * (own.max(min_power) / recorded.max(min_power)).log10();
+        scores[Measure::Pitch] = self.pitch_error_cents(&sound[DEFAULT_WINDOW]);
         scores[Measure::Envelope] = mean(
             envelope
                 .iter()
@@ -100,11 +113,11 @@ impl Reference {
     fn pitch_error_cents(&self, sound: &Array2<f32>) -> f32 {
         let errors = frames(sound).zip(&self.partials).filter_map(|(frame, recorded)| {
             let weight = recorded.first()?.power.sqrt();
-            let own =
-                partials(frame, &self.floors[USUAL]).max_by(|a, b| a.power.total_cmp(&b.power));
+            let own = partials(frame, &self.floors[DEFAULT_WINDOW])
+                .max_by(|a, b| a.power.total_cmp(&b.power));
             let errors =
-                own.iter().flat_map(|own| recorded.iter().map(|rival| cents(own.hz, rival.hz)));
-            Some((errors.map(f32::abs).fold(WORST_CENTS, f32::min), weight))
+                own.iter().flat_map(|own| recorded.iter().map(|other| cents(own.hz, other.hz)));
+            Some((errors.map(f32::abs).fold(MAX_ERROR_CENTS, f32::min), weight))
         });
         let errors: Vec<_> = errors.collect();
         if errors.is_empty() { f32::NAN } else { weighted_quantile(errors, 0.5) }
@@ -117,31 +130,12 @@ fn frames(power: &Array2<f32>) -> impl Iterator<Item = &[f32]> {
 
 fn floor(power: &Array2<f32>, background: &[f32], gain: f32) -> Vec<f32> {
     let mut floor: Vec<f32> =
-        background.iter().map(|noise| noise * gain * gain * OVER_BACKGROUND).collect();
-    floor[..(LOWEST_HZ / bin_hz(background.len())).ceil() as usize].fill(f32::INFINITY);
+        background.iter().map(|noise| noise * gain * gain * FLOOR_OVER_BACKGROUND).collect();
+    floor[..(MIN_HZ / bin_hz(background.len())).ceil() as usize].fill(f32::INFINITY);
     let cells = frames(power).flat_map(|frame| frame.iter().zip(&floor));
-    let least = DEPTH * cells.map(|(power, floor)| power - floor).fold(f32::EPSILON, f32::max);
-    floor.iter().map(|floor| floor.max(least)).collect()
-}
-
-fn excess(frame: &[f32], floor: &[f32]) -> f32 {
-    frame.iter().zip(floor).map(|(power, floor)| (power - floor).max(0.0)).sum()
-}
-
-/// The peaks above the floor, each placed between bins by a parabola through its levels.
-fn partials(frame: &[f32], floor: &[f32]) -> impl Iterator<Item = Partial> {
-    let is_peak = move |&bin: &usize| {
-        frame[bin] > floor[bin] && frame[bin] > frame[bin - 1] && frame[bin] >= frame[bin + 1]
-    };
-    (1..frame.len() - 1).filter(is_peak).map(move |bin| {
-        let [below, above] =
-            [bin - 1, bin + 1].map(|side| (frame[side] / frame[bin]).max(1e-12).ln());
-        let offset = 0.5 * (below - above) / (below + above);
-        Partial {
-            hz: (bin as f32 + offset) * bin_hz(frame.len()),
-            power: excess(&frame[bin - 1..=bin + 1], &floor[bin - 1..=bin + 1]),
-        }
-    })
+    let min_power =
+        FLOOR_UNDER_PEAK * cells.map(|(power, floor)| power - floor).fold(f32::EPSILON, f32::max);
+    floor.iter().map(|floor| floor.max(min_power)).collect()
 }
 
 /// The Soergel distance between levels above the floor: 0 if they are equal, 1 if they

@@ -5,21 +5,22 @@ use std::sync::{Arc, LazyLock};
 
 use realfft::{RealFftPlanner, RealToComplex};
 
-use super::{Measure, USUAL, WINDOWS, bin_hz, unit_gain};
+use super::frames::{DEFAULT_WINDOW, WINDOWS, bin_hz, unit_gain};
+use super::measure::Measure;
 use crate::dsp::stats::mean;
 
 /// In the order of [`Measure::FEATURES`].
 pub(crate) type Features = [f32; Measure::FEATURES.len()];
 
 /// Logarithms take nothing smaller; it is librosa's `amin`.
-const LEAST: f32 = 1e-10;
+const MIN_LOG_INPUT: f32 = 1e-10;
 /// Contrast has a band below this and six octaves above, of which the last runs to the top.
 const CONTRAST_FROM_HZ: f32 = 200.0;
 const CONTRAST_BANDS: usize = 7;
 /// The share of a band's bins that makes its peak, and its valley.
 const CONTRAST_SHARE: f32 = 0.02;
 
-const WINDOW: usize = WINDOWS[USUAL];
+const WINDOW: usize = WINDOWS[DEFAULT_WINDOW];
 const BINS: usize = WINDOW / 2 + 1;
 
 /// The mean of each feature over the frames of a sound, once it is brought to an RMS of 1.
@@ -73,7 +74,7 @@ fn moments_hz(frame: &[f32]) -> [f32; 2] {
 
 /// The geometric mean of power over its arithmetic mean.
 fn flatness(frame: &[f32]) -> f32 {
-    let power = |magnitude: &f32| f64::from((magnitude * magnitude).max(LEAST));
+    let power = |magnitude: &f32| f64::from((magnitude * magnitude).max(MIN_LOG_INPUT));
     // A product of eight cannot overflow, and saves seven logarithms.
     let log_sum: f64 =
         frame.chunks(8).map(|bins| bins.iter().map(power).product::<f64>().ln()).sum();
@@ -93,7 +94,7 @@ fn contrast_db(frame: &[f32]) -> f32 {
         bins.extend_from_slice(&frame[first..end]);
         let mut extreme = |order: fn(&f32, &f32) -> std::cmp::Ordering| {
             bins.select_nth_unstable_by(count - 1, order);
-            mean(bins[..count].iter().copied()).max(LEAST)
+            mean(bins[..count].iter().copied()).max(MIN_LOG_INPUT)
         };
         10.0 * (extreme(|a, b| b.total_cmp(a)) / extreme(f32::total_cmp)).log10()
     }))

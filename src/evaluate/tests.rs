@@ -1,7 +1,10 @@
 use std::f64::consts::TAU;
+use std::ops::Range;
 
+use super::frames::{DEFAULT_WINDOW, spectra};
 use super::*;
 use crate::dsp::random::white_noise;
+use crate::dsp::stats::rms;
 
 const SPANS_S: [Range<f64>; 2] = [0.3..0.6, 1.0..1.2];
 
@@ -111,12 +114,12 @@ fn sound_between_the_syllables_is_told_of() {
 #[test]
 fn baselines_have_the_length_the_level_and_their_colour() {
     let syllable = cut(&recording(), &SPANS_S[0]);
-    let power = &spectra(&syllable)[USUAL];
+    let power = &spectra(&syllable)[DEFAULT_WINDOW];
     for (noise, tilt) in [(Baseline::White, 4.0), (Baseline::Pink, 1.0)] {
         let samples = noise.like(&syllable, power, 3);
         assert_eq!(samples.len(), syllable.len());
         assert_near(rms(&samples), rms(&syllable), 1e-4);
-        let spectrum = spectra(&samples)[USUAL].sum_axis(ndarray::Axis(0)).to_vec();
+        let spectrum = spectra(&samples)[DEFAULT_WINDOW].sum_axis(ndarray::Axis(0)).to_vec();
         let octave = |bin: usize| spectrum[bin..2 * bin].iter().sum::<f32>();
         assert_near(octave(128) / octave(32) / tilt, 1.0, 0.15);
     }
