@@ -1,8 +1,6 @@
 //! `mimus completions`.
 
-use clap::CommandFactory;
-
-use super::{Cli, batch};
+use super::batch;
 
 /// Print a script that completes Mimus's commands and flags in your shell
 #[derive(clap::Args)]
@@ -14,9 +12,9 @@ pub(super) struct Args {
     shell: clap_complete::Shell,
 }
 
-pub(super) fn run(args: Args) -> anyhow::Result<()> {
+pub(super) fn run(args: Args, mut command: clap::Command) -> anyhow::Result<()> {
     // Through memory, because the generator panics on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "mimus", &mut script);
+    clap_complete::generate(args.shell, &mut command, "mimus", &mut script);
     batch::print(String::from_utf8_lossy(&script))
 }

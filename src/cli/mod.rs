@@ -6,6 +6,7 @@ mod batch;
 mod focus;
 mod presets;
 mod sound;
+mod wrong_call;
 
 mod analyze;
 mod completions;
@@ -27,7 +28,9 @@ mod sing;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
+
+use wrong_call::WrongCall;
 
 /// Learns birds' voices from recordings, and makes them sing in moving soundscapes
 #[derive(Parser)]
@@ -60,11 +63,6 @@ enum Command {
     Schema(schema::Args),
     Completions(completions::Args),
 }
-
-/// An error in how the command was called, which ends it with status 2.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct WrongCall(String);
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
@@ -102,6 +100,6 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Get(args) => get::run(args),
         Command::List(args) => list::run(args),
         Command::Schema(args) => schema::run(args),
-        Command::Completions(args) => completions::run(args),
+        Command::Completions(args) => completions::run(args, Cli::command()),
     }
 }

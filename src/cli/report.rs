@@ -1,7 +1,6 @@
 //! `mimus report`.
 
 use std::collections::HashSet;
-use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -9,17 +8,14 @@ use anyhow::{bail, ensure};
 
 use super::WrongCall;
 use super::batch::{self, Input};
-use crate::audio::{self, MonoReader};
-use crate::evaluate::{Baseline, Measure, RATE_HZ, Settings};
+use crate::evaluate::{Baseline, Measure, Settings};
 use crate::files;
-use crate::preset::Preset;
-use crate::report::plot::Figure;
-use crate::report::{Candidate, Clip, ClipPage, Grade, Recording, Report, Study, Table};
+use crate::report::{
+    Clip, ClipPage, Grade, InputPreset, InputRecording, Report, ReportTable, Study,
+};
 
-/// A recording and its replays are held whole, at 460 MB an hour each.
-const MOST_SECONDS: usize = 3600;
 /// There are this many colours to tell them apart by.
-const MOST_FOLDERS: usize = 6;
+const MAX_FOLDERS: usize = 6;
 
 /// Compare presets with their recordings, and with noise
 ///
@@ -67,8 +63,8 @@ pub(super) struct Options {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
-    if args.presets.len() > MOST_FOLDERS {
-        bail!(WrongCall(format!("a report compares at most {MOST_FOLDERS} folders of presets")));
+    if args.presets.len() > MAX_FOLDERS {
+        bail!(WrongCall(format!("a report compares at most {MAX_FOLDERS} folders of presets")));
     }
     if let Some(path) = args.presets.iter().find(|path| !path.is_dir()) {
         let path = path.display();
@@ -88,7 +84,7 @@ pub(super) fn write(
     options: &Options,
 ) -> anyhow::Result<()> {
     // A place that cannot be written is refused now, and not after the work.
-    let index_path = out.join("index.html");
+    let index_path = out.join(Report::INDEX);
     drop(files::AtomicFile::create(&index_path)?);
     for folder in folders {
         inputs.iter().for_each(|input| files::protect(input.output(folder, "json")));
@@ -125,16 +121,14 @@ pub(super) fn write(
     let mut problems = job.problems.into_inner().unwrap_or_else(PoisonError::into_inner);
     problems.sort();
     let report = Report::new(job.sets, clips, problems, settings);
-    Table::all(options.brief).try_for_each(|table| table.write(&report, out))?;
-    save_plots(&report.figures(), out)?;
-    files::write_atomic(&index_path, report.index(options.brief))?;
+    report.write(out, options.brief)?;
     let paged: HashSet<_> =
         inputs.iter().filter(|_| !options.brief).map(|input| &*input.stem).collect();
     batch::warn_of_leftovers(&out.join(ClipPage::FOLDER), |name| {
         name.strip_suffix(".html").is_some_and(|stem| !paged.contains(stem))
     });
     batch::warn_of_leftovers(out, |name| {
-        options.brief && Path::new(name).file_stem() == Some(Table::Syllables.name().as_ref())
+        options.brief && Path::new(name).file_stem() == Some(ReportTable::Syllables.name().as_ref())
     });
     summarize(&report, &index_path);
     status
@@ -153,51 +147,42 @@ struct Job<'a> {
 impl Job<'_> {
     /// The clip, unless there was nothing to score, and how many of its presets could not be read.
     fn score(&self, input: &Input) -> anyhow::Result<(Option<Clip>, usize)> {
-        let recording = read(input)?;
+        let recording = InputRecording::read(&input.stem, &input.path)?;
+        recording.warnings.iter().for_each(|warning| batch::warn(&input.path, warning));
         if recording.spans_s.is_empty() {
             let reason = "no syllables were found in it, so it is left out";
             batch::warn(&input.path, reason);
             self.note(input, reason.into());
             return Ok((None, 0));
         }
-        let fingerprint = files::fingerprint(&input.path)?;
-        let candidates: Vec<_> =
-            (0..self.sets.len()).map(|set| self.candidate(input, set, &fingerprint)).collect();
-        let lacking = candidates.iter().filter(|found| found.is_none()).count();
-        if lacking == candidates.len() {
+        let presets: Vec<_> =
+            (0..self.sets.len()).map(|set| self.preset(input, set, &recording)).collect();
+        let lacking = presets.iter().filter(|found| found.is_none()).count();
+        if lacking == presets.len() {
             return Ok((None, lacking));
         }
-        let study = Study::new(recording, candidates, self.settings);
+        let study = Study::new(recording, presets, self.settings);
         if !self.options.brief {
-            let (page, folder) =
-                (ClipPage::new(&study, &self.sets), self.out.join(ClipPage::FOLDER));
-            files::write_atomic(input.output(&folder, "html"), page.html(!self.options.no_audio))?;
-            if self.options.plots {
-                save_plots(&page.plots, &folder)?;
-            }
+            let page = ClipPage::new(&study, &self.sets);
+            page.write(self.out, !self.options.no_audio, self.options.plots)?;
         }
         Ok((Some(study.clip), lacking))
     }
 
     /// A set's preset for a recording. What is wrong with it is told here.
-    fn candidate(&self, input: &Input, set: usize, fingerprint: &str) -> Option<Candidate> {
+    fn preset(&self, input: &Input, set: usize, recording: &InputRecording) -> Option<InputPreset> {
         let plain = input.output(&self.folders[set], "json");
         // `fit --birds` numbers its presets, and the first is the focal bird's.
         let numbered = self.folders[set].join(format!("{}-1.json", input.stem));
         let path = if !plain.exists() && numbered.exists() { numbered } else { plain };
-        let load = || {
-            ensure!(path.exists(), "the preset is missing; make it with `mimus fit`");
-            Ok(Preset::from_json(&files::read_text(&path)?)?)
-        };
         let tell = |error: &anyhow::Error| {
             let reason = reason(&path, error);
             batch::say(format_args!("error: {}: {reason}", path.display()));
             self.note(input, format!("in {}, {reason}", self.sets[set]));
         };
-        let preset = load().inspect_err(tell).ok()?;
-        let fitted_to = preset.fit.as_ref().and_then(|fit| fit.input.as_deref());
-        let stale = fitted_to.is_some_and(|fitted_to| fitted_to != fingerprint);
-        if stale {
+        let read = InputPreset::read(&path, recording).map_err(anyhow::Error::from);
+        let preset = read.inspect_err(tell).ok()?;
+        if preset.is_stale {
             let recording = input.path.display();
             batch::warn(
                 &path,
@@ -206,7 +191,7 @@ impl Job<'_> {
                 ),
             );
         }
-        Some(Candidate { preset, stale })
+        Some(preset)
     }
 
     /// Keeps a problem for the index.
@@ -218,30 +203,10 @@ impl Job<'_> {
     }
 }
 
-fn save_plots(plots: &[(impl Display, Figure)], folder: &Path) -> anyhow::Result<()> {
-    for (stem, figure) in plots {
-        files::write_atomic(folder.join(format!("{stem}.png")), figure.png())?;
-        files::write_atomic(folder.join(format!("{stem}.svg")), figure.svg())?;
-    }
-    Ok(())
-}
-
 /// An error without the path that it starts with, which would mean nothing to a report's reader.
 fn reason(path: &Path, error: &anyhow::Error) -> String {
     let message = format!("{error:#}");
     message.strip_prefix(&format!("{}: ", path.display())).unwrap_or(&message).into()
-}
-
-fn read(input: &Input) -> anyhow::Result<Recording> {
-    const TOO_LONG: &str =
-        "a report takes recordings of up to an hour; cut it into parts and fit those";
-    let mut reader = MonoReader::open(&input.path, RATE_HZ)?;
-    ensure!(reader.seconds().is_none_or(|seconds| seconds <= MOST_SECONDS as f64), TOO_LONG);
-    let (mut samples, most) = (Vec::new(), MOST_SECONDS * RATE_HZ as usize);
-    ensure!(reader.read(most + 1, &mut samples)? <= most, TOO_LONG);
-    reader.warnings().iter().for_each(|warning| batch::warn(&input.path, warning));
-    let (species, source) = audio::credit(&input.path)?;
-    Ok(Recording::new(input.stem.clone(), species, source, samples))
 }
 
 /// The folders' own names, made to differ from each other and from the report's other sounds.

@@ -35,9 +35,9 @@ pub(crate) enum Grade {
 impl Grade {
     pub(crate) const ALL: [Self; 3] = [Self::Good, Self::Fair, Self::Poor];
     /// Up to here, the two spectrograms have more in common than not.
-    pub(super) const GOOD_UP_TO: f32 = 0.5;
+    pub(super) const MAX_GOOD_DISTANCE: f32 = 0.5;
     /// Beyond this they share less than a third, like a right song in the wrong key.
-    pub(super) const FAIR_UP_TO: f32 = 0.7;
+    pub(super) const MAX_FAIR_DISTANCE: f32 = 0.7;
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -59,8 +59,8 @@ impl Fit {
 
     pub(super) fn grade(&self) -> Grade {
         match self.distance() {
-            ..=Grade::GOOD_UP_TO => Grade::Good,
-            ..=Grade::FAIR_UP_TO => Grade::Fair,
+            ..=Grade::MAX_GOOD_DISTANCE => Grade::Good,
+            ..=Grade::MAX_FAIR_DISTANCE => Grade::Fair,
             _ => Grade::Poor,
         }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Study;
 use super::left_out::LeftOut;
-use super::plot::{Colour, GREY, INK, colour};
+use super::plot::{GREY, INK, Rgb, colour};
 use super::study::play;
 use crate::dsp::stats::{peak, rms, weighted_quantile};
 use crate::dsp::stft::Stft;
@@ -16,15 +16,14 @@ use crate::preset::Preset;
 
 /// Long enough for a whole song of most species, and short enough to keep a page to a few
 /// megabytes.
-const EXCERPT: Frame =
-    Frame { syllables: usize::MAX, sung_s: 5.5, lead_s: 0.25, length_s: 3.0..6.0 };
+const EXCERPT: Zoom = Zoom { syllables: usize::MAX, sung_s: 5.5, lead_s: 0.25, length_s: 3.0..6.0 };
 /// Three syllables, as Zúñiga and Reiss cut them, if their control points can then be told apart.
-const CLOSE_UP: Frame = Frame { syllables: 3, sung_s: 0.5, lead_s: 0.02, length_s: 0.25..1.2 };
-/// Syllables at a frame's end that weigh less than this against the heaviest are another bird's.
-const FAINT: f32 = 0.05;
+const CLOSE_UP: Zoom = Zoom { syllables: 3, sung_s: 0.5, lead_s: 0.02, length_s: 0.25..1.2 };
+/// Syllables at the ends of a part that weigh less than this against the heaviest are another bird's.
+const MIN_WEIGHT_SHARE: f32 = 0.05;
 
 /// How to choose a part of a recording.
-struct Frame {
+struct Zoom {
     /// The most syllables that it takes, and the most time from the first to the last.
     syllables: usize,
     sung_s: f64,
@@ -33,7 +32,7 @@ struct Frame {
     length_s: Range<f64>,
 }
 
-impl Frame {
+impl Zoom {
     /// The heaviest run of the syllables, and the part of `within_s` that shows it.
     fn choose(
         &self,
@@ -47,8 +46,8 @@ impl Frame {
         });
         let total = |run: &Range<usize>| weights[run.clone()].iter().sum::<f32>();
         let run = runs.max_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or(0..1);
-        let least = FAINT * peak(&weights[run.clone()]);
-        let mut kept = run.clone().filter(|&index| weights[index] >= least);
+        let min_weight = MIN_WEIGHT_SHARE * peak(&weights[run.clone()]);
+        let mut kept = run.clone().filter(|&index| weights[index] >= min_weight);
         let first = kept.next().unwrap_or(run.start);
         let last = kept.next_back().unwrap_or(first);
 
@@ -78,7 +77,7 @@ pub(super) struct Excerpt {
 /// The excerpt as one source plays it.
 pub(super) struct Version {
     pub name: String,
-    pub colour: Colour,
+    pub colour: Rgb,
     pub samples: Vec<f32>,
 }
 

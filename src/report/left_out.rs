@@ -4,14 +4,13 @@ use std::collections::HashMap;
 use std::convert::Infallible;
 use std::ops::Range;
 
-use super::plot::{CYAN, Colour, Panel, Style};
+use super::plot::{CYAN, Panel, Rgb, Style};
 use crate::evaluate::RATE_HZ;
 use crate::fit::{FitOptions, Maker, Quality, Sound, fit_stream};
 use crate::preset::Preset;
 
 /// The name and the colour of each kind of mark.
-const KINDS: [(&str, Colour); 2] =
-    [("another bird", CYAN), ("noise or speech", [0x7c, 0xf0, 0x5a])];
+const KINDS: [(&str, Rgb); 2] = [("another bird", CYAN), ("noise or speech", [0x7c, 0xf0, 0x5a])];
 
 /// The notes that are not the preset's bird.
 pub(super) struct LeftOut(Vec<Sound>);
@@ -62,11 +61,13 @@ impl LeftOut {
 /// Whether a note of `preset` sounds in the middle of `sound`, and in its band.
 fn sings(preset: &Preset, sound: &Sound) -> bool {
     /// No fitted syllable is longer, and they are in order.
-    const LONGEST_S: f64 = 10.0;
+    const MAX_SYLLABLE_S: f64 = 10.0;
     let middle_s = sound.span_s.start.midpoint(sound.span_s.end);
     let begun = preset.syllables.partition_point(|it| it.onset_s <= middle_s);
-    let near =
-        preset.syllables[..begun].iter().rev().take_while(|it| it.onset_s > middle_s - LONGEST_S);
+    let near = preset.syllables[..begun]
+        .iter()
+        .rev()
+        .take_while(|it| it.onset_s > middle_s - MAX_SYLLABLE_S);
     near.into_iter().any(|syllable| {
         syllable.notes().any(|note| {
             note.span_s().contains(&((middle_s - syllable.onset_s) as f32)) && {

@@ -13,14 +13,14 @@ use crate::synth::render_syllable;
 
 const WIDTH: u32 = 1400;
 /// More than this would be too small to read.
-const MOST_SECONDS: f64 = 30.0;
-const MOST_BIRDS: usize = 12;
-const MOST_LANES: usize = 40;
+const MAX_SECONDS: f64 = 30.0;
+const MAX_BIRDS: usize = 12;
+const MAX_LANES: usize = 40;
 /// The scale of the difference between the channels, as in the paper.
 const DIFFERENCE_DB: f32 = 20.0;
 
 /// The start of a scene, with its labels.
-struct Excerpt {
+struct SceneStart {
     world: Arc<World>,
     channels: Vec<Vec<f32>>,
     heard: Vec<Heard>,
@@ -29,12 +29,12 @@ struct Excerpt {
 /// Each figure and its name. `gain` is that of the scene's file. Layouts of more channels show as stereo.
 pub(crate) fn draw(scene: &Scene, gain: f32) -> Vec<(&'static str, Figure)> {
     let mut scene = scene.clone();
-    scene.looped &= scene.seconds <= MOST_SECONDS;
-    scene.seconds = scene.seconds.min(MOST_SECONDS);
+    scene.looped &= scene.seconds <= MAX_SECONDS;
+    scene.seconds = scene.seconds.min(MAX_SECONDS);
     if scene.channels() > 2 {
         scene.acoustics.layout = Layout::Stereo(Panning::EqualPower);
     }
-    let mix = Excerpt::new(&Arc::new(World::new(&scene)), None, gain);
+    let mix = SceneStart::new(&Arc::new(World::new(&scene)), None, gain);
     let mut figures = vec![("spectrograms", spectrograms(&mix)), ("waveforms", waveforms(&mix))];
     if scene.birds() > 0 {
         scene.acoustics.layout = Layout::Mono;
@@ -50,7 +50,7 @@ pub(crate) fn draw(scene: &Scene, gain: f32) -> Vec<(&'static str, Figure)> {
     figures
 }
 
-impl Excerpt {
+impl SceneStart {
     fn new(world: &Arc<World>, solo: Option<usize>, gain: f32) -> Self {
         let (mut heard, count) = (Vec::new(), world.scene.channels());
         let tape = bounce(world, solo, true, Cursor::new(Vec::new()), |_, more| {
@@ -87,7 +87,7 @@ fn frequency(top_hz: f32) -> Axis {
     Axis::new("kHz", 0.0..top_hz / 1000.0)
 }
 
-/// A title that owns up to the birds that are left out.
+/// A figure with a title, and a caption if some birds are left out.
 fn titled(title: &str, shown: usize, all: usize) -> Figure {
     let mut figure = Figure::new(WIDTH);
     figure.title(title);
@@ -103,12 +103,12 @@ fn chirps(world: &World) -> Figure {
     const STEPS: u16 = 600;
     let firsts = (0..world.members.len()).filter(|&bird| world.members[bird].individual == 1);
     let mut figure =
-        titled("The first syllable of each species, dry", MOST_BIRDS, firsts.clone().count());
-    for bird in firsts.take(MOST_BIRDS) {
+        titled("The first syllable of each species, dry", MAX_BIRDS, firsts.clone().count());
+    for bird in firsts.take(MAX_BIRDS) {
         let Some((syllable, delivery)) = world.first_syllable(bird) else {
             continue;
         };
-        let seconds = (syllable.seconds() * delivery.stretch).min(MOST_SECONDS as f32);
+        let seconds = (syllable.seconds() * delivery.stretch).min(MAX_SECONDS as f32);
         let mut sound = vec![0.0; (seconds * RATE as f32) as usize];
         render_syllable(&syllable, 0.0, delivery, RATE, &mut sound);
         let trace = |tone: &crate::preset::Tone| -> Vec<Xy> {
@@ -136,9 +136,9 @@ fn chirps(world: &World) -> Figure {
 }
 
 /// Figure 5.
-fn activity(mix: &Excerpt) -> Figure {
+fn activity(mix: &SceneStart) -> Figure {
     let members = &mix.world.members;
-    let lanes = members.len().min(MOST_LANES);
+    let lanes = members.len().min(MAX_LANES);
     let names = (0..lanes).map(|bird| (bird as f32, members[bird].name.clone()));
     let mut panel =
         Panel::new("", mix.time(true), Axis::new("", lanes as f32 - 0.5..-0.5).named(names));
@@ -154,9 +154,9 @@ fn activity(mix: &Excerpt) -> Figure {
 /// Figure 6.
 fn birds(world: &Arc<World>, gain: f32, top_hz: f32) -> Figure {
     const HEIGHT: u32 = 130;
-    let shown = world.members.len().min(MOST_BIRDS);
+    let shown = world.members.len().min(MAX_BIRDS);
     let panel = |bird: usize| {
-        let stem = Excerpt::new(world, Some(bird), gain);
+        let stem = SceneStart::new(world, Some(bird), gain);
         let (levels, time) =
             (stem.levels_db(0, top_hz, HEIGHT as usize), stem.time(bird + 1 == shown));
         let mut panel = Panel::new(&world.members[bird].name, time, frequency(top_hz));
@@ -180,7 +180,7 @@ fn birds(world: &Arc<World>, gain: f32, top_hz: f32) -> Figure {
 fn paths(world: &World) -> Figure {
     const STEPS: u16 = 600;
     let times_s = || (0..=STEPS).map(|n| world.scene.seconds * f64::from(n) / f64::from(STEPS));
-    let shown = world.members.len().min(MOST_BIRDS);
+    let shown = world.members.len().min(MAX_BIRDS);
     let bird = |bird: usize| {
         let path: Vec<Point> = times_s().map(|time_s| world.place(bird, time_s)).collect();
         (world.members[bird].name.as_str(), colour(bird), path)
@@ -234,7 +234,7 @@ fn paths(world: &World) -> Figure {
 }
 
 /// Figures 4 and 8.
-fn spectrograms(mix: &Excerpt) -> Figure {
+fn spectrograms(mix: &SceneStart) -> Figure {
     const HEIGHT: u32 = 240;
     let top_hz = mix.top_hz();
     let levels: Vec<_> =
@@ -263,7 +263,7 @@ fn spectrograms(mix: &Excerpt) -> Figure {
 }
 
 /// Figure 9.
-fn waveforms(mix: &Excerpt) -> Figure {
+fn waveforms(mix: &SceneStart) -> Figure {
     let mut waves: Vec<_> = mix.names().iter().copied().zip(mix.channels.clone()).collect();
     if let [left, right] = &mix.channels[..] {
         waves.push(("Left minus right", left.iter().zip(right).map(|(l, r)| l - r).collect()));

@@ -1,7 +1,7 @@
 //! Plots of a whole report.
 
 use super::plot::{Axis, Figure, GREY, INK, Panel, Style, colour};
-use super::{Report, Rival};
+use super::summary::{Contender, Report};
 use crate::evaluate::{Baseline, Measure};
 
 pub(super) const WIDTH: u32 = 1120;
@@ -59,20 +59,21 @@ impl Report {
 
     /// How the spectral distance is spread over the clips.
     fn distances(&self) -> Figure {
-        let distance =
-            |rival: Rival, clip| rival.scores(clip).map(|scores| scores[Measure::Distance]);
+        let distance = |contender: Contender, clip| {
+            contender.scores(clip).map(|scores| scores[Measure::Distance])
+        };
         let axis = |label| Axis::new(label, 0.0..1.02);
         let mut spread = Panel::new(
             "All clips",
             axis("Spectral distance"),
             Axis::new("Clips this close or closer (%)", 0.0..102.0),
         );
-        let noises = Baseline::ALL.map(|noise| (Rival::Noise(noise), noise_style(noise)));
+        let noises = Baseline::ALL.map(|noise| (Contender::Noise(noise), noise_style(noise)));
         let sets =
-            set_keys(&self.sets).enumerate().map(|(set, (_, style))| (Rival::Set(set), style));
-        for (rival, style) in noises.into_iter().chain(sets) {
+            set_keys(&self.sets).enumerate().map(|(set, (_, style))| (Contender::Set(set), style));
+        for (contender, style) in noises.into_iter().chain(sets) {
             let mut values: Vec<f32> =
-                self.clips.iter().filter_map(|clip| distance(rival, clip)).collect();
+                self.clips.iter().filter_map(|clip| distance(contender, clip)).collect();
             values.sort_by(f32::total_cmp);
             let percent = |rank: usize| 100.0 * rank as f32 / values.len() as f32;
             let steps = values
@@ -92,8 +93,8 @@ impl Report {
         for set in 0..self.sets.len() {
             let points = self.clips.iter().filter_map(|clip| {
                 Some([
-                    distance(Rival::Noise(Baseline::Shaped), clip)?,
-                    distance(Rival::Set(set), clip)?,
+                    distance(Contender::Noise(Baseline::Shaped), clip)?,
+                    distance(Contender::Set(set), clip)?,
                 ])
             });
             pairs.dots(points, Style::new(colour(set), 6.0).faded(0.75));

@@ -5,22 +5,23 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::{Clip, Line, Report, Rival};
+use super::clip::Clip;
+use super::summary::{Contender, Report, SummaryRow};
 use crate::evaluate::{Baseline, Evaluation, Measure, Scores};
 use crate::files::{AtomicFile, CsvWriter, FileError};
 
 /// One of the report's tables.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Table {
+pub(crate) enum ReportTable {
     Summary,
     Clips,
     Syllables,
 }
 
 /// Cells with the names of their columns.
-type Row = Vec<(String, Value)>;
+type Cells = Vec<(String, Value)>;
 
-impl Table {
+impl ReportTable {
     /// All of them; a `brief` report leaves out the long one.
     pub(crate) fn all(brief: bool) -> impl Iterator<Item = Self> {
         [Self::Summary, Self::Clips].into_iter().chain((!brief).then_some(Self::Syllables))
@@ -61,7 +62,7 @@ impl Table {
         json.commit()
     }
 
-    fn rows(self, report: &Report) -> Box<dyn Iterator<Item = Row> + '_> {
+    fn rows(self, report: &Report) -> Box<dyn Iterator<Item = Cells> + '_> {
         let (clips, sets) = (report.clips.iter(), &report.sets[..]);
         match self {
             Self::Summary => Box::new(report.summary.iter().map(|line| summary_row(line, sets))),
@@ -71,14 +72,16 @@ impl Table {
     }
 }
 
-fn summary_row(line: &Line, sets: &[String]) -> Row {
+fn summary_row(line: &SummaryRow, sets: &[String]) -> Cells {
     let found = line.comparison;
-    let published =
-        line.measure.published_ratio().filter(|_| line.rival == Rival::Noise(Baseline::White));
+    let published = line
+        .measure
+        .published_ratio()
+        .filter(|_| line.baseline == Contender::Noise(Baseline::White));
     row([
         ("presets", json!(sets[line.set])),
         ("feature", json!(line.measure.key())),
-        ("baseline", json!(line.rival.name(sets))),
+        ("baseline", json!(line.baseline.name(sets))),
         ("clips", json!(found.clips)),
         ("mean", number(found.own[0])),
         ("sd", number(found.own[1])),
@@ -91,7 +94,7 @@ fn summary_row(line: &Line, sets: &[String]) -> Row {
     ])
 }
 
-fn clip_rows(clip: &Clip, sets: &[String]) -> Vec<Row> {
+fn clip_rows(clip: &Clip, sets: &[String]) -> Vec<Cells> {
     let clip_row = |(name, evaluation, set): (&str, &Evaluation, Option<usize>)| {
         let fit = set.and_then(|set| clip.fit(set));
         let warnings = clip.results.warnings.iter().chain(fit.iter().flat_map(|fit| &fit.warnings));
@@ -121,7 +124,7 @@ fn clip_rows(clip: &Clip, sets: &[String]) -> Vec<Row> {
     sounds(clip, sets).map(clip_row).collect()
 }
 
-fn syllable_rows(clip: &Clip, sets: &[String]) -> Vec<Row> {
+fn syllable_rows(clip: &Clip, sets: &[String]) -> Vec<Cells> {
     let mut rows = Vec::new();
     for (index, span_s) in clip.results.spans_s.iter().enumerate() {
         let compared = sounds(clip, sets).map(|(name, evaluation, _)| {
@@ -167,7 +170,7 @@ fn score_cells(scores: Option<Scores>) -> impl Iterator<Item = (String, Value)> 
     })
 }
 
-fn row(cells: impl IntoIterator<Item = (&'static str, Value)>) -> Row {
+fn row(cells: impl IntoIterator<Item = (&'static str, Value)>) -> Cells {
     cells.into_iter().map(|(column, value)| (column.into(), value)).collect()
 }
 

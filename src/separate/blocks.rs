@@ -7,15 +7,19 @@ use rayon::prelude::*;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
-use super::{Geometry, Read};
+use super::Geometry;
 use crate::dsp::stft::{Stft, hann};
 
 /// Within a frame a delay must pass for a turn of phase, so a frame is long against the time that
 /// sound takes to cross the array.
 const FRAME_S: f64 = 0.064;
-const LEAST_CROSSINGS: f64 = 40.0;
+const MIN_CROSSINGS: f64 = 40.0;
 /// Birds are taken to sit still for this long.
 const BLOCK_S: f64 = 4.0;
+
+/// Appends up to this many frames of interleaved samples, fewer only at the end.
+pub(crate) trait ReadFrames<E>: FnMut(usize, &mut Vec<f32>) -> Result<(), E> {}
+impl<E, F: FnMut(usize, &mut Vec<f32>) -> Result<(), E>> ReadFrames<E> for F {}
 
 /// How a recording is cut: into frames that overlap by half, and those into blocks.
 #[derive(Clone, Copy)]
@@ -26,7 +30,7 @@ pub(super) struct Framing {
 }
 
 /// Some seconds of the recording. Its frames are centred a hop apart, the first on its start.
-pub(super) struct Block {
+pub(super) struct FrameBlock {
     framing: Framing,
     pub index: usize,
     start: u64,
@@ -40,7 +44,7 @@ pub(super) struct Block {
 
 impl Framing {
     pub(super) fn new(geometry: &Geometry, sample_rate: u32) -> Self {
-        let frame_s = FRAME_S.max(LEAST_CROSSINGS * geometry.crossing_s());
+        let frame_s = FRAME_S.max(MIN_CROSSINGS * geometry.max_delay_s());
         let hop = (0.5 * frame_s * f64::from(sample_rate)) as usize;
         // Three binary digits are near enough, and keep the FFT to its quick factors.
         let unit = (hop.next_power_of_two() / 8).max(2);
@@ -59,23 +63,23 @@ impl Framing {
     /// Does `work` on the blocks in parallel, and hands the results to `sink` in order.
     pub(super) fn for_each_block<T: Send, E>(
         self,
-        mut read: impl Read<E>,
-        work: impl Fn(&Block) -> T + Sync,
+        mut read: impl ReadFrames<E>,
+        work: impl Fn(&FrameBlock) -> T + Sync,
         mut sink: impl FnMut(T) -> Result<(), E>,
     ) -> Result<(), E> {
         let Self { channels, hop, .. } = self;
-        let usual = ((BLOCK_S * f64::from(self.sample_rate)) as usize).next_multiple_of(hop);
+        let block_length = ((BLOCK_S * f64::from(self.sample_rate)) as usize).next_multiple_of(hop);
         let (mut held, mut blocks) = (vec![0.0; hop * channels], Vec::new());
         for index in 0.. {
             // Half a block is read ahead, so that a scrap at the end joins the block before it.
-            let wanted = hop + usual + usual / 2;
+            let wanted = hop + block_length + block_length / 2;
             read(wanted - held.len() / channels, &mut held)?;
             let last = held.len() < wanted * channels;
-            let length = if last { held.len() / channels - hop } else { usual };
-            blocks.push(Block {
+            let length = if last { held.len() / channels - hop } else { block_length };
+            blocks.push(FrameBlock {
                 framing: self,
                 index,
-                start: index as u64 * usual as u64,
+                start: index as u64 * block_length as u64,
                 length,
                 last,
                 frames: length.div_ceil(hop) + usize::from(last),
@@ -94,7 +98,7 @@ impl Framing {
     }
 }
 
-impl Block {
+impl FrameBlock {
     pub(super) fn span_s(&self) -> Range<f64> {
         let rate = f64::from(self.framing.sample_rate);
         self.start as f64 / rate..(self.start + self.length as u64) as f64 / rate
@@ -149,13 +153,13 @@ impl Block {
 }
 
 /// Overlaps the sounds of successive blocks.
-pub(super) struct Joiner {
+pub(super) struct OverlapAdd {
     hop: usize,
     /// What the block before adds to the start of the next; none before the first.
     tails: Option<Vec<Vec<f32>>>,
 }
 
-impl Joiner {
+impl OverlapAdd {
     pub(super) fn new(framing: Framing) -> Self {
         Self { hop: framing.hop, tails: None }
     }

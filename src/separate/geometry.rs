@@ -1,4 +1,4 @@
-//! What the channels of a recording are, and how a direction marks them.
+//! What the channels of a recording are, and the steering vector of each direction.
 
 use std::f64::consts::TAU;
 
@@ -6,11 +6,11 @@ use realfft::num_complex::Complex64;
 
 use crate::spatial::{Array, Point, SPEED_OF_SOUND};
 
-pub(crate) const MOST_MICROPHONES: usize = 64;
+pub(crate) const MAX_MICROPHONES: usize = 64;
 /// Microphones further than this from their centre hear a bird too differently to be compared by phase.
-pub(crate) const MOST_RADIUS_M: f64 = 1.0;
+pub(crate) const MAX_RADIUS_M: f64 = 1.0;
 /// The longest delay between the channels of a stereo pair: that of microphones 0.5 m apart.
-const MOST_STEREO_DELAY_MS: f64 = 1.5;
+const MAX_STEREO_DELAY_MS: f64 = 1.5;
 /// Positions that differ by less than this lie in one plane, or on one line.
 const FLAT_M: f64 = 0.002;
 
@@ -37,17 +37,17 @@ pub(crate) struct Direction {
     pub delay_ms: f64,
 }
 
-/// How a bird marks the channels: each has a gain and a delay.
+/// The gain and the delay with which a sound reaches each channel.
 #[derive(Clone, Debug)]
-pub(super) struct Signature {
+pub(super) struct Steering {
     /// Their squares sum to 1.
     pub gains: Vec<f64>,
     pub delays_s: Vec<f64>,
 }
 
-impl Signature {
-    pub(super) fn new(marks: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let (mut gains, delays_s): (Vec<f64>, _) = marks.into_iter().unzip();
+impl Steering {
+    pub(super) fn new(channels: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let (mut gains, delays_s): (Vec<f64>, _) = channels.into_iter().unzip();
         let norm = gains.iter().map(|gain| gain * gain).sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
         gains.iter_mut().for_each(|gain| *gain /= norm);
         Self { gains, delays_s }
@@ -55,8 +55,8 @@ impl Signature {
 
     /// The steering vector: what each channel makes of a sine.
     pub(super) fn at(&self, hz: f64) -> impl Iterator<Item = Complex64> {
-        let marks = self.gains.iter().zip(&self.delays_s);
-        marks.map(move |(&gain, delay_s)| Complex64::from_polar(gain, -TAU * hz * delay_s))
+        let channels = self.gains.iter().zip(&self.delays_s);
+        channels.map(move |(&gain, delay_s)| Complex64::from_polar(gain, -TAU * hz * delay_s))
     }
 }
 
@@ -68,18 +68,18 @@ impl Direction {
     /// How far apart two azimuths are, as a share of `limit_deg`. In stereo the delay counts too.
     pub(super) fn apart(self, other: Self, limit_deg: f64) -> f64 {
         /// What a degree is worth to a pair 0.3 m apart.
-        const MS_A_DEGREE: f64 = 0.015;
+        const MS_PER_DEGREE: f64 = 0.015;
         let turn_deg = (self.azimuth_deg - other.azimuth_deg + 180.0).rem_euclid(360.0) - 180.0;
-        turn_deg.hypot((self.delay_ms - other.delay_ms) / MS_A_DEGREE) / limit_deg
+        turn_deg.hypot((self.delay_ms - other.delay_ms) / MS_PER_DEGREE) / limit_deg
     }
 }
 
 impl Geometry {
     /// Microphones at these places, which may have any origin.
     pub(crate) fn microphones(places: &[Point]) -> Result<Self, String> {
-        if !(2..=MOST_MICROPHONES).contains(&places.len()) {
+        if !(2..=MAX_MICROPHONES).contains(&places.len()) {
             let count = places.len();
-            return Err(format!("an array has 2 to {MOST_MICROPHONES} microphones, not {count}"));
+            return Err(format!("an array has 2 to {MAX_MICROPHONES} microphones, not {count}"));
         }
         let sum = places.iter().fold(Point::default(), |sum, &place| sum + place);
         let centre = sum * (1.0 / places.len() as f64);
@@ -89,10 +89,37 @@ impl Geometry {
             radius_m if radius_m < FLAT_M => {
                 Err("the microphones are all in one place; give their positions in metres".into())
             }
-            radius_m if radius_m <= MOST_RADIUS_M + FLAT_M => Ok(geometry),
+            radius_m if radius_m <= MAX_RADIUS_M + FLAT_M => Ok(geometry),
             radius_m => Err(format!(
-                "a microphone is {radius_m:.2} m from the centre, and the limit is {MOST_RADIUS_M} m; \
+                "a microphone is {radius_m:.2} m from the centre, and the limit is {MAX_RADIUS_M} m; \
                  lengths are in metres"
+            )),
+        }
+    }
+
+    /// The geometry of a recording with so many `channels`: the `given` one if it fits them, or else
+    /// stereo for two and AmbiX for four.
+    pub(crate) fn for_channels(given: Option<&Self>, channels: usize) -> Result<Self, String> {
+        let ambisonic = (2..=8).any(|order: usize| order * order == channels);
+        match given {
+            _ if channels == 1 => {
+                Err("it is mono, and birds are separated by the differences between channels; \
+                     give a recording of an array, or one in stereo or AmbiX"
+                    .into())
+            }
+            Some(Self::Ambix) if ambisonic => Ok(Self::Ambix),
+            Some(Self::Ambix) => {
+                Err(format!("it has {channels} channels, and AmbiX has 4, 9, 16 or another square"))
+            }
+            Some(geometry) if geometry.channels() == channels => Ok(geometry.clone()),
+            Some(geometry) => Err(format!(
+                "it has {channels} channels, but the geometry has {} microphones; give one for each channel",
+                geometry.channels()
+            )),
+            None if channels == 2 => Ok(Self::Stereo),
+            None if channels == 4 => Ok(Self::Ambix),
+            None => Err(format!(
+                "it has {channels} channels; say what they are with --ring {channels}:RADIUS, --mics or --ambix"
             )),
         }
     }
@@ -112,9 +139,9 @@ impl Geometry {
     }
 
     /// The longest delay between two channels.
-    pub(super) fn crossing_s(&self) -> f64 {
+    pub(super) fn max_delay_s(&self) -> f64 {
         match self {
-            Self::Stereo => 1e-3 * MOST_STEREO_DELAY_MS,
+            Self::Stereo => 1e-3 * MAX_STEREO_DELAY_MS,
             _ => 2.0 * self.radius_m() / SPEED_OF_SOUND,
         }
     }
@@ -148,7 +175,7 @@ impl Geometry {
 
     /// Of the directions that sound alike, the one above the horizon, and ahead of a line of
     /// microphones (or to its left, if it points ahead).
-    pub(super) fn settle(&self, mut direction: Direction) -> Direction {
+    pub(super) fn canonical(&self, mut direction: Direction) -> Direction {
         let mut unit = direction.unit();
         if let Some(Point([x, y, _])) = self.line().filter(|_| self.is_level()) {
             let front = Point::new(y, -x, 0.0) * (y - 0.01 * x).signum();
@@ -169,7 +196,7 @@ impl Geometry {
             (0..=count).map(move |n| from + (to - from) * f64::from(n) / f64::from(count))
         };
         if *self == Self::Stereo {
-            let delays_ms = evenly(-MOST_STEREO_DELAY_MS, MOST_STEREO_DELAY_MS, 0.0125);
+            let delays_ms = evenly(-MAX_STEREO_DELAY_MS, MAX_STEREO_DELAY_MS, 0.0125);
             let pans = |delay_ms| {
                 evenly(-90.0, 90.0, 2.0 * step_deg).map(move |azimuth_deg| Direction {
                     azimuth_deg,
@@ -222,23 +249,23 @@ impl Geometry {
     }
 
     /// What a sound from `direction` does to ideal channels.
-    pub(super) fn signature(&self, direction: Direction) -> Signature {
+    pub(super) fn steering(&self, direction: Direction) -> Steering {
         let unit = direction.unit();
         match self {
             Self::Microphones(array) => {
                 let distance_m = self.radius_m() / direction.nearness.max(1e-6);
-                Signature::new(array.microphones().iter().map(|&place| {
+                Steering::new(array.microphones().iter().map(|&place| {
                     let path_m = (unit * distance_m - place).length();
                     (1.0 / path_m, (path_m - distance_m) / SPEED_OF_SOUND)
                 }))
             }
             Self::Stereo => {
                 let (left, right) = (45.0 + 0.5 * direction.azimuth_deg).to_radians().sin_cos();
-                Signature::new([(left, 0.0), (right, 1e-3 * direction.delay_ms)])
+                Steering::new([(left, 0.0), (right, 1e-3 * direction.delay_ms)])
             }
             Self::Ambix => {
                 let Point([x, y, z]) = unit;
-                Signature::new([1.0, y, z, x].map(|gain| (gain, 0.0)))
+                Steering::new([1.0, y, z, x].map(|gain| (gain, 0.0)))
             }
         }
     }

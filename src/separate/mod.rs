@@ -1,35 +1,29 @@
 //! A recording of several channels to one sound a bird, by direction and without training.
 //!
 //! The recording is taken twice, a few seconds at a time. The first pass [locates](locate) the birds
-//! in each block and [follows](census) them from block to block; the second [filters](filter) each
+//! in each block and [tracks](tracking) them from block to block; the second [filters](filter) each
 //! one out. `docs/separation.md` describes the method.
 
 mod blocks;
-mod census;
-mod clues;
+pub(crate) mod dataset;
+mod directions;
 mod filter;
 mod geometry;
 mod locate;
 pub(crate) mod mix;
+mod peaks;
 mod places;
 pub(crate) mod score;
+mod tracking;
 
 #[cfg(test)]
 mod tests;
 
-use blocks::Framing;
-pub(crate) use census::{Bird, Census};
-pub(crate) use geometry::{Direction, Geometry, MOST_MICROPHONES};
+use blocks::{Framing, ReadFrames};
+pub(crate) use directions::write_directions;
+pub(crate) use geometry::{Geometry, MAX_MICROPHONES};
 pub(crate) use places::parse_places;
-
-/// The most birds that are kept from one recording.
-pub(crate) const MOST_BIRDS: usize = 32;
-/// The most birds that are told apart within one block.
-const MOST_AT_ONCE: usize = 8;
-
-/// Appends up to this many frames of interleaved samples, fewer only at the end.
-pub(crate) trait Read<E>: FnMut(usize, &mut Vec<f32>) -> Result<(), E> {}
-impl<E, F: FnMut(usize, &mut Vec<f32>) -> Result<(), E>> Read<E> for F {}
+pub(crate) use tracking::{BirdTrack, MAX_BIRDS, Tracking};
 
 /// Separates recordings of one geometry and sample rate.
 pub(crate) struct Separator {
@@ -43,47 +37,51 @@ impl Separator {
         Self { framing: Framing::new(&geometry, sample_rate), geometry }
     }
 
-    /// Finds the birds: the `wanted` plainest, or else all that are plain enough.
-    pub(crate) fn census<E>(&self, wanted: Option<usize>, read: impl Read<E>) -> Result<Census, E> {
+    /// Finds the birds: the `wanted` clearest, or else all that are clear enough.
+    pub(crate) fn track<E>(
+        &self,
+        wanted: Option<usize>,
+        read: impl ReadFrames<E>,
+    ) -> Result<Tracking, E> {
         let (grid, mut blocks) = (locate::Grid::new(&self.geometry), Vec::new());
         self.framing.for_each_block(
             read,
             |block| {
-                let clues =
-                    clues::Clues::gather(&block.clean_spectra(), &self.geometry, self.framing);
-                let sightings = locate::locate(clues, &self.geometry, &grid, wanted.unwrap_or(0));
-                (block.span_s(), sightings)
+                let peaks =
+                    peaks::Peaks::gather(&block.clean_spectra(), &self.geometry, self.framing);
+                let detections = locate::locate(peaks, &self.geometry, &grid, wanted.unwrap_or(0));
+                (block.span_s(), detections)
             },
             |block| {
                 blocks.push(block);
                 Ok(())
             },
         )?;
-        Ok(Census::new(blocks, wanted))
+        Ok(Tracking::new(blocks, wanted))
     }
 
-    /// Hands `sink` the next stretch of each bird of the census, until the recording is through.
+    /// Hands `sink` the next stretch of each tracked bird, until the recording is through.
     pub(crate) fn separate<E>(
         &self,
-        census: &Census,
-        read: impl Read<E>,
+        tracking: &Tracking,
+        read: impl ReadFrames<E>,
         mut sink: impl FnMut(&[Vec<f32>]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut joiner = blocks::Joiner::new(self.framing);
+        let mut overlap_add = blocks::OverlapAdd::new(self.framing);
         self.framing.for_each_block(
             read,
             |block| {
-                let voices = census.voices(block.index);
-                let spectra = filter::filter(&block.spectra(), &voices, self.framing);
-                let mut birds = vec![Vec::new(); census.birds.len()];
-                for (voice, spectrum) in voices.iter().zip(spectra) {
-                    if let Some(bird) = voice.bird {
+                let targets = tracking.targets(block.index);
+                let spectra = filter::filter(&block.spectra(), &targets, self.framing);
+                let mut birds = vec![Vec::new(); tracking.birds.len()];
+                for (target, spectrum) in targets.iter().zip(spectra) {
+                    if let Some(bird) = target.bird {
                         block.add_sound(&spectrum, &mut birds[bird]);
                     }
                 }
                 (block.length, block.last, birds)
             },
-            |(length, last, birds)| sink(&joiner.join(length, last, birds)),
+            |(length, last, birds)| sink(&overlap_add.join(length, last, birds)),
         )
     }
 }

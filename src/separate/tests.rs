@@ -36,7 +36,7 @@ fn separate(
     geometry: &Geometry,
     samples: &[f32],
     wanted: Option<usize>,
-) -> (Census, Vec<Vec<f32>>) {
+) -> (Tracking, Vec<Vec<f32>>) {
     let reader = || {
         let mut left = samples.iter();
         move |frames: usize, out: &mut Vec<f32>| {
@@ -45,13 +45,13 @@ fn separate(
         }
     };
     let separator = Separator::new(geometry.clone(), RATE);
-    let Ok(census) = separator.census(wanted, reader());
-    let mut sounds = vec![Vec::new(); census.birds.len()];
-    let Ok(()) = separator.separate(&census, reader(), |more| {
+    let Ok(tracking) = separator.track(wanted, reader());
+    let mut sounds = vec![Vec::new(); tracking.birds.len()];
+    let Ok(()) = separator.separate(&tracking, reader(), |more| {
         sounds.iter_mut().zip(more).for_each(|(sound, more)| sound.extend(more));
         Ok(())
     });
-    (census, sounds)
+    (tracking, sounds)
 }
 
 /// With no allowance for gain or delay: the estimate must be the truth, sample for sample.
@@ -71,15 +71,15 @@ fn around(array: &Array, places_deg: &[[f64; 2]], seconds: f32) -> Vec<Vec<Vec<f
 }
 
 /// Expects the birds back as their first channel has them, and where they were put.
-fn expect(geometry: &Geometry, birds: &[Vec<Vec<f32>>], places_deg: &[[f64; 2]], least_db: f32) {
-    let (census, sounds) = separate(geometry, &mixed(birds), None);
-    let found: Vec<_> = census.birds.iter().map(Bird::direction).collect();
+fn expect(geometry: &Geometry, birds: &[Vec<Vec<f32>>], places_deg: &[[f64; 2]], min_db: f32) {
+    let (tracking, sounds) = separate(geometry, &mixed(birds), None);
+    let found: Vec<_> = tracking.birds.iter().map(BirdTrack::direction).collect();
     assert_eq!(found.len(), birds.len(), "{found:?}");
     for (index, [azimuth_deg, elevation_deg]) in places_deg.iter().enumerate() {
         assert!((geometry.bearing_deg(found[index]) - azimuth_deg).abs() < 2.0, "{found:?}");
         assert!((found[index].elevation_deg - elevation_deg).abs() < 6.0, "{found:?}");
         let db = snr_db(&birds[index][0], &sounds[index]);
-        assert!(db > least_db, "bird {index} came back at {db} dB");
+        assert!(db > min_db, "bird {index} came back at {db} dB");
     }
 }
 
@@ -147,10 +147,10 @@ fn ambix_gives_directions_and_the_omnidirectional_channel() {
 fn stereo_gives_more_birds_than_it_has_channels_each_from_its_louder_side() {
     let pans = [[0.8, 0.6], [1.0, 0.1], [0.0, 1.0]];
     let birds: Vec<_> = (0..3).map(|bird| through(&pans[bird], &song(bird, 3.0))).collect();
-    let (census, sounds) = separate(&Geometry::Stereo, &mixed(&birds), None);
+    let (tracking, sounds) = separate(&Geometry::Stereo, &mixed(&birds), None);
     assert_eq!(sounds.len(), 3);
     for (bird, (pan_deg, channel)) in [(16.3, 0), (78.6, 0), (-90.0, 1)].into_iter().enumerate() {
-        assert!((census.birds[bird].direction().azimuth_deg - pan_deg).abs() < 2.0);
+        assert!((tracking.birds[bird].direction().azimuth_deg - pan_deg).abs() < 2.0);
         assert!(snr_db(&birds[bird][channel], &sounds[bird]) > 10.0);
     }
 }
@@ -159,10 +159,10 @@ fn stereo_gives_more_birds_than_it_has_channels_each_from_its_louder_side() {
 fn a_spaced_pair_separates_by_delay() {
     let pair = Array::new(vec![Point::new(0.0, 0.15, 0.0), Point::new(0.0, -0.15, 0.0)]);
     let birds = around(&pair, &[[30.0, 0.0], [-50.0, 0.0]], 3.0);
-    let (census, sounds) = separate(&Geometry::Stereo, &mixed(&birds), None);
+    let (tracking, sounds) = separate(&Geometry::Stereo, &mixed(&birds), None);
     assert_eq!(sounds.len(), 2);
     for (bird, (delay_ms, channel)) in [(0.437, 0), (-0.670, 1)].into_iter().enumerate() {
-        assert!((census.birds[bird].direction().delay_ms - delay_ms).abs() < 0.01);
+        assert!((tracking.birds[bird].direction().delay_ms - delay_ms).abs() < 0.01);
         assert!(snr_db(&birds[bird][channel], &sounds[bird]) > 12.0);
     }
 }
@@ -172,11 +172,11 @@ fn blocks_join_without_a_seam_at_any_length() {
     let ring = Array::ring(3, 0.05);
     let bird = around(&ring, &[[80.0, 0.0]], 10.5);
     for length in [3000, 63_999, 64_000, 95_999, 96_000, 96_001, 168_000] {
-        let (census, sounds) = separate(&of(&ring), &mixed(&bird)[..3 * length], Some(1));
+        let (tracking, sounds) = separate(&of(&ring), &mixed(&bird)[..3 * length], Some(1));
         // At the very end, what the later microphones heard is cut off.
         let errors = sounds[0][..length - 32].iter().zip(&bird[0][0]).map(|(a, b)| (a - b).abs());
         assert!(sounds[0].len() == length && errors.fold(0.0, f32::max) < 0.004, "at {length}");
-        assert_eq!(census.seconds, length as f64 / f64::from(RATE));
+        assert_eq!(tracking.seconds, length as f64 / f64::from(RATE));
     }
 }
 
@@ -187,8 +187,8 @@ fn a_bird_is_followed_as_it_moves_and_hops_and_one_that_comes_late_is_found() {
     for places in [&[[350.0, 0.0]][..], &[[1.0, 0.0]], &[[35.0, 0.0], [180.0, 0.0]]] {
         samples.extend(mixed(&around(&ring, places, 4.0)));
     }
-    let (census, _) = separate(&of(&ring), &samples, None);
-    let mut spans: Vec<_> = census.birds.iter().map(Bird::span_s).collect();
+    let (tracking, _) = separate(&of(&ring), &samples, None);
+    let mut spans: Vec<_> = tracking.birds.iter().map(BirdTrack::span_s).collect();
     spans.sort_by(|a, b| a.start.total_cmp(&b.start));
     assert_eq!(spans, [0.0..12.0, 8.0..12.0]);
 }

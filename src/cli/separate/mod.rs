@@ -1,19 +1,18 @@
 //! `mimus separate`.
 
-mod figure;
 mod layout;
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{anyhow, ensure};
 
 use super::batch::{self, Input};
 use crate::audio::{self, FileError, Reader, WavFormat, WavWriter};
-use crate::files::{self, CsvWriter};
-use crate::separate::{Census, Geometry, MOST_BIRDS, Separator};
-use figure::Excerpt;
-pub(super) use layout::Microphones;
+use crate::files;
+use crate::report::separation_figure::{self, BirdExcerpt};
+use crate::separate::{Geometry, MAX_BIRDS, Separator, write_directions};
+pub(super) use layout::ArrayArgs;
 
 /// Separate the birds in a recording of a microphone array, or in stereo or AmbiX
 ///
@@ -33,15 +32,15 @@ pub(super) struct Args {
     #[arg(long, short, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
-    microphones: Microphones,
+    microphones: ArrayArgs,
     /// The channels are AmbiX (ACN order, SN3D); the first order is used
     #[arg(long, group = "layout")]
     ambix: bool,
     /// The channels are left and right [default for two channels]
     #[arg(long, group = "layout")]
     stereo: bool,
-    /// Write the N plainest birds [default: all that are found]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=MOST_BIRDS as i64))]
+    /// Write the N clearest birds [default: all that are found]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=MAX_BIRDS as i64))]
     sources: Option<u8>,
     /// How to store the samples
     #[arg(long, value_enum, default_value = "float")]
@@ -76,31 +75,36 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 /// Returns the number of birds.
 fn separate(input: &Input, given: Option<&Geometry>, args: &Args) -> anyhow::Result<usize> {
     let mut reader = Reader::open(&input.path)?;
-    let geometry = layout::geometry(given, reader.channels(), &input.path)?;
+    let geometry = Geometry::for_channels(given, reader.channels()).map_err(|why| anyhow!(why))?;
+    if given.is_none() && geometry == Geometry::Ambix {
+        let note =
+            "4 channels are taken for AmbiX; say so with --ambix, or else give --ring or --mics";
+        batch::warn(&input.path, note);
+    }
     let (rate, channels, wanted) =
         (reader.sample_rate(), geometry.channels(), args.sources.map(usize::from));
     let (_, source) = audio::credit(&input.path)?;
     let separator = Separator::new(geometry.clone(), rate);
-    let census = separator
-        .census(wanted, |frames, out: &mut Vec<f32>| read(&mut reader, channels, frames, out))?;
+    let tracking = separator
+        .track(wanted, |frames, out: &mut Vec<f32>| read(&mut reader, channels, frames, out))?;
     reader.warnings().iter().for_each(|warning| batch::warn(&input.path, warning));
     ensure!(
-        !census.birds.is_empty(),
+        !tracking.birds.is_empty(),
         "no sound in it comes plainly from one direction; check the geometry and the order of the channels{}",
         if wanted.is_none() { ", or ask for a number of birds with --sources" } else { "" }
     );
     let wav = |index: usize| args.out.join(format!("{}-{}.wav", input.stem, index + 1));
-    census.doubts(wanted).iter().for_each(|doubt| batch::warn(&input.path, doubt));
+    tracking.warnings(wanted).iter().for_each(|warning| batch::warn(&input.path, warning));
 
     let mut outputs = Vec::new();
-    for (index, bird) in census.birds.iter().enumerate() {
+    for (index, bird) in tracking.birds.iter().enumerate() {
         let writer = WavWriter::create(wav(index), rate, 1, args.bits)?.credited(&source);
-        writer.check_room((census.seconds * f64::from(rate)) as u64)?;
-        outputs.push((writer, Excerpt::new(bird, rate)));
+        writer.check_room((tracking.seconds * f64::from(rate)) as u64)?;
+        outputs.push((writer, BirdExcerpt::new(bird, rate)));
     }
     let mut reader = Reader::open(&input.path)?;
     separator.separate(
-        &census,
+        &tracking,
         |frames, out: &mut Vec<f32>| read(&mut reader, channels, frames, out),
         |sounds| {
             outputs.iter_mut().zip(sounds).try_for_each(|((writer, excerpt), sound)| {
@@ -114,10 +118,15 @@ fn separate(input: &Input, given: Option<&Geometry>, args: &Args) -> anyhow::Res
         batch::warn(&input.path, batch::CLIPS);
     }
     writers.into_iter().try_for_each(WavWriter::finish)?;
-    write_directions(&input.output(&args.out, "directions.csv"), &input.stem, &census, &geometry)?;
-    let figure = figure::draw(&input.stem, &census, &geometry, &excerpts);
+    write_directions(
+        &input.output(&args.out, "directions.csv"),
+        &input.stem,
+        &tracking,
+        &geometry,
+    )?;
+    let figure = separation_figure::draw(&input.stem, &tracking, &geometry, &excerpts);
     files::write_atomic(input.output(&args.out, "png"), figure.png())?;
-    Ok(census.birds.len())
+    Ok(tracking.birds.len())
 }
 
 /// Appends frames of the first so many `channels`.
@@ -131,28 +140,4 @@ fn read(
     reader.read(frames, &mut all)?;
     all.chunks_exact(reader.channels()).for_each(|frame| out.extend(&frame[..channels]));
     Ok(())
-}
-
-fn write_directions(
-    path: &Path,
-    stem: &str,
-    census: &Census,
-    geometry: &Geometry,
-) -> Result<(), FileError> {
-    let header = ["file", "azimuth_deg", "elevation_deg", "delay_ms", "from_s", "to_s", "votes"];
-    let mut csv = CsvWriter::create(path, header)?;
-    for (index, bird) in census.birds.iter().enumerate() {
-        let (direction, span_s) = (bird.direction(), bird.span_s());
-        let known = |is: bool, text: String| if is { text } else { String::new() };
-        csv.row([
-            format!("{stem}-{}.wav", index + 1),
-            format!("{:.1}", geometry.bearing_deg(direction)),
-            known(geometry.hears_elevation(), format!("{:.1}", direction.elevation_deg)),
-            known(*geometry == Geometry::Stereo, format!("{:.3}", direction.delay_ms)),
-            format!("{:.2}", span_s.start),
-            format!("{:.2}", span_s.end),
-            format!("{:.0}", bird.votes()),
-        ])?;
-    }
-    csv.finish()
 }

@@ -41,6 +41,11 @@ impl<'a> ClipPage<'a> {
         Self { study, sets, excerpt, plots }
     }
 
+    /// The stem of its file.
+    pub(crate) fn stem(&self) -> &str {
+        &self.study.clip.name
+    }
+
     /// Its text, with or without players.
     pub(crate) fn html(&self, audio: bool) -> String {
         let (clip, span_s) = (&self.study.clip, &self.excerpt.span_s);

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::{ClipPage, grade, measure_name, number, page, plot, tag};
 use crate::dsp::stats::median;
 use crate::evaluate::{Baseline, Measure, Warning};
-use crate::report::{Clip, Grade, Report, Table, count};
+use crate::report::{Clip, Grade, Report, ReportTable, count};
 
 impl Report {
     /// The text of `index.html`. That of a `brief` report does not link to the clips' pages.
@@ -36,7 +36,7 @@ impl Report {
                         a.alert href="#problems" { "Not scored: " (self.problems.len()) }
                     }
                     @if stale > 0 { a.alert href="#clips" { "Scored but stale: " (stale) } }
-                    @for table in Table::all(brief) { @for kind in ["csv", "json"] {
+                    @for table in ReportTable::all(brief) { @for kind in ["csv", "json"] {
                         @let file = format!("{}.{kind}", table.name());
                         a.file href=(file) { (file) }
                     } }
@@ -55,8 +55,8 @@ impl Report {
             (plot(&distances.1, distances.0, html! {
                 "The spectral distance is 0 for equal spectrograms, and 1 for silence or "
                 "for sounds with nothing in common. "
-                "A fit is good up to " (Grade::GOOD_UP_TO) " and fair up to "
-                (Grade::FAIR_UP_TO) "."
+                "A fit is good up to " (Grade::MAX_GOOD_DISTANCE) " and fair up to "
+                (Grade::MAX_FAIR_DISTANCE) "."
             }))
             @for set in 0..self.sets.len() { (self.table_two(set)) }
             @if !self.problems.is_empty() {

@@ -44,8 +44,8 @@ impl Axis {
         (value - self.range.start) / (self.range.end - self.range.start)
     }
 
-    /// The ticks and their text; unless they are named, at most about `most` of them.
-    pub(super) fn ticks(&self, most: f32) -> Vec<(f32, String)> {
+    /// The ticks and their text; unless they are named, at most about `max_count` of them.
+    pub(super) fn ticks(&self, max_count: f32) -> Vec<(f32, String)> {
         if let Some(names) = &self.names {
             return names.clone();
         }
@@ -54,7 +54,8 @@ impl Axis {
         let slack = 1e-5 * (end - start);
         let range = RangedCoordf64::from(start - slack..end + slack);
         // One tick alone gives no scale.
-        let mut choices = (most as usize + 1..).take(8).map(|most| range.key_points(most.max(2)));
+        let mut choices =
+            (max_count as usize + 1..).take(8).map(|max_count| range.key_points(max_count.max(2)));
         let values = choices.find(|values| values.len() > 1).unwrap_or_default();
         let step = values.get(1).map_or(1.0, |second| second - values[0]);
         let decimals = (-step.log10() - 1e-3).ceil().max(0.0) as usize;

@@ -5,13 +5,14 @@ use std::sync::LazyLock;
 
 use ndarray::{Array2, ArrayView2};
 
-use super::{Axis, Colour};
+use super::axis::Axis;
+use super::style::Rgb;
 use crate::dsp::stft::{Stft, hann};
 
 /// The eye tells no more shades apart on a grainy picture, and fewer make smaller files.
 const SHADES: usize = 64;
 
-type Palette = [Colour; SHADES];
+type Palette = [Rgb; SHADES];
 
 /// Even in lightness, so it survives greyscale and colour blindness.
 static MAGMA: LazyLock<Palette> = LazyLock::new(|| {
@@ -101,8 +102,8 @@ impl Heatmap {
     /// A scale that reaches from the loudest of `levels_db` down to where a bird's detail ends.
     pub(crate) fn level_scale<'a>(levels_db: impl IntoIterator<Item = &'a f32>) -> Axis {
         const DEPTH_DB: f32 = 60.0;
-        const QUIETEST_TOP_DB: f32 = -100.0;
-        let top_db = levels_db.into_iter().copied().fold(QUIETEST_TOP_DB, f32::max).ceil();
+        const MIN_TOP_DB: f32 = -100.0;
+        let top_db = levels_db.into_iter().copied().fold(MIN_TOP_DB, f32::max).ceil();
         Axis::new("Level (dBFS)", top_db - DEPTH_DB..top_db)
     }
 }

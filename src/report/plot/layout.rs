@@ -1,7 +1,11 @@
-//! Panels to shapes in pixels.
+//! Panels to primitives in pixels.
 
+use super::axis::Axis;
+use super::heatmap::Heatmap;
+use super::panel::Panel;
+use super::primitive::{Primitive, Rect, Text, Xy};
 use super::raster::text_width;
-use super::{Axis, GREY, Heatmap, Panel, Rect, Shape, Style, Text, Xy};
+use super::style::{GREY, Style};
 
 const TICK_SIZE: f32 = 11.0;
 const LABEL_SIZE: f32 = 12.0;
@@ -25,13 +29,13 @@ pub(super) fn margins(panel: &Panel) -> Rect {
 
 fn y_ticks_width(axis: &Axis) -> f32 {
     // Most numbers fit in this, so panels that stand above each other line up.
-    const USUAL: f32 = 36.0;
+    const MIN_WIDTH: f32 = 36.0;
     let widths = axis.ticks(8.0).into_iter().map(|(_, text)| text_width(&text, TICK_SIZE));
-    widths.fold(USUAL, f32::max).ceil()
+    widths.fold(MIN_WIDTH, f32::max).ceil()
 }
 
 /// Adds the shapes of a panel whose data area is `rect`.
-pub(super) fn draw(mut panel: Panel, rect: Rect, shapes: &mut Vec<Shape>) {
+pub(super) fn draw(mut panel: Panel, rect: Rect, shapes: &mut Vec<Primitive>) {
     let [left, top, right, bottom] = rect;
     let (width, height) = (right - left, bottom - top);
     if panel.equal_scales {
@@ -53,10 +57,10 @@ pub(super) fn draw(mut panel: Panel, rect: Rect, shapes: &mut Vec<Shape>) {
         shapes.push(text(&name, [left - 7.0, y], 1.0, TICK_SIZE));
     }
     panel.marks.iter_mut().for_each(|mark| move_to_pixels(mark, &place));
-    shapes.push(Shape::Clipped { rect, shapes: panel.marks });
+    shapes.push(Primitive::Clipped { rect, shapes: panel.marks });
     let corner = [left - 0.5, bottom + 0.5];
     let points = vec![[corner[0], top], corner, [right, corner[1]]];
-    shapes.push(Shape::Line { points, style: FRAME });
+    shapes.push(Primitive::Line { points, style: FRAME });
 
     shapes.push(text(&panel.title, [left, top - 13.0], 0.0, TITLE_SIZE));
     shapes.push(text(&panel.x.label, [left + width / 2.0, bottom + 30.0], 0.5, LABEL_SIZE));
@@ -71,7 +75,7 @@ pub(super) fn draw(mut panel: Panel, rect: Rect, shapes: &mut Vec<Shape>) {
 }
 
 /// Adds a swatch and its name, and returns the width that they take.
-pub(super) fn key(name: &str, style: Style, [x, y]: Xy, shapes: &mut Vec<Shape>) -> f32 {
+pub(super) fn key(name: &str, style: Style, [x, y]: Xy, shapes: &mut Vec<Primitive>) -> f32 {
     shapes.push(line([x + 2.0, y], [x + 14.0, y], Style::new(style.colour, 4.0)));
     shapes.push(text(name, [x + 21.0, y], 0.0, TICK_SIZE));
     key_width(name)
@@ -81,14 +85,14 @@ fn key_width(name: &str) -> f32 {
     text_width(name, TICK_SIZE) + 35.0
 }
 
-fn colour_bar(heatmap: Heatmap, rect: Rect, shapes: &mut Vec<Shape>) {
+fn colour_bar(heatmap: Heatmap, rect: Rect, shapes: &mut Vec<Primitive>) {
     let ([_, top, right, bottom], scale) = (rect, &heatmap.scale);
     for (value, name) in scale.ticks((bottom - top) / TICK_SPACING[1]) {
         let y = bottom - (bottom - top) * scale.share(value);
         shapes.push(text(&name, [right + 4.0, y], 0.0, TICK_SIZE));
     }
     shapes.push(turned_label(scale, [right + 46.0, (top + bottom) / 2.0]));
-    shapes.push(Shape::Image { rect, heatmap });
+    shapes.push(Primitive::Image { rect, heatmap });
 }
 
 fn equalise(axes: [(&mut Axis, f32); 2]) {
@@ -100,16 +104,20 @@ fn equalise(axes: [(&mut Axis, f32); 2]) {
     }
 }
 
-fn move_to_pixels(mark: &mut Shape, place: &impl Fn(Xy) -> Xy) {
+fn move_to_pixels(mark: &mut Primitive, place: &impl Fn(Xy) -> Xy) {
     match mark {
-        Shape::Line { points, .. } | Shape::Dots { points, .. } | Shape::Band { points, .. } => {
+        Primitive::Line { points, .. }
+        | Primitive::Dots { points, .. }
+        | Primitive::Band { points, .. } => {
             points.iter_mut().for_each(|point| *point = place(*point));
         }
-        Shape::Fill { rect, .. } | Shape::Image { rect, .. } | Shape::Clipped { rect, .. } => {
+        Primitive::Fill { rect, .. }
+        | Primitive::Image { rect, .. }
+        | Primitive::Clipped { rect, .. } => {
             let ([x0, y0], [x1, y1]) = (place([rect[0], rect[1]]), place([rect[2], rect[3]]));
             *rect = [x0.min(x1), y0.min(y1), x0.max(x1), y0.max(y1)];
         }
-        Shape::Text(text) => text.at = place(text.at),
+        Primitive::Text(text) => text.at = place(text.at),
     }
 }
 
@@ -118,14 +126,14 @@ fn crisp(pixels: f32) -> f32 {
     pixels.floor() + 0.5
 }
 
-fn line(from: Xy, to: Xy, style: Style) -> Shape {
-    Shape::Line { points: vec![from, to], style }
+fn line(from: Xy, to: Xy, style: Style) -> Primitive {
+    Primitive::Line { points: vec![from, to], style }
 }
 
-fn text(text: &str, at: Xy, anchor: f32, size: f32) -> Shape {
-    Shape::Text(Text::new(text, at, anchor, size))
+fn text(text: &str, at: Xy, anchor: f32, size: f32) -> Primitive {
+    Primitive::Text(Text::new(text, at, anchor, size))
 }
 
-fn turned_label(axis: &Axis, at: Xy) -> Shape {
-    Shape::Text(Text { turned: true, ..Text::new(&axis.label, at, 0.5, LABEL_SIZE) })
+fn turned_label(axis: &Axis, at: Xy) -> Primitive {
+    Primitive::Text(Text { turned: true, ..Text::new(&axis.label, at, 0.5, LABEL_SIZE) })
 }

@@ -2,33 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Axis, Colour, Heatmap, Shape, Text, Xy};
-
-/// How a mark looks.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Style {
-    pub(super) colour: Colour,
-    /// A line's width or a dot's diameter, in pixels.
-    pub(super) width: f32,
-    pub(super) opacity: f32,
-}
-
-impl Style {
-    /// Opaque, with lines or dots `width` pixels wide.
-    pub(crate) const fn new(colour: Colour, width: f32) -> Self {
-        Self { colour, width, opacity: 1.0 }
-    }
-
-    /// The same, with lines or dots of another `width`.
-    pub(crate) const fn sized(self, width: f32) -> Self {
-        Self { width, ..self }
-    }
-
-    /// The same, with an `opacity` from 0 to 1.
-    pub(crate) const fn faded(self, opacity: f32) -> Self {
-        Self { opacity, ..self }
-    }
-}
+use super::axis::Axis;
+use super::heatmap::Heatmap;
+use super::primitive::{Primitive, Text, Xy};
+use super::style::{Rgb, Style};
 
 /// A pair of axes and the marks between them. Later marks cover earlier ones.
 pub(crate) struct Panel {
@@ -36,7 +13,7 @@ pub(crate) struct Panel {
     pub(super) x: Axis,
     pub(super) y: Axis,
     /// In the units of the axes, until the panel is laid out.
-    pub(super) marks: Vec<Shape>,
+    pub(super) marks: Vec<Primitive>,
     pub(super) keys: Vec<(String, Style)>,
     pub(super) colour_bar: Option<Heatmap>,
     /// Room for a colour bar, so that it lines up with panels that have one.
@@ -63,20 +40,22 @@ impl Panel {
     pub(crate) fn line(&mut self, points: impl IntoIterator<Item = Xy>, style: Style) -> &mut Self {
         let points: Vec<Xy> = points.into_iter().collect();
         let runs = points.split(|point| !is_finite(point)).filter(|run| !run.is_empty());
-        self.marks.extend(runs.map(|run| Shape::Line { points: run.to_vec(), style }));
+        self.marks.extend(runs.map(|run| Primitive::Line { points: run.to_vec(), style }));
         self
     }
 
     /// Puts a dot on each point.
     pub(crate) fn dots(&mut self, points: impl IntoIterator<Item = Xy>, style: Style) -> &mut Self {
-        self.marks
-            .push(Shape::Dots { points: points.into_iter().filter(is_finite).collect(), style });
+        self.marks.push(Primitive::Dots {
+            points: points.into_iter().filter(is_finite).collect(),
+            style,
+        });
         self
     }
 
     /// Fills a rectangle, such as a bar.
     pub(crate) fn fill(&mut self, x: Range<f32>, y: Range<f32>, style: Style) -> &mut Self {
-        self.marks.push(Shape::Fill { rect: [x.start, y.end, x.end, y.start], style });
+        self.marks.push(Primitive::Fill { rect: [x.start, y.end, x.end, y.start], style });
         self
     }
 
@@ -87,8 +66,8 @@ impl Panel {
     }
 
     /// Writes small text that starts at a point.
-    pub(crate) fn text(&mut self, text: &str, at: Xy, colour: Colour) -> &mut Self {
-        self.marks.push(Shape::Text(Text { colour, ..Text::new(text, at, 0.0, 11.0) }));
+    pub(crate) fn text(&mut self, text: &str, at: Xy, colour: Rgb) -> &mut Self {
+        self.marks.push(Primitive::Text(Text { colour, ..Text::new(text, at, 0.0, 11.0) }));
         self
     }
 
@@ -96,7 +75,7 @@ impl Panel {
     pub(crate) fn heatmap(&mut self, heatmap: Heatmap) -> &mut Self {
         self.colour_bar = Some(heatmap.ramp());
         let rect = [self.x.range.start, self.y.range.end, self.x.range.end, self.y.range.start];
-        self.marks.push(Shape::Image { rect, heatmap });
+        self.marks.push(Primitive::Image { rect, heatmap });
         self.room_for_colour_bar()
     }
 
@@ -129,7 +108,7 @@ impl Panel {
             [values.clone().reduce(f32::min), values.reduce(f32::max)]
                 .map(|value| Some([time_s(column), value?]))
         });
-        self.marks.push(Shape::Band { points: extremes.flatten().collect(), style });
+        self.marks.push(Primitive::Band { points: extremes.flatten().collect(), style });
         self
     }
 

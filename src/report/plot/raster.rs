@@ -1,11 +1,12 @@
-//! Shapes to anti-aliased pixels.
+//! Primitives to anti-aliased pixels, and pixels to PNG.
 
 use std::ops::Range;
 use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef, PxScaleFont, ScaleFont, point};
 
-use super::{Colour, Rect, Shape, Style, Text, WHITE, Xy};
+use super::primitive::{Primitive, Rect, Text, Xy};
+use super::style::{Rgb, Style, WHITE};
 
 static FONT: LazyLock<FontRef> = LazyLock::new(|| {
     FontRef::try_from_slice(dejavu::sans::regular()).expect("the built-in font is sound")
@@ -23,7 +24,7 @@ pub(super) fn text_width(text: &str, size: f32) -> f32 {
 }
 
 /// The pixels of `shapes` on white, row by row.
-pub(super) fn paint([width, height]: [usize; 2], shapes: &[Shape]) -> Vec<Colour> {
+pub(super) fn paint([width, height]: [usize; 2], shapes: &[Primitive]) -> Vec<Rgb> {
     let mut canvas = Canvas {
         width,
         pixels: vec![WHITE; width * height],
@@ -33,9 +34,33 @@ pub(super) fn paint([width, height]: [usize; 2], shapes: &[Shape]) -> Vec<Colour
     canvas.pixels
 }
 
+/// A PNG file of indices into `palette`, or else of colours.
+pub(super) fn encode_png(
+    [width, height]: [usize; 2],
+    palette: Option<&[Rgb]>,
+    data: &[u8],
+) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    // Higher levels take several times as long on a spectrogram's grain, to save a twentieth.
+    encoder.set_deflate_compression(png::DeflateCompression::Level(3));
+    // The colours are few, and repeat more than their differences do.
+    encoder.set_filter(png::Filter::NoFilter);
+    if let Some(palette) = palette {
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(palette.as_flattened());
+    }
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(data))
+        .expect("the data fill the picture, and memory takes every write");
+    bytes
+}
+
 struct Canvas {
     width: usize,
-    pixels: Vec<Colour>,
+    pixels: Vec<Rgb>,
     clip: Rect,
 }
 
@@ -51,15 +76,15 @@ fn once_each(covers: impl Iterator<Item = Cover>) -> Vec<Cover> {
 }
 
 impl Canvas {
-    fn draw(&mut self, shape: &Shape) {
+    fn draw(&mut self, shape: &Primitive) {
         match shape {
-            Shape::Line { points, style } => {
+            Primitive::Line { points, style } => {
                 let ends = points.iter().skip(usize::from(points.len() > 1));
                 let strokes =
                     points.iter().zip(ends).flat_map(|(&a, &b)| self.stroke(a, b, *style));
                 self.blend(once_each(strokes), *style);
             }
-            Shape::Band { points, style } => {
+            Primitive::Band { points, style } => {
                 let reach = style.width / 2.0;
                 let strips = points.windows(3).step_by(2).flat_map(|corners| {
                     let [[left, a], [_, b], [right, _]] = [0, 1, 2].map(|index| corners[index]);
@@ -67,13 +92,13 @@ impl Canvas {
                 });
                 self.blend(once_each(strips), *style);
             }
-            Shape::Dots { points, style } => {
+            Primitive::Dots { points, style } => {
                 for &point in points {
                     self.blend(self.stroke(point, point, *style), *style);
                 }
             }
-            Shape::Fill { rect, style } => self.blend(self.fill(*rect), *style),
-            Shape::Image { rect: [left, top, right, bottom], heatmap } => {
+            Primitive::Fill { rect, style } => self.blend(self.fill(*rect), *style),
+            Primitive::Image { rect: [left, top, right, bottom], heatmap } => {
                 let [columns, rows] = heatmap.size;
                 let cell =
                     |share: f32, cells: usize| ((share * cells as f32) as usize).min(cells - 1);
@@ -84,8 +109,8 @@ impl Canvas {
                         heatmap.palette[usize::from(heatmap.shades[row * columns + column])];
                 }
             }
-            Shape::Text(text) => self.blend(self.letters(text), Style::new(text.colour, 1.0)),
-            Shape::Clipped { rect, shapes } => {
+            Primitive::Text(text) => self.blend(self.letters(text), Style::new(text.colour, 1.0)),
+            Primitive::Clipped { rect, shapes } => {
                 let outer = self.clip;
                 self.clip = self.clipped(*rect);
                 shapes.iter().for_each(|shape| self.draw(shape));

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Axis, CYAN, Figure, Heatmap, Panel, Style, WHITE, Xy};
+use super::style::WHITE;
+use super::{Axis, CYAN, Figure, Heatmap, Panel, Style, Xy};
 
 const WIDTH: u32 = 1600;
 /// The pixels of a row's data area: what the margins leave of the width.
@@ -10,7 +11,7 @@ const CELLS: [usize; 2] = [WIDTH as usize - 148, 220];
 /// At this length a note of 20 ms is still five pixels wide.
 const ROW_S: f64 = 6.0;
 /// Beyond this the rows get longer, so that the picture stays one that viewers can open.
-const MOST_ROWS: f64 = 20.0;
+const MAX_ROWS: f64 = 20.0;
 
 /// Where a syllable lies.
 pub(crate) struct SyllableBox {
@@ -37,7 +38,7 @@ impl Sonogram<'_> {
     /// The picture, up to a little above the highest box.
     pub(crate) fn figure(&self) -> Figure {
         let seconds = self.samples.len() as f64 / f64::from(self.sample_rate);
-        let rows = (seconds / ROW_S).ceil().clamp(1.0, MOST_ROWS);
+        let rows = (seconds / ROW_S).ceil().clamp(1.0, MAX_ROWS);
         let row_s = if rows == 1.0 { seconds } else { (seconds / rows * 2.0).ceil() / 2.0 };
         let nyquist_hz = self.sample_rate as f32 / 2.0;
         let highest_hz = self.boxes.iter().map(|found| found.band_hz[1]).reduce(f32::max);

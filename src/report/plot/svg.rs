@@ -1,13 +1,15 @@
-//! Shapes to SVG.
+//! Primitives to SVG.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{Markup, html};
 
-use super::{Colour, Rect, Shape, Style, Text, Xy, encode_png};
+use super::primitive::{Primitive, Rect, Text, Xy};
+use super::raster::encode_png;
+use super::style::{Rgb, Style};
 use crate::dsp::round_to;
 
 /// A whole SVG document.
-pub(super) fn write([width, height]: [usize; 2], shapes: &[Shape]) -> String {
+pub(super) fn write([width, height]: [usize; 2], shapes: &[Primitive]) -> String {
     html! {
         svg xmlns="http://www.w3.org/2000/svg" width=(width) height=(height)
             viewBox={ "0 0 " (width) " " (height) } font-family="DejaVu Sans, Verdana, sans-serif"
@@ -19,24 +21,24 @@ pub(super) fn write([width, height]: [usize; 2], shapes: &[Shape]) -> String {
     .into_string()
 }
 
-fn element(shape: &Shape) -> Markup {
+fn element(shape: &Primitive) -> Markup {
     match shape {
-        Shape::Line { points, style } => stroke(&path(points, " "), *style),
+        Primitive::Line { points, style } => stroke(&path(points, " "), *style),
         // A stroke of no length is a dot, and takes a third of a circle's text.
-        Shape::Dots { points, style } => stroke(&path(points, "h0m"), *style),
-        Shape::Band { points, style } => {
+        Primitive::Dots { points, style } => stroke(&path(points, "h0m"), *style),
+        Primitive::Band { points, style } => {
             let around = points.iter().step_by(2).chain(points.iter().rev().step_by(2));
             let outline = path(&around.copied().collect::<Vec<_>>(), " ");
             html! { g fill=(hex(style.colour)) { (stroke(&outline, *style)) } }
         }
-        Shape::Fill { rect, style } => {
+        Primitive::Fill { rect, style } => {
             let [x, y, width, height] = placed(*rect);
             html! {
                 rect x=(x) y=(y) width=(width) height=(height) fill=(hex(style.colour))
                     opacity=(style.opacity) {}
             }
         }
-        Shape::Image { rect, heatmap } => {
+        Primitive::Image { rect, heatmap } => {
             let [x, y, width, height] = placed(*rect);
             let png = encode_png(heatmap.size, Some(heatmap.palette), &heatmap.shades);
             html! {
@@ -44,8 +46,8 @@ fn element(shape: &Shape) -> Markup {
                     href={ "data:image/png;base64," (BASE64_STANDARD.encode(png)) } {}
             }
         }
-        Shape::Text(text) if text.text.is_empty() => html! {},
-        Shape::Text(text) => {
+        Primitive::Text(text) if text.text.is_empty() => html! {},
+        Primitive::Text(text) => {
             let [x, y] = text.at.map(|pixels| round_to(pixels, 1));
             let anchor = ["start", "middle", "end"][(2.0 * text.anchor) as usize];
             html! {
@@ -55,7 +57,7 @@ fn element(shape: &Shape) -> Markup {
             }
         }
         // An inner viewport clips without the ids that would clash between a page's figures.
-        Shape::Clipped { rect, shapes } => {
+        Primitive::Clipped { rect, shapes } => {
             let [x, y, width, height] = placed(*rect);
             html! {
                 svg x=(x) y=(y) width=(width) height=(height)
@@ -93,6 +95,6 @@ fn placed([left, top, right, bottom]: Rect) -> [f32; 4] {
     [left, top, right - left, bottom - top].map(|pixels| round_to(pixels, 1))
 }
 
-fn hex([red, green, blue]: Colour) -> String {
+fn hex([red, green, blue]: Rgb) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }

@@ -31,7 +31,7 @@ fn marks_stay_inside_their_panel() {
         panel.line(points, Style::new([255, 0, 0], 2.0));
         let mut figure = Figure::new(286);
         figure.row(100, [panel]);
-        raster::paint(figure.size(), &figure.shapes).iter().filter(|&&c| c == [255, 0, 0]).count()
+        figure.pixels().iter().filter(|&&c| c == [255, 0, 0]).count()
     };
     assert_eq!(painted([[-5.0, 0.5], [5.0, 0.5]]), 2 * 200);
     assert_eq!(painted([[-5.0, 1.1], [5.0, 1.1]]), 0);

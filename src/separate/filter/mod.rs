@@ -1,8 +1,8 @@
 //! The multichannel Wiener filter: a beamformer and a spectral mask in one.
 //!
-//! Each cell of time and frequency is taken as the sum of the voices, each through its signature,
+//! Each cell of time and frequency is taken as the sum of the targets, each through its steering vector,
 //! and of noise that differs from channel to channel. Given the power of each, the best estimate
-//! steers nulls at the voices that sound and masks those that do not. The powers are not known, so
+//! steers nulls at the targets that sound and masks those that do not. The powers are not known, so
 //! they are estimated in turn from the result (MacKay's rule), with the help of neighbouring cells.
 
 mod cell;
@@ -15,31 +15,31 @@ use multiversion::multiversion;
 use ndarray::{Array2, Array3};
 use realfft::num_complex::Complex32;
 
-use super::MOST_AT_ONCE;
 use super::blocks::Framing;
-use super::census::Voice;
+use super::locate::MAX_BIRDS_AT_ONCE;
+use super::tracking::Target;
 use crate::dsp::stats::median;
-use cell::{Cell, Evidence};
+use cell::{Cell, PowerEstimate};
 use lanes::{Complexes, LANES, Reals};
 
 /// More rounds of estimating the powers gain under 0.2 dB.
 const ROUNDS: usize = 3;
 /// Above this there is too little of any bird to be worth more than one round.
-const BIRDS_END_HZ: f64 = 12_000.0;
-/// What a cell borrows from its neighbours in frequency and in time.
-const BORROWED: [f64; 2] = [0.8, 0.5];
+const MAX_BIRD_HZ: f64 = 12_000.0;
+/// The weights of a cell's neighbours, in frequency and in time, when powers are smoothed.
+const SMOOTHING: [f64; 2] = [0.8, 0.5];
 /// Bins are filtered this many together, which keeps their cells in the processor's cache.
 const STRIP: usize = 32;
 
-/// The spectra of each voice by bin and frame, from the channels' by bin, frame and channel.
+/// The spectra of each target by bin and frame, from the channels' by bin, frame and channel.
 pub(super) fn filter(
     spectra: &Array3<Complex32>,
-    voices: &[Voice],
+    targets: &[Target],
     framing: Framing,
 ) -> Vec<Array2<Complex32>> {
-    const _: () = assert!(MOST_AT_ONCE == 8);
+    const _: () = assert!(MAX_BIRDS_AT_ONCE == 8);
     // With their number known, the small matrices unroll into registers.
-    let filter_strip = match voices.len() {
+    let filter_strip = match targets.len() {
         0 => return Vec::new(),
         1 => filter_strip::<1>,
         2 => filter_strip::<2>,
@@ -51,9 +51,9 @@ pub(super) fn filter(
         _ => filter_strip::<8>,
     };
     let (bins, frames, _) = spectra.dim();
-    let mut out = vec![Array2::default((bins, frames)); voices.len()];
+    let mut out = vec![Array2::default((bins, frames)); targets.len()];
     for first in (0..bins).step_by(STRIP) {
-        filter_strip(spectra, voices, first..bins.min(first + STRIP), framing.bin_hz(), &mut out);
+        filter_strip(spectra, targets, first..bins.min(first + STRIP), framing.bin_hz(), &mut out);
     }
     out
 }
@@ -61,7 +61,7 @@ pub(super) fn filter(
 #[multiversion(targets("x86_64+avx2+fma"))]
 fn filter_strip<const K: usize>(
     spectra: &Array3<Complex32>,
-    voices: &[Voice],
+    targets: &[Target],
     bins: Range<usize>,
     bin_hz: f64,
     out: &mut [Array2<Complex32>],
@@ -78,7 +78,7 @@ fn filter_strip<const K: usize>(
         (Vec::new(), Vec::new(), Vec::with_capacity(bins.len() * run));
     for bin in bins.clone() {
         let steering: [Vec<_>; K] =
-            from_fn(|k| voices[k].signature.at(bin as f64 * bin_hz).collect());
+            from_fn(|k| targets[k].steering.at(bin as f64 * bin_hz).collect());
         let overlap = |a: usize, b: usize| {
             steering[a].iter().zip(&steering[b]).map(|(a, b)| a.conj() * b).sum()
         };
@@ -97,21 +97,21 @@ fn filter_strip<const K: usize>(
         steerings.push(steering);
     }
 
-    let mut evidence = vec![Evidence::default(); cells.len() * (K + 1)];
-    let rounds = if (bins.start as f64) * bin_hz < BIRDS_END_HZ { ROUNDS } else { 1 };
+    let mut estimates = vec![PowerEstimate::default(); cells.len() * (K + 1)];
+    let rounds = if (bins.start as f64) * bin_hz < MAX_BIRD_HZ { ROUNDS } else { 1 };
     for round in 0..=rounds {
-        for (index, (cell, evidence)) in
-            cells.iter_mut().zip(evidence.chunks_exact_mut(K + 1)).enumerate()
+        for (index, (cell, estimates)) in
+            cells.iter_mut().zip(estimates.chunks_exact_mut(K + 1)).enumerate()
         {
             if round > 0 {
-                cell.believe(evidence);
+                cell.update_powers(estimates);
             }
-            cell.estimate(&overlaps[index / run], channels, evidence);
+            cell.estimate(&overlaps[index / run], channels, estimates);
         }
         if round < rounds {
-            borrow(evidence.as_flattened_mut(), 2 * (K + 1) * run, BORROWED[0]);
-            for row in evidence.chunks_exact_mut((K + 1) * run) {
-                borrow(row.as_flattened_mut(), 2 * (K + 1), BORROWED[1]);
+            smooth(estimates.as_flattened_mut(), 2 * (K + 1) * run, SMOOTHING[0]);
+            for row in estimates.chunks_exact_mut((K + 1) * run) {
+                smooth(row.as_flattened_mut(), 2 * (K + 1), SMOOTHING[1]);
             }
         }
     }
@@ -120,14 +120,15 @@ fn filter_strip<const K: usize>(
         let steady =
             Reals::all(median(row.iter().flat_map(|cell| cell.noise.0).map(|x| x as f32)).into());
         for (step, cell) in row.iter().enumerate() {
-            // Echoes and errors make part of a voice miss its signature. So what is left over beyond
-            // the steady noise goes to the voices that sound, up to as much again as they have.
-            let voiced = cell.powers.into_iter().fold(Reals::default(), |sum, power| sum + power);
-            let stray = (cell.noise - steady)
+            // Echoes and errors make part of a target miss its steering vector. So what is left over beyond
+            // the steady noise goes to the targets that sound, up to as much again as they have.
+            let target_power =
+                cell.powers.into_iter().fold(Reals::default(), |sum, power| sum + power);
+            let excess = (cell.noise - steady)
                 .at_least(Reals::all(0.0))
-                .at_most(voiced.over(Reals::all(channels as f64)));
-            let share = stray.over(cell.noise).over(voiced);
-            for (k, &Voice { reference, .. }) in voices.iter().enumerate() {
+                .at_most(target_power.over(Reals::all(channels as f64)));
+            let share = excess.over(cell.noise).over(target_power);
+            for (k, &Target { reference, .. }) in targets.iter().enumerate() {
                 let part = |k: usize| Complexes::all(steering[k][reference]) * cell.sounds[k];
                 let left = (0..K).fold(heard(bin, step, reference), |left, k| left - part(k));
                 let Complexes { re, im } = part(k) + left.times(share * cell.powers[k]);
@@ -141,7 +142,7 @@ fn filter_strip<const K: usize>(
 
 /// Adds to each value a `share` of those that lie `stride` before it and after it.
 #[inline(always)]
-fn borrow(values: &mut [Reals], stride: usize, share: f64) {
+fn smooth(values: &mut [Reals], stride: usize, share: f64) {
     let mut before = vec![Reals::default(); stride];
     for start in (0..values.len()).step_by(stride) {
         for (index, before) in (start..).zip(&mut before) {

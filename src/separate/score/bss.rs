@@ -10,9 +10,9 @@ use realfft::num_complex::Complex64;
 /// The length of the filters that count as no distortion.
 const TAPS: usize = 512;
 /// A delayed source with less than this share of its energy outside the others is one of them again.
-const LEAST_PIVOT: f64 = 1e-14;
+const MIN_PIVOT: f64 = 1e-14;
 /// Ratios are kept within this many dB of 0, so that a perfect or a silent estimate has a mean.
-const MOST_DB: f64 = 100.0;
+const MAX_DB: f64 = 100.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Ratios {
@@ -44,7 +44,7 @@ pub(super) fn ratios(truths: &[Vec<f32>], estimates: &[Vec<f32>]) -> Vec<Vec<Rat
             );
             let (own, energy) = (product(copy, copy), dot(&row, &row));
             // Each row ends in the inverse of its pivot.
-            row.push(if own - energy > LEAST_PIVOT * own {
+            row.push(if own - energy > MIN_PIVOT * own {
                 (own - energy).sqrt().recip()
             } else {
                 0.0
@@ -62,8 +62,8 @@ pub(super) fn ratios(truths: &[Vec<f32>], estimates: &[Vec<f32>]) -> Vec<Vec<Rat
     };
     let targets: Vec<Vec<f64>> = (0..count).map(|truth| project(truth..truth + 1)).collect();
     let db = |signal: f64, error: f64| match signal > 0.0 {
-        true => (10.0 * (signal / error.max(0.0)).log10()).clamp(-MOST_DB, MOST_DB),
-        false => -MOST_DB,
+        true => (10.0 * (signal / error.max(0.0)).log10()).clamp(-MAX_DB, MAX_DB),
+        false => -MAX_DB,
     };
     let of_estimate = |(index, explained): (usize, f64)| {
         let whole: f64 = estimates[index].iter().map(|&x| f64::from(x).powi(2)).sum();

@@ -11,7 +11,7 @@ const FRAME: usize = 256;
 const HOP: usize = FRAME / 2;
 const FFT: usize = 512;
 const BANDS: usize = 15;
-const LOWEST_HZ: f64 = 150.0;
+const FIRST_BAND_HZ: f64 = 150.0;
 /// Envelopes are compared over this many frames: 384 ms.
 const SEGMENT: usize = 30;
 /// Frames of the truth with less than this share of the loudest's energy (-40 dB) are left out.
@@ -52,7 +52,7 @@ fn envelopes(sound: &[f32], sounding: &[usize], window: &[f32]) -> Vec<Vec<f64>>
         }
     }
     let edge = |band: usize| {
-        let hz = LOWEST_HZ * ((band as f64 - 0.5) / 3.0).exp2();
+        let hz = FIRST_BAND_HZ * ((band as f64 - 0.5) / 3.0).exp2();
         (hz * FFT as f64 / RATE_HZ as f64).round() as usize
     };
     let (mut stft, mut bands) = (Stft::with_window(window.to_vec(), FFT), vec![Vec::new(); BANDS]);

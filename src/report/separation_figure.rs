@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use crate::report::plot::{Axis, Figure, Heatmap, Panel, Style, colour};
-use crate::separate::{Bird, Census, Geometry};
+use super::plot::{Axis, Figure, GREY, Heatmap, Panel, Style, colour};
+use crate::separate::{BirdTrack, Geometry, Tracking};
 
 const WIDTH: u32 = 1000;
 const SPECTROGRAM: [usize; 2] = [350, 130];
-const HIGHEST_HZ: f32 = 10_000.0;
+const MAX_HZ: f32 = 10_000.0;
 
-/// Keeps the stretch of a bird's sound in which it was heard most plainly.
-pub(super) struct Excerpt {
+/// Keeps the stretch of a bird's sound in which it was heard most clearly.
+pub(crate) struct BirdExcerpt {
     span_s: Range<f64>,
     sample_rate: u32,
     /// How many samples are still to pass before it starts, and how many it has in all.
@@ -19,22 +19,22 @@ pub(super) struct Excerpt {
     samples: Vec<f32>,
 }
 
-impl Excerpt {
-    pub(super) fn new(bird: &Bird, sample_rate: u32) -> Self {
-        let span_s = bird.plainest().span_s.clone();
+impl BirdExcerpt {
+    pub(crate) fn new(bird: &BirdTrack, sample_rate: u32) -> Self {
+        let span_s = bird.clearest().span_s.clone();
         let [skip, end] = [span_s.start, span_s.end].map(|s| (s * f64::from(sample_rate)) as usize);
         Self { span_s, sample_rate, skip, length: end - skip, samples: Vec::new() }
     }
 
     /// Takes the next samples of the bird.
-    pub(super) fn push(&mut self, sound: &[f32]) {
+    pub(crate) fn push(&mut self, sound: &[f32]) {
         self.samples.extend(sound.iter().skip(self.skip).take(self.length - self.samples.len()));
         self.skip = self.skip.saturating_sub(sound.len());
     }
 
     fn spectrogram(&self, title: &str) -> Panel {
         let Range { start, end } = self.span_s;
-        let top_hz = HIGHEST_HZ.min(0.5 * self.sample_rate as f32);
+        let top_hz = MAX_HZ.min(0.5 * self.sample_rate as f32);
         let levels = Heatmap::levels_db(
             &self.samples,
             self.sample_rate,
@@ -49,11 +49,12 @@ impl Excerpt {
     }
 }
 
-pub(super) fn draw(
+/// `excerpts` are in the order of the birds.
+pub(crate) fn draw(
     stem: &str,
-    census: &Census,
+    tracking: &Tracking,
     geometry: &Geometry,
-    excerpts: &[Excerpt],
+    excerpts: &[BirdExcerpt],
 ) -> Figure {
     let (label, range) = match geometry {
         Geometry::Stereo => ("Pan (°, left is 90)", -100.0..100.0),
@@ -61,7 +62,8 @@ pub(super) fn draw(
     };
     let ticks = (-2..=8i16).map(|n| 45.0 * f32::from(n)).filter(|deg| range.contains(deg));
     let bearing = Axis::new(label, range.clone()).named(ticks.map(|deg| (deg, format!("{deg}"))));
-    let mut tracks = Panel::new("When", Axis::new("Time (s)", 0.0..census.seconds as f32), bearing);
+    let mut tracks =
+        Panel::new("When", Axis::new("Time (s)", 0.0..tracking.seconds as f32), bearing);
     // As on a map of the sky: ahead is up, the horizon is the circle, and the zenith its centre.
     let sky = |azimuth_deg: f64, elevation_deg: f64| {
         let (left, ahead) = azimuth_deg.to_radians().sin_cos();
@@ -72,16 +74,16 @@ pub(super) fn draw(
         Axis::new("Left (+y)", 1.3..-1.3),
         Axis::new("Ahead (+x)", -1.3..1.3),
     );
-    let faint = Style::new(crate::report::plot::GREY, 1.0);
+    let faint = Style::new(GREY, 1.0);
     map.line((0..=72).map(|step| sky(5.0 * f64::from(step), 0.0)), faint);
 
     let mut spectrograms = Vec::new();
-    for (index, (bird, excerpt)) in census.birds.iter().zip(excerpts).enumerate() {
+    for (index, (bird, excerpt)) in tracking.birds.iter().zip(excerpts).enumerate() {
         let (colour, direction, number) =
             (colour(index), bird.direction(), (index + 1).to_string());
-        for visit in &bird.visits {
-            let deg = geometry.bearing_deg(visit.direction()) as f32;
-            let ends = [visit.span_s.start, visit.span_s.end];
+        for point in &bird.points {
+            let deg = geometry.bearing_deg(point.direction()) as f32;
+            let ends = [point.span_s.start, point.span_s.end];
             tracks.line(ends.map(|time_s| [time_s as f32, deg]), Style::new(colour, 3.0));
         }
         let place = sky(direction.azimuth_deg, direction.elevation_deg);
