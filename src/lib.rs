@@ -6,11 +6,13 @@
 #![deny(missing_docs)]
 
 // The modules stand on floors, and each imports only from the floors below it.
-// Floor 5
+// Floor 6
 #[doc(hidden)]
 pub mod cli;
 #[cfg(any(test, fuzzing))]
 mod fuzz;
+// Floor 5
+mod results;
 // Floor 4
 mod export;
 mod report;

@@ -10,18 +10,21 @@ use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Duration;
 
-use super::mp4;
+use super::block::Block;
+use super::bytes::read_at;
+use super::edits::Edits;
+use super::mp4::{self, SoundTrack};
 use super::opus::Opus;
-use super::reader::Block;
 use super::tags::{Kind, Tags};
+use super::unsupported;
 
 /// After so many damaged packets in a row, about half a minute, no more sound is expected.
-const MOST_DAMAGED_IN_A_ROW: usize = 1000;
+const MAX_DAMAGED_IN_A_ROW: usize = 1000;
 /// The jumps in a file's times that are holes to fill. Less is rounding, and more is itself damage.
 const GAP_FRAMES: std::ops::Range<i64> = 1024..1 << 20;
 
 const UNKNOWN: &str = "this is not a sound file that Mimus can read, or its header is damaged or missing; \
-    it reads WAV, FLAC, MP3, Ogg, Opus, M4A, AIFF, CAF and WebM";
+    it reads WAV, FLAC, MP3, Ogg, Opus, M4A, AIFF, CAF, MP4, MOV and WebM";
 
 pub(super) struct Compressed {
     format: Box<dyn FormatReader>,
@@ -35,6 +38,8 @@ pub(super) struct Compressed {
     pub damaged: usize,
     /// Whether the file ended before its stream did.
     pub broke_off: bool,
+    /// Whether it has an edit list that cannot be followed.
+    pub ignores_edits: bool,
 }
 
 /// A track and its decoder.
@@ -42,8 +47,7 @@ struct Stream {
     track: Track,
     id: AudioCodecId,
     codec: Codec,
-    /// What is left to drop of the encoder's lead-in.
-    lead_in_s: f64,
+    edits: Edits,
 }
 
 enum Codec {
@@ -56,7 +60,17 @@ impl Compressed {
         open: impl Fn() -> io::Result<F>,
     ) -> io::Result<Self> {
         let (mut file, mut tags) = (open()?, Tags::default());
-        let edited_s = mp4::lead_in_s(&mut file);
+        let head = read_at(&mut file, 0, unsupported::HEAD_BYTES)?;
+        if let Some(name) = unsupported::container(&head) {
+            return Err(unsupported::error(name));
+        }
+        let mp4_tracks = mp4::sound_tracks(&mut file);
+        // Symphonia finds no track where it does not know the codec.
+        let no_track = |problem: &str| {
+            let in_mp4 = || mp4_tracks.first().map(|track| unsupported::mp4_codec(track.codec()));
+            let codec = unsupported::codec_in(&head).or_else(in_mp4);
+            codec.map_or_else(|| io::Error::other(problem), |codec| unsupported::error(&codec))
+        };
         let id3_bytes = tags.add_leading_id3(&mut file)?;
         file.rewind()?;
         let (mut format, held) = match probe(Box::new(file)) {
@@ -66,9 +80,8 @@ impl Compressed {
             _ => {
                 let mut file = open()?;
                 file.seek(SeekFrom::Start(id3_bytes))?;
-                probe(Box::new(ReadOnlySource::new(file))).map_err(|error| {
-                    disk_error(error).unwrap_or_else(|| io::Error::other(UNKNOWN))
-                })?
+                probe(Box::new(ReadOnlySource::new(file)))
+                    .map_err(|error| disk_error(error).unwrap_or_else(|| no_track(UNKNOWN)))?
             }
         };
         let mut metadata = format.metadata();
@@ -76,10 +89,22 @@ impl Compressed {
             tags.add_revision(&revision);
         }
         metadata.current().into_iter().for_each(|revision| tags.add_revision(revision));
-        let mut stream = Stream::new(&*format)?;
-        if stream.id == CODEC_ID_AAC {
-            stream.lead_in_s = itunes_lead_in_s(&tags, &stream.track).or(edited_s).unwrap_or(0.0);
-        }
+        let mut stream = Stream::new(&*format, &mp4_tracks)
+            .ok_or_else(|| no_track("it has no sound track"))??;
+        let listed_s = mp4_tracks.into_iter().find(|track| track.id == stream.track.id);
+        let listed_s = listed_s.map(|track| track.edits_s).unwrap_or_default();
+        let lead_in_s =
+            itunes_lead_in_s(&tags, &stream.track).filter(|_| stream.id == CODEC_ID_AAC);
+        // An edit list that skips anything skips the lead-in too.
+        let edits = match lead_in_s {
+            Some(lead_in_s) if listed_s.iter().all(|kept_s| kept_s.start == 0.0) => {
+                Some(Edits::after(lead_in_s))
+            }
+            _ if listed_s.is_empty() => Some(stream.edits),
+            _ => Edits::new(listed_s),
+        };
+        let ignores_edits = edits.is_none();
+        stream.edits = edits.unwrap_or(Edits::after(0.0));
         Ok(Self {
             format,
             stream,
@@ -89,20 +114,22 @@ impl Compressed {
             tags,
             damaged: 0,
             broke_off: false,
+            ignores_edits,
         })
     }
 
     /// The length that the header gives, unless that is only a guess from the bit rate.
-    pub(super) fn promised_frames(&self) -> Option<u64> {
+    pub(super) fn promised_frames(&self, sample_rate: u32) -> Option<u64> {
         let Stream { track, id, .. } = &self.stream;
         let is_guess =
             *id == CODEC_ID_MP3 && track.delay.is_none() || *id == CODEC_ID_AAC && !self.is_mp4();
-        track.num_frames.filter(|_| !is_guess)
+        self.frames(sample_rate).filter(|_| !is_guess)
     }
 
     /// The length that the header gives, or a guess.
-    pub(super) fn frames(&self) -> Option<u64> {
-        self.stream.track.num_frames
+    pub(super) fn frames(&self, sample_rate: u32) -> Option<u64> {
+        let Stream { track, edits, .. } = &self.stream;
+        track.num_frames.map(|frames| edits.kept_frames(frames, sample_rate))
     }
 
     fn is_mp4(&self) -> bool {
@@ -111,8 +138,14 @@ impl Compressed {
 
     /// Fills the empty `block`, which keeps its rate and channels if it is silence. False at the end.
     pub(super) fn next(&mut self, block: &mut Block) -> io::Result<bool> {
+        let has_more = self.next_unedited(block)?;
+        self.stream.edits.apply(block);
+        Ok(has_more)
+    }
+
+    fn next_unedited(&mut self, block: &mut Block) -> io::Result<bool> {
         let mut in_a_row = 0;
-        while in_a_row < MOST_DAMAGED_IN_A_ROW {
+        while in_a_row < MAX_DAMAGED_IN_A_ROW {
             let packet = match self
                 .held
                 .take()
@@ -122,13 +155,13 @@ impl Compressed {
                 Ok(Some(_)) => continue,
                 Ok(None) => break,
                 // Ogg files may be chained, one after another.
-                Err(Error::ResetRequired) => match Stream::new(&*self.format) {
-                    Ok(stream) => {
+                Err(Error::ResetRequired) => match Stream::new(&*self.format, &[]) {
+                    Some(Ok(stream)) => {
                         (self.stream, self.next_frame) = (stream, None);
                         in_a_row += 1;
                         continue;
                     }
-                    Err(_) => break,
+                    _ => break,
                 },
                 Err(Error::DecodeError(_)) => {
                     in_a_row += 1;
@@ -177,11 +210,15 @@ impl Compressed {
 }
 
 impl Stream {
-    fn new(format: &dyn FormatReader) -> io::Result<Self> {
-        let track = format.default_track(TrackType::Audio);
-        let found = track.and_then(|track| Some((track, track.codec_params.as_ref()?.audio()?)));
-        let (track, parameters) = found.ok_or_else(|| io::Error::other("it has no sound track"))?;
-        let (codec, lead_in_s) = if parameters.codec == CODEC_ID_OPUS {
+    /// None if there is no sound track.
+    fn new(format: &dyn FormatReader, mp4_tracks: &[SoundTrack]) -> Option<io::Result<Self>> {
+        let in_mp4 = |track: &Track| mp4_tracks.iter().find(|it| it.id == track.id);
+        let alac =
+            || format.tracks().iter().find(|it| in_mp4(it).is_some_and(|it| it.codec() == b"alac"));
+        let track = format.default_track(TrackType::Audio).or_else(alac)?;
+        let parameters = &mut track.codec_params.as_ref()?.audio()?.clone();
+        in_mp4(track).into_iter().for_each(|track| track.correct(parameters));
+        let found = if parameters.codec == CODEC_ID_OPUS {
             let opus = parameters.extra_data.as_deref().and_then(Opus::new);
             opus.map(|opus| (opus.lead_in_s, Box::new(opus)))
                 .map(|(s, opus)| (Codec::Opus(opus), s))
@@ -189,11 +226,14 @@ impl Stream {
             let codecs = symphonia::default::get_codecs();
             let decoder = codecs.make_audio_decoder(parameters, &Default::default());
             decoder.ok().map(|decoder| (Codec::Symphonia(decoder), 0.0))
-        }
-        .ok_or_else(|| {
-            io::Error::other("Mimus has no decoder for its sound; convert it to WAV or FLAC")
-        })?;
-        Ok(Self { track: track.clone(), id: parameters.codec, codec, lead_in_s })
+        };
+        let stream = found.map(|(codec, lead_in_s)| Self {
+            track: track.clone(),
+            id: parameters.codec,
+            codec,
+            edits: Edits::after(lead_in_s),
+        });
+        Some(stream.ok_or_else(|| unsupported::error(&unsupported::codec(parameters))))
     }
 
     /// False if the packet is damaged.
@@ -201,7 +241,7 @@ impl Stream {
         if self.id == CODEC_ID_MP3 && !self.is_padded(&packet) {
             packet.trim_end = Duration::ZERO;
         }
-        let is_sound = match &mut self.codec {
+        match &mut self.codec {
             Codec::Opus(opus) => opus.decode(&packet.data, packet.trim_end.get() as usize, block),
             Codec::Symphonia(decoder) => decoder.decode(&packet).is_ok_and(|sound| {
                 sound.copy_to_vec_interleaved(&mut block.samples);
@@ -209,14 +249,7 @@ impl Stream {
                 block.channels = sound.spec().channels().count();
                 true
             }),
-        };
-        if is_sound && self.lead_in_s > 0.0 {
-            let (rate, frames) = (f64::from(block.sample_rate), block.frames());
-            let dropped = frames.min((self.lead_in_s * rate).round() as usize);
-            block.samples.drain(..dropped * block.channels);
-            self.lead_in_s -= dropped as f64 / rate;
         }
-        is_sound
     }
 
     /// Whether an MP3 packet is within the length that the encoder wrote. Symphonia would also cut

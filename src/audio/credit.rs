@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use super::licence;
 use super::manifest::{self, Credit};
+use super::reader::Reader;
 use super::tags::{Kind, Tags};
-use super::{Reader, licence};
-use crate::files::FileError;
+use crate::files::{self, FileError};
 use crate::preset::{Source, Species};
 
 /// The species and the credit of a recording, as far as they can be found.
@@ -15,9 +16,16 @@ use crate::preset::{Source, Species};
 pub fn credit(path: impl AsRef<Path>) -> Result<(Species, Source), FileError> {
     let path = path.as_ref();
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let mut credit = Reader::open(path)?.credit(&name);
+    let reader = Reader::open(path)?;
+    let mut credit = reader.credit(&name);
     if let Some(row) = manifest::find(&manifest::beside(path)?, &name, credit.1.xc_id) {
         credit = fill_credit(row.clone(), credit);
+    }
+    if let Some((artist, doubt)) = &reader.tags.doubtful_artist
+        && credit.1.recordist.as_ref() == Some(artist)
+    {
+        let remedy = "if that is wrong, name the recordist in manifest.csv";
+        files::warn(path, &format!("a tag is not in Unicode: {doubt}; {remedy}"));
     }
     credit.1.file = Some(name.into_owned());
     Ok(credit)

@@ -66,15 +66,8 @@ fn rows(table: &Table) -> Result<Vec<Credit>, String> {
     let columns = COLUMNS.map(|names| table.column(names));
     let credit = |row: &Row| {
         table.check(row)?;
-        // These are what R, pandas and spreadsheets write in an empty cell.
-        let is_known = |cell: &&str| {
-            !matches!(
-                *cell,
-                "NA" | "N/A" | "n/a" | "#N/A" | "NaN" | "nan" | "NULL" | "null" | "None" | "-"
-            )
-        };
         let [file, scientific_name, common_name, id, recordist, licence, sound_type] =
-            columns.map(|column| row.get(column).filter(is_known).map(str::to_owned));
+            columns.map(|column| row.get_known(column).map(str::to_owned));
         let not_number = |id| format!("`{id}` is not a xeno-canto number, such as 254462");
         let xc_id = id.map(|id| parse_xc_id(&id).ok_or_else(|| not_number(id))).transpose()?;
         let licence = licence.map(|text| licence::find(&text).unwrap_or(text));

@@ -9,8 +9,14 @@
 //! # Ok::<(), mimus::audio::FileError>(())
 //! ```
 
+mod block;
+mod bytes;
+mod cancellation;
 mod compressed;
 mod credit;
+mod downmix;
+mod edits;
+mod encode;
 pub(crate) mod licence;
 pub(crate) mod manifest;
 mod mono;
@@ -22,14 +28,17 @@ mod sniff;
 mod tags;
 #[cfg(test)]
 mod tests;
+mod unsupported;
 mod wav;
 mod writer;
 
 pub use crate::files::FileError;
 pub use credit::credit;
 pub(crate) use credit::{fill_credit, xc_id};
+pub(crate) use downmix::ChannelChange;
+pub(crate) use encode::WavFormat;
 pub use mono::{MonoReader, read_mono};
 pub(crate) use reader::{RATES_HZ, Reader};
 pub(crate) use resample::resample;
 pub(crate) use sniff::{looks_like_audio, usual_extension};
-pub(crate) use writer::{WavFormat, WavWriter, is_signed, wav_bytes, write_wav};
+pub(crate) use writer::{WavWriter, is_signed, wav_bytes, write_wav};

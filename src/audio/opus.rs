@@ -2,13 +2,13 @@
 
 use opus_rs::multistream::{ChannelMappingTable, MultistreamDecoder};
 
-use super::reader::Block;
+use super::block::Block;
 use crate::dsp::db_to_gain;
 
 /// Opus always runs at this rate, whatever was recorded.
 const RATE_HZ: u32 = 48_000;
 /// A packet holds at most 120 ms.
-const MOST_FRAMES: usize = 5760;
+const MAX_FRAMES: usize = 5760;
 
 pub(super) struct Opus {
     decoder: MultistreamDecoder,
@@ -40,8 +40,8 @@ impl Opus {
 
     /// Fills `block` with a packet's sound, less `padding` frames at its end. False if it is damaged.
     pub(super) fn decode(&mut self, packet: &[u8], padding: usize, block: &mut Block) -> bool {
-        block.samples.resize(MOST_FRAMES * self.channels, 0.0);
-        let Ok(frames) = self.decoder.decode(packet, MOST_FRAMES, &mut block.samples) else {
+        block.samples.resize(MAX_FRAMES * self.channels, 0.0);
+        let Ok(frames) = self.decoder.decode(packet, MAX_FRAMES, &mut block.samples) else {
             return false;
         };
         block.samples.truncate(frames.saturating_sub(padding) * self.channels);

@@ -7,37 +7,25 @@ use std::path::{Path, PathBuf};
 
 use symphonia::core::io::MediaSource;
 
+use super::block::Block;
 use super::compressed::Compressed;
 use super::tags::Tags;
+use super::unsupported;
 use super::wav::{Header, Pcm};
 use crate::files::{self, FileError};
-use crate::preset::MOST_SECONDS;
+use crate::preset::MAX_SECONDS;
 
 /// From below a telephone's rate to twice a bat detector's.
 pub(crate) const RATES_HZ: RangeInclusive<u32> = 1000..=768_000;
-const MOST_CHANNELS: usize = 256;
+const MAX_CHANNELS: usize = 256;
 /// Floats may be scaled like 24-bit integers. A larger one is damage, and would overflow a spectrum.
-const LARGEST_SAMPLE: f32 = 1e7;
+const MAX_SAMPLE: f32 = 1e7;
 /// Samples this large are at full scale in 8 bits, and so in any number.
 const FULL_SCALE: RangeInclusive<f32> = 0.992..=1.0;
 /// A recording that is merely normalised touches full scale far less often.
 const CLIPPED_SHARE: f64 = 0.002;
 /// Encoders' padding explains a difference from the header's length up to this.
 const LENGTH_TOLERANCE_S: f64 = 0.1;
-
-/// Interleaved samples.
-#[derive(Default)]
-pub(super) struct Block {
-    pub samples: Vec<f32>,
-    pub sample_rate: u32,
-    pub channels: usize,
-}
-
-impl Block {
-    pub(super) fn frames(&self) -> usize {
-        self.samples.len() / self.channels.max(1)
-    }
-}
 
 enum Decoder {
     Pcm(Pcm<Box<dyn MediaSource>>),
@@ -56,7 +44,13 @@ impl Decoder {
         if let Some(header @ Header { coding: Some(coding), .. }) = &header {
             return Ok((Self::Pcm(Pcm::new(file, header, *coding)?), header.tags.clone()));
         }
-        let compressed = Box::new(Compressed::open(open)?);
+        let compressed = Compressed::open(open).map_err(|error| match &header {
+            Some(header) if error.raw_os_error().is_none() && header.format_tag > 0 => {
+                unsupported::error(&format!("this WAV file's format, {:#06x}", header.format_tag))
+            }
+            _ => error,
+        });
+        let compressed = Box::new(compressed?);
         let tags = header.map_or_else(|| compressed.tags.clone(), |header| header.tags);
         Ok((Self::Compressed(compressed), tags))
     }
@@ -78,7 +72,7 @@ fn guarded<T>(decode: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
 
 /// Streams a recording's channels, interleaved, at its own rate. All samples are finite.
 pub(crate) struct Reader {
-    path: PathBuf,
+    pub(super) path: PathBuf,
     decoder: Decoder,
     pub(super) tags: Tags,
     sample_rate: u32,
@@ -116,9 +110,9 @@ impl Reader {
         }
         let Block { sample_rate, channels, .. } = block;
         check_rate(sample_rate).map_err(|problem| FileError::new(path, problem))?;
-        if channels > MOST_CHANNELS {
+        if channels > MAX_CHANNELS {
             let problem =
-                format!("it has {channels} channels, and at most {MOST_CHANNELS} are read");
+                format!("it has {channels} channels, and at most {MAX_CHANNELS} are read");
             return Err(FileError::new(path, problem));
         }
         let mut reader = Self {
@@ -151,7 +145,7 @@ impl Reader {
     pub(crate) fn seconds(&self) -> Option<f64> {
         let frames = match &self.decoder {
             Decoder::Pcm(pcm) => Some(pcm.frames),
-            Decoder::Compressed(compressed) => compressed.frames(),
+            Decoder::Compressed(compressed) => compressed.frames(self.sample_rate),
         };
         frames.map(|frames| self.duration_s(frames))
     }
@@ -177,9 +171,11 @@ impl Reader {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let (promised, damaged, broke_off) = match &self.decoder {
             Decoder::Pcm(pcm) => (pcm.promised_frames, 0, false),
-            Decoder::Compressed(compressed) => {
-                (compressed.promised_frames(), compressed.damaged, compressed.broke_off)
-            }
+            Decoder::Compressed(compressed) => (
+                compressed.promised_frames(self.sample_rate),
+                compressed.damaged,
+                compressed.broke_off,
+            ),
         };
         let (read_s, promised_s) =
             (self.duration_s(self.frames), self.duration_s(promised.unwrap_or(0)));
@@ -194,6 +190,10 @@ impl Reader {
                 .push(format!("it is truncated: {read_s:.2} s of {promised_s:.2} s could be read"));
         } else if broke_off {
             warnings.push(format!("it is truncated: {read_s:.2} s could be read"));
+        }
+        if matches!(&self.decoder, Decoder::Compressed(it) if it.ignores_edits) {
+            warnings
+                .push("its edit list repeats or reorders the sound, which is read unedited".into());
         }
         if damaged > 0 {
             warnings.push(format!("damaged stretches were replaced by silence: {damaged}"));
@@ -234,7 +234,7 @@ impl Reader {
     fn inspect(&mut self) {
         let (mut invalid, mut clipped) = (0u32, 0u32);
         for sample in &mut self.block.samples {
-            let is_valid = sample.abs() <= LARGEST_SAMPLE;
+            let is_valid = sample.abs() <= MAX_SAMPLE;
             invalid += u32::from(!is_valid);
             clipped += u32::from(FULL_SCALE.contains(&sample.abs()));
             *sample = if is_valid { *sample } else { 0.0 };
@@ -249,11 +249,11 @@ impl Reader {
     }
 
     fn check_length(&self, seconds: f64) -> Result<(), FileError> {
-        if seconds <= MOST_SECONDS {
+        if seconds <= MAX_SECONDS {
             return Ok(());
         }
         let problem =
-            format!("it is longer than the limit of {} hours; split it", MOST_SECONDS / 3600.0);
+            format!("it is longer than the limit of {} hours; split it", MAX_SECONDS / 3600.0);
         Err(FileError::new(&self.path, problem))
     }
 }

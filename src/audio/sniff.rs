@@ -7,8 +7,10 @@ use crate::files;
 
 /// Whether a file that was found in a folder is meant as a recording, by its name or first bytes.
 pub(crate) fn looks_like_audio(path: &Path) -> bool {
-    const EXTENSIONS: &str =
-        "wav wave bwf rf64 w64 flac mp3 mp2 ogg oga opus m4a aac aif aiff aifc caf mka webm mp4";
+    /// The last line cannot be decoded, but is named rather than passed over.
+    const EXTENSIONS: &str = "wav wave bwf rf64 w64 flac mp3 mp2 ogg oga opus m4a aac aif aiff aifc \
+        caf mka webm mp4 m4v mov qt mkv ogv 3gp 3g2 \
+        avi wma wmv mts m2ts mpg mpeg flv amr wv ape ac3 spx";
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let by_content = || {
         let mut start = [0; 12];

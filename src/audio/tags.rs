@@ -5,15 +5,15 @@ use std::io::{Cursor, Read, Seek};
 use id3::Content;
 use symphonia::core::meta::{MetadataRevision, RawValue, StandardTag};
 
-use super::wav::{chunk, number, read_at};
-use crate::files::{decode_text, repair_text};
+use super::bytes::{chunk, little_endian, position, read_at};
+use crate::files::{code_page_doubt, decode_text, repair_text};
 use crate::preset::Source;
 
 /// No credit is this long, and a preset should not carry a novel.
-const MOST_CHARACTERS: usize = 1000;
+const MAX_CHARACTERS: usize = 1000;
 
 /// Enough for an ID3 tag with a picture in it.
-pub(super) const MOST_TAG_BYTES: u64 = 1 << 24;
+pub(super) const MAX_TAG_BYTES: u64 = 1 << 24;
 
 /// What a tag tells.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,18 +44,31 @@ impl Kind {
 
 /// A file's tags, as clean text.
 #[derive(Clone, Default)]
-pub(super) struct Tags(Vec<(Kind, String)>);
+pub(super) struct Tags {
+    texts: Vec<(Kind, String)>,
+    /// The artist, if the code page of that tag had to be guessed, and what to say of it.
+    pub doubtful_artist: Option<(String, String)>,
+}
 
 impl Tags {
     pub(super) fn all(&self, kind: Kind) -> impl Iterator<Item = &str> {
-        self.0.iter().filter(move |tag| tag.0 == kind).map(|tag| tag.1.as_str())
+        self.texts.iter().filter(move |tag| tag.0 == kind).map(|tag| tag.1.as_str())
     }
 
     pub(super) fn add(&mut self, kind: Kind, text: &str) {
-        let text = repair_text(&text.chars().take(MOST_CHARACTERS).collect::<String>());
+        let text = repair_text(&text.chars().take(MAX_CHARACTERS).collect::<String>());
         let text = text.replace(char::is_control, " ");
         if !text.trim().is_empty() {
-            self.0.push((kind, text.trim().to_owned()));
+            self.texts.push((kind, text.trim().to_owned()));
+        }
+    }
+
+    /// A text that does not tell its encoding.
+    fn add_bytes(&mut self, kind: Kind, bytes: &[u8]) {
+        self.add(kind, &decode_text(bytes));
+        if kind == Kind::Artist && self.doubtful_artist.is_none() {
+            let artist = self.all(kind).last().map(str::to_owned);
+            self.doubtful_artist = artist.zip(code_page_doubt(bytes));
         }
     }
 
@@ -91,13 +104,14 @@ impl Tags {
         };
         let length =
             10 + [a, b, c, d].iter().fold(0, |length, byte| length << 7 | u64::from(byte & 0x7f));
-        self.add_id3(read_at(file, 0, length.min(MOST_TAG_BYTES))?);
+        self.add_id3(read_at(file, 0, length.min(MAX_TAG_BYTES))?);
         Ok(length)
     }
 
     /// An ID3v2 tag. Symphonia would drop some bytes of UTF-8 that poses as Latin-1, as in `Ø`.
-    pub(super) fn add_id3(&mut self, tag: Vec<u8>) {
-        let tag = id3::partial_tag_ok(id3::Tag::read_from2(Cursor::new(tag))).unwrap_or_default();
+    pub(super) fn add_id3(&mut self, bytes: Vec<u8>) {
+        let tag =
+            id3::partial_tag_ok(id3::Tag::read_from2(Cursor::new(&bytes))).unwrap_or_default();
         for frame in tag.frames() {
             let (name, text) = match frame.content() {
                 Content::Text(text) | Content::Link(text) => ("", text),
@@ -115,7 +129,12 @@ impl Tags {
                 _ if name.eq_ignore_ascii_case("comment") => Kind::Comment,
                 _ => continue,
             };
-            self.add(kind, text);
+            // Windows programs put their own code page where the standard has Latin-1.
+            let latin1: Option<Vec<u8>> = text.chars().map(|c| c.try_into().ok()).collect();
+            match latin1.filter(|text| kind == Kind::Artist && position(&bytes, text).is_some()) {
+                Some(text) => self.add_bytes(kind, &text),
+                None => self.add(kind, text),
+            }
         }
     }
 
@@ -123,7 +142,7 @@ impl Tags {
     pub(super) fn add_info(&mut self, body: &[u8]) {
         let mut rest = body.strip_prefix(b"INFO").unwrap_or_default();
         while let Some((head, after)) = rest.split_at_checked(8) {
-            let (text, after) = after.split_at(after.len().min(number(&head[4..]) as usize));
+            let (text, after) = after.split_at(after.len().min(little_endian(&head[4..]) as usize));
             rest = after.strip_prefix(b"\0").unwrap_or(after);
             let kind = match &head[..4] {
                 b"INAM" => Kind::Title,
@@ -132,7 +151,7 @@ impl Tags {
                 b"ICOP" => Kind::Rights,
                 _ => continue,
             };
-            self.add(kind, &decode_text(text.split(|&byte| byte == 0).next().unwrap_or_default()));
+            self.add_bytes(kind, text.split(|&byte| byte == 0).next().unwrap_or_default());
         }
     }
 

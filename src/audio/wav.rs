@@ -5,12 +5,13 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::reader::Block;
-use super::tags::{MOST_TAG_BYTES, Tags};
+use super::block::Block;
+use super::bytes::{little_endian, read_at};
+use super::tags::{MAX_TAG_BYTES, Tags};
 
 const BLOCK_BYTES: usize = 1 << 17;
 /// Real files have a dozen. This ends the search in a file of zeros.
-const MOST_CHUNKS: usize = 1000;
+const MAX_CHUNKS: usize = 1000;
 
 /// What a WAV file's chunks say.
 #[derive(Default)]
@@ -18,6 +19,7 @@ pub(super) struct Header {
     pub tags: Tags,
     pub sample_rate: u32,
     pub channels: usize,
+    pub format_tag: u64,
     /// None for ADPCM, µ-law and other codes that symphonia must unpack.
     pub coding: Option<Coding>,
     data_at: u64,
@@ -75,19 +77,19 @@ impl Header {
         };
         let end = file.seek(SeekFrom::End(0))?;
         let (mut header, mut long_data_bytes) = (Self::default(), None);
-        for _ in 0..MOST_CHUNKS {
+        for _ in 0..MAX_CHUNKS {
             if at >= end.saturating_sub(head_bytes - 1) {
                 break;
             }
             let head = read_at(file, at, head_bytes)?;
             let Some((name, size)) = head.split_at_checked(name_bytes) else { break };
             let mut size =
-                number(size).saturating_sub(if name_bytes == 4 { 0 } else { head_bytes });
+                little_endian(size).saturating_sub(if name_bytes == 4 { 0 } else { head_bytes });
             at += head_bytes;
-            let mut body = || read_at(file, at, size.min(MOST_TAG_BYTES));
+            let mut body = || read_at(file, at, size.min(MAX_TAG_BYTES));
             match &name[..4] {
                 b"fmt " if header.channels == 0 => header.read_format(&body()?),
-                b"ds64" => long_data_bytes = body()?.get(8..16).map(number),
+                b"ds64" => long_data_bytes = body()?.get(8..16).map(little_endian),
                 b"LIST" => header.tags.add_info(&body()?),
                 b"guan" => header.tags.add_guano(&body()?),
                 b"id3 " | b"ID3 " => header.tags.add_id3(body()?),
@@ -114,9 +116,10 @@ impl Header {
 
     fn read_format(&mut self, body: &[u8]) {
         const EXTENSIBLE: u64 = 0xfffe;
-        let field = |at: usize, bytes: usize| body.get(at..at + bytes).map_or(0, number);
+        let field = |at: usize, bytes: usize| body.get(at..at + bytes).map_or(0, little_endian);
         let code = if field(0, 2) == EXTENSIBLE { field(24, 2) } else { field(0, 2) };
         (self.channels, self.sample_rate) = (field(2, 2) as usize, field(4, 4) as u32);
+        self.format_tag = code;
         // A sample may have more room than bits, such as 24 in 32.
         let room = field(12, 2).checked_div(field(2, 2)).unwrap_or(0);
         self.coding = match (code, room.max(field(14, 2).div_ceil(8))) {
@@ -174,27 +177,9 @@ impl<R: Read + Seek> Pcm<R> {
     }
 }
 
-/// A chunk with its header and padding.
-pub(super) fn chunk(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [name, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
-}
-
-/// Up to `count` bytes from position `at`.
-pub(super) fn read_at(file: &mut (impl Read + Seek), at: u64, count: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.seek(SeekFrom::Start(at))?;
-    file.take(count).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-/// Up to eight bytes, the lowest first.
-pub(super) fn number(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
-}
-
 /// Whether `head` is a name and a length that fits in the `room` that is left.
 fn starts_chunk(head: &[u8], room: u64) -> bool {
     let is_name =
         |name: &[u8]| name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b' ');
-    head.len() == 8 && is_name(&head[..4]) && number(&head[4..]) <= room
+    head.len() == 8 && is_name(&head[..4]) && little_endian(&head[4..]) <= room
 }

@@ -8,6 +8,7 @@ use clap::value_parser;
 
 use super::batch::{self, Input};
 use super::{WrongCall, presets};
+use crate::audio::WavFormat;
 use crate::export::{Flat, Options, Target};
 use crate::files;
 use crate::sing::library;
@@ -19,7 +20,7 @@ use crate::sing::library;
 #[command(after_help = "Examples:
   mimus export --to web --out studio          then open studio/index.html
   mimus export \"great tit\" presets/crow.json --to supercollider --out sc
-  mimus export nightingale --to samples --songs 40 --out game/audio")]
+  mimus export nightingale --to samples --songs 40 --bits 16 --out game/audio")]
 pub(super) struct Args {
     /// Preset files, folders of them, or names of built-in species [default for web: all of those]
     #[arg(value_name = "PRESET")]
@@ -36,6 +37,12 @@ pub(super) struct Args {
     /// How many files to make of each syllable type, for samples
     #[arg(long, value_name = "N", default_value_t = 4, value_parser = value_parser!(u8).range(1..=32))]
     variations: u8,
+    /// Samples a second, for samples
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = value_parser!(u32).range(8_000..=384_000))]
+    sample_rate: u32,
+    /// How samples are stored, for samples
+    #[arg(long, value_enum, default_value_t)]
+    bits: WavFormat,
     /// Chooses the songs
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -59,8 +66,13 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         input.stem = stem;
     }
 
-    let options =
-        Options { songs: args.songs.into(), variations: args.variations.into(), seed: args.seed };
+    let options = Options {
+        songs: args.songs.into(),
+        variations: args.variations.into(),
+        sample_rate: args.sample_rate,
+        format: args.bits,
+        seed: args.seed,
+    };
     let written = Mutex::new(BTreeSet::new());
     let sink = |name: &str, bytes: &[u8]| {
         written.lock().unwrap_or_else(PoisonError::into_inner).insert(args.out.join(name));

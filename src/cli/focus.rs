@@ -1,17 +1,15 @@
 //! The arguments that say where in a recording to listen.
 
-use std::collections::{BTreeSet, HashMap};
-use std::io::ErrorKind;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use anyhow::{anyhow, ensure};
 
 use super::WrongCall;
 use super::batch::{self, Input, Recordings};
-use crate::extract::{HIGHEST_HZ, LOWEST_HZ, Region};
-use crate::files::{self, FileError};
-use crate::labels::{self, Label};
+use crate::extract::{HIGHEST_HZ, LOWEST_HZ, Region, Scope};
+use crate::files;
+use crate::labels::{self, CatalogError, LabelFilter, Selection};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Where to listen")]
@@ -22,12 +20,18 @@ pub(super) struct Focus {
     /// Only this frequency band, in hertz; either end may be left out
     #[arg(long, value_name = "LOW:HIGH", value_parser = range)]
     band: Option<Range<f64>>,
-    /// Only the boxes of this Raven table or Audacity label file; or of the one in this folder that is named after each recording
+    /// Only this channel, counted from 1
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    channel: Option<u16>,
+    /// Only the boxes of this file from Raven, Audacity, Praat or BirdNET, or of the files in this folder
     #[arg(long, value_name = "PATH")]
     labels: Option<PathBuf>,
-    /// Only the boxes with this label, in any letter case
+    /// Only the boxes with this name or code, in any letter case
     #[arg(long, value_name = "TEXT", requires = "labels")]
     label: Option<String>,
+    /// Only the boxes to which a detector gave at least this confidence, from 0 to 1
+    #[arg(long, value_name = "P", requires = "labels", value_parser = confidence)]
+    min_confidence: Option<f64>,
 }
 
 fn range(text: &str) -> Result<Range<f64>, &'static str> {
@@ -41,118 +45,87 @@ fn range(text: &str) -> Result<Range<f64>, &'static str> {
         .ok_or("write two numbers from 0 up, the smaller first, such as 2:8.5")
 }
 
-/// A batch of recordings, and where to listen in each.
-pub(super) struct Focused<'a> {
-    pub inputs: Vec<Input>,
-    focus: &'a Focus,
-    /// By stem, the files of a `--labels` folder.
-    label_files: HashMap<String, Vec<PathBuf>>,
+fn confidence(text: &str) -> Result<f64, &'static str> {
+    let number = files::parse_number(text.trim()).filter(|number| (0.0..=1.0).contains(number));
+    number.ok_or("give a number from 0 to 1, such as 0.8")
+}
+
+/// A recording, and where to listen in it.
+pub(super) struct Task {
+    pub input: Input,
+    /// Or why its labels do not tell.
+    scope: Result<Scope, String>,
+}
+
+impl Task {
+    /// All of a recording.
+    pub(super) fn whole(input: &Input) -> Self {
+        Self { input: input.clone(), scope: Ok(Scope::default()) }
+    }
+
+    pub(super) fn scope(&self) -> anyhow::Result<&Scope> {
+        self.scope.as_ref().map_err(|problem| anyhow!("{problem}"))
+    }
+}
+
+impl AsRef<Path> for Task {
+    fn as_ref(&self) -> &Path {
+        &self.input.path
+    }
 }
 
 impl Focus {
     /// Finds the `recordings` and their labels, and refuses what cannot have been meant.
-    pub(super) fn on(&self, recordings: &Recordings) -> anyhow::Result<Focused<'_>> {
+    ///
+    /// Those whose labels have no box that is wanted are left out, and counted in one line.
+    pub(super) fn tasks(&self, recordings: &Recordings) -> anyhow::Result<Vec<Task>> {
         let misses =
             |band: &Range<f64>| band.end <= LOWEST_HZ.into() || band.start >= HIGHEST_HZ.into();
         let problem = "--band lies outside 150 to 12000 Hz, where birds are sought; \
             give it in hertz, such as 2000:8000";
         ensure!(!self.band.as_ref().is_some_and(misses), WrongCall(problem.into()));
+        let channel = self.channel.map(|number| usize::from(number) - 1);
+        let Some(path) = &self.labels else {
+            let task = |input| Task { input, scope: Ok(Scope::new(self.limit(), channel)) };
+            return Ok(recordings.find()?.into_iter().map(task).collect());
+        };
         let all = batch::find_recordings(&recordings.inputs)?;
-        let label_files = match &self.labels {
-            Some(folder) if folder.is_dir() => label_files(folder, &all)?,
-            Some(path) if !path.exists() => Err(FileError::io(path, ErrorKind::NotFound.into()))?,
-            Some(path) if all.len() > 1 => Err(WrongCall(format!(
-                "{} labels one recording, and there are {}; give --labels a folder of files named after them",
-                path.display(),
-                all.len()
-            )))?,
-            _ => HashMap::new(),
-        };
-        Ok(Focused { inputs: recordings.share(all), focus: self, label_files })
-    }
-}
-
-impl Focused<'_> {
-    /// Where to listen in one recording. No regions means everywhere.
-    pub(super) fn regions(&self, input: &Input) -> anyhow::Result<Vec<Region>> {
-        let Focus { time, band, labels, label } = self.focus;
-        let is_narrowed = time.is_some() || band.is_some();
-        let [time_s, band] = [time, band].map(|range| range.clone().unwrap_or(0.0..f64::INFINITY));
-        let band_hz = band.start as f32..band.end as f32;
-        let Some(path) = labels else {
-            return Ok(is_narrowed.then(|| Region::new(time_s, band_hz)).into_iter().collect());
-        };
-        let (path, mut labels) =
-            if path.is_dir() { self.labels_in(path, input)? } else { (&**path, read(path)?) };
-        if let Some(wanted) = label {
-            let present: BTreeSet<String> = labels.iter().map(|label| label.text.clone()).collect();
-            labels.retain(|label| label.text.trim().to_lowercase() == wanted.trim().to_lowercase());
-            ensure!(
-                !labels.is_empty(),
-                "{}: no box is labelled {wanted:?}; choose from {:?}",
-                path.display(),
-                present.iter().take(20).collect::<Vec<_>>()
-            );
-        }
-        let regions = labels.iter().map(|label| {
-            let (low_hz, high_hz) =
-                label.band_hz.filter(|(low, high)| low < high).unwrap_or((0.0, f32::INFINITY));
-            Region::new(
-                label.onset_s.max(time_s.start)..label.offset_s.min(time_s.end),
-                low_hz.max(band_hz.start)..high_hz.min(band_hz.end),
-            )
-        });
-        let regions: Vec<_> = regions
-            .filter(|region| !region.time_s.is_empty() && !region.band_hz.is_empty())
-            .collect();
-        ensure!(
-            !regions.is_empty(),
-            "{}: it has no box with a length, within any --time and --band given",
-            path.display()
-        );
-        Ok(regions)
-    }
-
-    /// The labels of `input` in `folder`, and their file. Several must agree, as those of `analyze` do.
-    fn labels_in(&self, folder: &Path, input: &Input) -> anyhow::Result<(&Path, Vec<Label>)> {
-        let paths = self.label_files.get(&input.stem).and_then(|paths| paths.split_first());
-        let (first, others) = paths.with_context(|| {
-            format!("{} has no label file for it; name one {}.txt", folder.display(), input.stem)
+        let names: Vec<(&Path, &str)> = all.iter().map(|it| (&*it.path, &*it.stem)).collect();
+        let filter = LabelFilter { name: self.label.clone(), min_confidence: self.min_confidence };
+        let catalog = labels::catalog(path, &names, &filter).map_err(|error| match error {
+            CatalogError::OneForMany(..) => WrongCall(error.to_string()).into(),
+            CatalogError::File(error) => anyhow!(error),
         })?;
-        let labels = read(first)?;
-        for other in others {
-            let (first, name) = (first.display(), other.display());
-            ensure!(
-                read(other)? == labels,
-                "{first} and {name} give it different labels; keep one of them"
-            );
+        let (lacking, wanted): (Vec<_>, Vec<_>) = (recordings
+            .share(all.into_iter().zip(catalog).collect())
+            .into_iter())
+        .partition(|(input, boxes)| boxes.as_ref().is_ok_and(Vec::is_empty) && input.path.exists());
+        if !lacking.is_empty() {
+            let name = self.label.iter().map(|name| format!(" labelled {name:?}"));
+            let sure = self.min_confidence.map(|min| format!(" at a confidence of {min} or more"));
+            let (count, which) =
+                (batch::count(lacking.len(), "recording"), String::from_iter(name.chain(sure)));
+            batch::say(format_args!("passed over {count} with no box{which}"));
         }
-        Ok((first, labels))
+        let scope = |boxes: Vec<Selection>| match Scope::of_boxes(&boxes, self.limit(), channel) {
+            // The recording is missing, and will say so itself.
+            None if boxes.is_empty() => Ok(Scope::default()),
+            scope => scope.ok_or(format!(
+                "{}: it has no box with a length, within any --time and --band given",
+                path.display()
+            )),
+        };
+        Ok(wanted
+            .into_iter()
+            .map(|(input, boxes)| Task { input, scope: boxes.and_then(scope) })
+            .collect())
     }
-}
 
-fn read(path: &Path) -> anyhow::Result<Vec<Label>> {
-    files::protect(path);
-    labels::parse(&files::read_text(path)?).with_context(|| path.display().to_string())
-}
-
-/// The text files of `folder`, each under the longest stem that starts its name before a dot.
-fn label_files(
-    folder: &Path,
-    inputs: &[Input],
-) -> Result<HashMap<String, Vec<PathBuf>>, FileError> {
-    let mut owned: HashMap<_, _> =
-        inputs.iter().map(|input| (input.stem.clone(), Vec::new())).collect();
-    let entries = folder.read_dir().map_err(|error| FileError::io(folder, error))?;
-    for path in entries.flatten().map(|entry| entry.path()).collect::<BTreeSet<_>>() {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let stem = name
-            .rmatch_indices('.')
-            .map(|(dot, _)| &name[..dot])
-            .find(|stem| owned.contains_key(*stem));
-        if let Some(stem) = stem.filter(|_| name.to_lowercase().ends_with(".txt")) {
-            owned.entry(stem.into()).or_default().push(path.clone());
-        }
+    /// The region that `--time` and `--band` leave, if either is given.
+    fn limit(&self) -> Option<Region> {
+        let [time_s, band] =
+            [&self.time, &self.band].map(|range| range.clone().unwrap_or(0.0..f64::INFINITY));
+        (self.time.is_some() || self.band.is_some())
+            .then(|| Region::new(time_s, band.start as f32..band.end as f32))
     }
-    Ok(owned)
 }

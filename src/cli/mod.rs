@@ -67,6 +67,7 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     crate::files::hush_guarded_panics();
+    crate::files::set_warning_handler(|path, warning| batch::warn(path, warning));
     let result = match Cli::try_parse() {
         Ok(cli) => run(cli),
         Err(wrong) if wrong.use_stderr() => wrong.exit(),

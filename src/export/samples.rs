@@ -7,14 +7,13 @@ use serde_json::{Value, json};
 
 use super::flat::end_s;
 use super::{Flat, Sink, write_credits};
-use crate::audio::{WavFormat, wav_bytes};
+use crate::audio::wav_bytes;
 use crate::dsp::stats::median;
 use crate::dsp::{db_to_gain, four_places, gain_to_db, random};
 use crate::files::FileError;
 use crate::sing::Sound;
 use crate::synth::{Cue, Synth, Timeline, Variation};
 
-const SAMPLE_RATE: u32 = 48_000;
 /// One gain for all of a bird's files puts the loudest sample here, and keeps their balance.
 const PEAK_DB: f32 = -1.0;
 /// Silence after each sound, in which a physical note's tube rings out.
@@ -54,7 +53,7 @@ pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), F
     let gain = if peak > 0.0 { db_to_gain(PEAK_DB) / peak } else { 1.0 };
     for sample in all() {
         let sound: Vec<f32> = render(flat, sample).iter().map(|x| gain * x).collect();
-        sink(&sample.file, &wav_bytes(&sound, SAMPLE_RATE, 1, WavFormat::Pcm24))?;
+        sink(&sample.file, &wav_bytes(&sound, flat.options.sample_rate, 1, flat.options.format))?;
     }
     let manifest = json!({
         "version": 1,
@@ -63,7 +62,7 @@ pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), F
         "sources": flat.preset().sources(),
         "non_commercial": flat.is_non_commercial(),
         "notice": notice,
-        "sample_rate": SAMPLE_RATE,
+        "sample_rate": flat.options.sample_rate,
         "gain_db": four_places(gain_to_db(gain)),
         "songs": describe_songs(flat, &songs),
         "types": describe_types(flat, &types),
@@ -94,9 +93,10 @@ fn seconds(flat: &Flat, sample: &Sample) -> f64 {
 }
 
 fn render(flat: &Flat, sample: &Sample) -> Vec<f32> {
-    let mut sound = vec![0.0; ((seconds(flat, sample) + TAIL_S) * f64::from(SAMPLE_RATE)) as usize];
+    let rate_hz = flat.options.sample_rate;
+    let mut sound = vec![0.0; ((seconds(flat, sample) + TAIL_S) * f64::from(rate_hz)) as usize];
     let mut score = Timeline::with_cues(&flat.preset().syllables, sample.cues.clone());
-    Synth::new(SAMPLE_RATE).render(&mut score, &mut sound);
+    Synth::new(rate_hz).render(&mut score, &mut sound);
     sound
 }
 

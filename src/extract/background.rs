@@ -15,9 +15,9 @@ const QUIET_SHARE: f32 = 0.1;
 const QUIET_BIAS: f32 = 0.43;
 /// Wind swells and fades, so a higher quantile is used as well, with its own bias; but only up to
 /// this many times the first, since beyond that it has met the bird.
-const USUAL_SHARE: f32 = 0.35;
-const USUAL_BIAS: f32 = 0.75;
-const MOST_SWELL: f32 = 3.0;
+const SWELL_SHARE: f32 = 0.35;
+const SWELL_BIAS: f32 = 0.75;
+const MAX_SWELL: f32 = 3.0;
 /// The quantile that finds hiss among a codec's holes.
 const PATCHY_SHARE: f32 = 0.7;
 /// A voice is a hill in the spectrum: it stands this far (8 dB) above the lowest point below it.
@@ -45,11 +45,11 @@ fn quantiles(power: &Array2<f32>, share: f32) -> Vec<f32> {
 /// The mean power of the background in each bin.
 pub(super) fn background(samples: &[f32], resolution: Resolution) -> Vec<f32> {
     let power = sample(samples, resolution, PLACES);
-    let (quiet, usual) = (quantiles(&power, QUIET_SHARE), quantiles(&power, USUAL_SHARE));
+    let (quiet, usual) = (quantiles(&power, QUIET_SHARE), quantiles(&power, SWELL_SHARE));
     let steady: Vec<f32> = quiet
         .into_iter()
         .zip(usual)
-        .map(|(quiet, usual)| (usual / USUAL_BIAS).min(MOST_SWELL * quiet / QUIET_BIAS))
+        .map(|(quiet, usual)| (usual / SWELL_BIAS).min(MAX_SWELL * quiet / QUIET_BIAS))
         .collect();
     // Lossy codecs punch holes in hiss, under which what they leave of it would stand out.
     let hiss = median(steady.iter().copied());

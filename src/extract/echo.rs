@@ -10,7 +10,7 @@ use crate::preset::Echo;
 pub(super) const GUARD_S: f32 = 0.012;
 /// The follower is charged over this share of the longest decay, in which an echo falls by 24 dB.
 const MEMORY_SHARE: f32 = 0.4;
-pub(super) const MOST_MEMORY_S: f32 = 0.4;
+pub(super) const MAX_MEMORY_S: f32 = 0.4;
 /// Echo scatters widely, but seldom reaches this many times its mean...
 const SCATTER: f32 = 4.0;
 /// ...or this share of the sound that caused it, so a note that holds its level is never echo.
@@ -72,7 +72,7 @@ impl<'a> EchoFollower<'a> {
                 .iter()
                 .map(|echo| MEMORY_SHARE * echo.decay_s)
                 .fold(0.0, f32::max)
-                .min(MOST_MEMORY_S),
+                .min(MAX_MEMORY_S),
         )
     }
 

@@ -40,8 +40,7 @@ pub(crate) fn survey_passages<T: Send, E: Send>(
     keep: Keep,
     work: impl Fn(&Survey) -> T + Sync,
 ) -> Result<Vec<T>, E> {
-    let everywhere = [Region::new(0.0..f64::INFINITY, 0.0..f32::INFINITY)];
-    let regions = if regions.is_empty() { &everywhere } else { regions };
+    let regions = if regions.is_empty() { &[Region::EVERYWHERE] } else { regions };
     let parts = Passages::new(chunks).par_bridge().map(|passage| {
         let passage = passage?;
         Ok((passage.start, work(&Survey::new(&passage, regions, keep))))

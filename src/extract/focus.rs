@@ -13,6 +13,9 @@ pub struct Region {
 }
 
 impl Region {
+    pub(crate) const EVERYWHERE: Self =
+        Self { time_s: 0.0..f64::INFINITY, band_hz: 0.0..f32::INFINITY };
+
     /// A box. Either end of either range may be infinite.
     pub fn new(time_s: Range<f64>, band_hz: Range<f32>) -> Self {
         Self { time_s, band_hz }

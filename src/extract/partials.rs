@@ -6,10 +6,10 @@ use ndarray::{Array2, s};
 
 use super::{LOWEST_HZ, RATE, Resolution, View, loudness, row, seconds};
 use crate::dsp::stats::{best_run, peak, weighted_mean};
-use crate::preset::MOST_PARTIALS;
+use crate::preset::MAX_PARTIALS;
 
 /// No more than this share of a partial is taken for echo: under a held note it cannot be told apart.
-const MOST_ECHO: f32 = 0.5;
+const MAX_ECHO: f32 = 0.5;
 /// The background counts this many times over, so that its scatter does not become overtones.
 const BACKGROUND_MARGIN: f32 = 1.5;
 /// A track is a subharmonic if all but this share of its power lies in every nth partial.
@@ -65,7 +65,7 @@ impl Residual {
             .and(&view.echo.mean)
             .and_broadcast(ndarray::aview1(&view.background))
             .map_collect(|power, echo, background| {
-                power - echo.min(MOST_ECHO * power) - BACKGROUND_MARGIN * background
+                power - echo.min(MAX_ECHO * power) - BACKGROUND_MARGIN * background
             });
         Self { resolution: view.resolution, start_s: view.start_s(), power }
     }
@@ -176,8 +176,8 @@ impl Residual {
         let least = STRONG * strengths.fold(0.0, |most, strength| strength.max(most));
         let (strong, _) = best_run(&strengths.iter().map(|it| it - least).collect::<Vec<_>>());
         let bins = self.resolution.bins() - 1;
-        let width = strong.len().div_ceil(NOISE_BANDS).max(strong.end.div_ceil(MOST_PARTIALS - 8));
-        let count = (bins.checked_div(width)? - 1).min(MOST_PARTIALS);
+        let width = strong.len().div_ceil(NOISE_BANDS).max(strong.end.div_ceil(MAX_PARTIALS - 8));
+        let count = (bins.checked_div(width)? - 1).min(MAX_PARTIALS);
         let amplitudes = Array2::from_shape_fn((frames.len(), count), |(frame, band)| {
             // A band of an even width takes half of the bins at its edges.
             let (low, high) = ((band + 1) * width - width / 2, (band + 1) * width + width / 2);
@@ -208,7 +208,7 @@ fn frames_in(
 }
 
 fn partial_count(f0_hz: f32) -> usize {
-    ((0.48 * RATE as f32 / f0_hz) as usize).clamp(1, MOST_PARTIALS)
+    ((0.48 * RATE as f32 / f0_hz) as usize).clamp(1, MAX_PARTIALS)
 }
 
 impl Partials {

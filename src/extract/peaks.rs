@@ -9,7 +9,7 @@ const BACKGROUND_MARGIN: f32 = 4.0;
 const FAINTEST: f32 = 0.02;
 /// A peak that may be echo keeps this trace of its loudness, so that a note can pass through it.
 const UNDER_ECHO: f32 = 0.01;
-const MOST_PEAKS: usize = 16;
+const MAX_PEAKS: usize = 16;
 /// Each of this many strongest peaks is tried as each partial up to `HIGHEST_LEAD`.
 const LEADS: usize = 3;
 const HIGHEST_LEAD: usize = 10;
@@ -24,7 +24,7 @@ const GAP_COST: f32 = 0.45;
 const MISSING_FUNDAMENTAL_COST: f32 = 0.12;
 /// A comb loses this share times the logarithm of its lead's number: dense ones match by chance.
 const LEAD_COST: f32 = 0.1;
-const MOST_GUESSES: usize = 8;
+const MAX_GUESSES: usize = 8;
 
 /// A local maximum of a spectrum.
 #[derive(Clone, Copy, Debug)]
@@ -72,9 +72,9 @@ pub(super) fn peaks(view: &View, taken: &[f32], frame: usize) -> Vec<Peak> {
             peaks.push(Peak { hz: bin as f32, rms, salience });
         }
     }
-    if peaks.len() > MOST_PEAKS {
-        peaks.select_nth_unstable_by(MOST_PEAKS, |a, b| b.salience.total_cmp(&a.salience));
-        peaks.truncate(MOST_PEAKS);
+    if peaks.len() > MAX_PEAKS {
+        peaks.select_nth_unstable_by(MAX_PEAKS, |a, b| b.salience.total_cmp(&a.salience));
+        peaks.truncate(MAX_PEAKS);
         peaks.sort_unstable_by(|a, b| a.hz.total_cmp(&b.hz));
     }
     for peak in &mut peaks {
@@ -110,7 +110,7 @@ pub(super) fn guesses(peaks: &[Peak], resolution: Resolution) -> Vec<Guess> {
     }
     guesses.retain(|guess| guess.salience > 0.0);
     guesses.sort_unstable_by(|a, b| b.salience.total_cmp(&a.salience));
-    guesses.truncate(MOST_GUESSES);
+    guesses.truncate(MAX_GUESSES);
     guesses
 }
 

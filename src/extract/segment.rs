@@ -12,7 +12,7 @@ const BRIEF_S: f32 = 0.04;
 /// One bird's syllables spread evenly in level, so those below a gap this wide are another's.
 const LEVEL_GAP_DB: f32 = 12.0;
 /// It takes this many syllables above a gap to show that they are a bird of their own.
-const FEWEST_ABOVE_GAP: usize = 3;
+const MIN_ABOVE_GAP: usize = 3;
 
 /// Which syllables a survey keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,7 +63,7 @@ pub(super) fn keep_focal(segments: &mut Vec<Segment>, focal_rms: f32, keep: Keep
     strengths.sort_by(|a, b| b.total_cmp(a));
     let gap = strengths
         .windows(2)
-        .skip(FEWEST_ABOVE_GAP - 1)
+        .skip(MIN_ABOVE_GAP - 1)
         .find(|pair| keep == Keep::Loudest && pair[1] < pair[0] * db_to_gain(-LEVEL_GAP_DB));
     let least_rms = gap.map_or(0.0, |pair| pair[0]).max(focal_rms * db_to_gain(-FOCAL_RANGE_DB));
     segments.retain(|segment| segment.strength() >= least_rms);

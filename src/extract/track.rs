@@ -11,10 +11,10 @@ const STEEPEST: f32 = 1.3;
 /// A step that steep costs this share of the frame's salience.
 const STEP_COST: f32 = 0.7;
 /// A note may vanish for this many frames, as when its echo cancels it.
-const LONGEST_HOLE: usize = 3;
+const MAX_HOLE: usize = 3;
 /// Going on through next to nothing for this long costs as much as starting anew.
 const IDLE_S: f32 = 0.06;
-const FEWEST_FRAMES: usize = 3;
+const MIN_FRAMES: usize = 3;
 /// A voice claims this many times its own power, and this many times that of the bins beside, so
 /// that its small faults are not taken for a second voice, which would beat against it.
 const CLAIM: f32 = 2.5;
@@ -69,7 +69,7 @@ impl<'a> Tracker<'a> {
         for frame in 0..self.view.frames() {
             let earlier = nodes.len();
             reachable +=
-                nodes[reachable..].partition_point(|node| node.frame + LONGEST_HOLE + 1 < frame);
+                nodes[reachable..].partition_point(|node| node.frame + MAX_HOLE + 1 < frame);
             let fresh = best.map_or(0.0, |best| nodes[best].total) - note_cost;
             let guess =
                 || guesses(&peaks(self.view, row(&self.taken, frame), frame), self.view.resolution);
@@ -104,7 +104,7 @@ impl<'a> Tracker<'a> {
         .collect();
         path.split_inclusive(|node| node.starts_note)
             .rev()
-            .filter(|note| note.len() >= FEWEST_FRAMES)
+            .filter(|note| note.len() >= MIN_FRAMES)
             .map(|note| measure(residual, track(note)))
             .collect()
     }

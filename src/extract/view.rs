@@ -105,7 +105,7 @@ pub(super) struct Excerpt {
 
 impl Excerpt {
     /// The samples that come before the start and after the end.
-    const BEFORE: usize = (echo::MOST_MEMORY_S * RATE as f32) as usize + 2048;
+    const BEFORE: usize = (echo::MAX_MEMORY_S * RATE as f32) as usize + 2048;
     const AFTER: usize = 1024;
 
     /// The sound that `warp` puts `span_s` at, resampled to undo its change of pitch.

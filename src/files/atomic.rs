@@ -6,7 +6,8 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use super::{FileError, Fnv};
+use super::error::FileError;
+use super::fingerprint::Fnv;
 
 /// The inputs of this process, by their real paths.
 static PROTECTED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -80,11 +81,6 @@ impl AtomicFile {
         let real = check_free(path)?;
         let (part, file) = start(&real).map_err(|error| FileError::io(path, error))?;
         Ok(Self { path: path.to_owned(), real, part, file: BufWriter::new(file) })
-    }
-
-    /// A second handle on the unfinished file, for a writer that never gives back what it takes.
-    pub(crate) fn handle(&self) -> io::Result<File> {
-        self.file.get_ref().try_clone()
     }
 
     /// Gives the file its name, replacing any that had it.

@@ -7,10 +7,10 @@ use super::csv_writer::FORMULA_STARTS;
 use super::repair_text;
 
 /// How far down the header may stand, below titles and notes.
-const MOST_TITLE_ROWS: usize = 50;
+const MAX_TITLE_ROWS: usize = 50;
 /// A table takes many times its text in memory.
-const MOST_BYTES: usize = 64 << 20;
-const MOST_LINES: usize = 1_000_000;
+const MAX_BYTES: usize = 64 << 20;
+const MAX_LINES: usize = 1_000_000;
 
 /// The rows of a table below its header.
 pub(crate) struct Table {
@@ -33,12 +33,12 @@ impl Table {
     ///
     /// Tabs, commas, semicolons or bars part the cells. Titles above the header are passed over.
     pub(crate) fn parse(text: &str, names: &[&str]) -> Result<Option<Self>, &'static str> {
-        if text.len() > MOST_BYTES || text.lines().count() > MOST_LINES {
+        if text.len() > MAX_BYTES || text.lines().count() > MAX_LINES {
             return Err("a table may hold at most 1,000,000 lines and 64 MB; split it");
         }
         let found = b"|;,\t".iter().filter_map(|&delimiter| {
             let mut rows = Row::all(text, delimiter);
-            let mut first = rows.by_ref().take(MOST_TITLE_ROWS);
+            let mut first = rows.by_ref().take(MAX_TITLE_ROWS);
             Some((first.find(|row| row.position(names).is_some())?, rows))
         });
         Ok(found.max_by_key(|(header, _)| header.cells.len()).map(|(header, rows)| {
@@ -103,6 +103,13 @@ impl Row {
     /// The cell in a column, unless it is missing or empty.
     pub(crate) fn get(&self, column: impl Into<Option<usize>>) -> Option<&str> {
         self.cells.get(column.into()?).map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+
+    /// The same, unless it holds what R, pandas and spreadsheets write for a missing value.
+    pub(crate) fn get_known(&self, column: Option<usize>) -> Option<&str> {
+        const MISSING: [&str; 10] =
+            ["NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-"];
+        self.get(column).filter(|cell| !MISSING.contains(cell))
     }
 
     /// Letter case, spaces and punctuation do not count: `Begin Time (s)` is `begin_time_s`.

@@ -1,5 +1,6 @@
-use std::fs;
+use std::fs::{self, File};
 use std::io::Write;
+use std::path::Path;
 
 use super::*;
 
@@ -108,4 +109,22 @@ fn the_fingerprint_is_fnv_1a() {
     let path = folder.path().join("a");
     fs::write(&path, "foobar").unwrap();
     assert_eq!(fingerprint(path).unwrap(), "85944171f73967e8");
+}
+
+#[test]
+fn central_european_text_is_read_rightly_and_any_guess_is_told() {
+    use encoding_rs::{ISO_8859_2, WINDOWS_1250, WINDOWS_1252};
+    for (text, page) in [
+        ("0\t1\tstřízlík obecný\n1\t2\tčervenka\n", WINDOWS_1250),
+        ("file,recordist\na.wav,Michał Świątek\n", WINDOWS_1250),
+        ("0\t1\tśpiewak, świstunka leśna, gołąb\n", ISO_8859_2),
+        ("0\t1\tMésange charbonnière\n", WINDOWS_1252),
+        ("0\t1\trødstrupe\n", WINDOWS_1252),
+    ] {
+        let bytes = page.encode(text).0;
+        assert_eq!(decode_text(&bytes), text);
+        assert!(code_page_doubt(&bytes).unwrap().contains(page.name()));
+        assert_eq!(code_page_doubt(text.as_bytes()), None);
+    }
+    assert_eq!(code_page_doubt(&WINDOWS_1252.encode("© Jörg Müller").0), None);
 }

@@ -3,19 +3,24 @@
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, ISO_8859_2, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252};
 
-use super::FileError;
+use super::error::FileError;
+use super::open::open;
+use super::warning::warn;
 
 /// The preset of a whole day's dense song is smaller than this.
-const MOST_MEGABYTES: u64 = 256;
+const MAX_MEGABYTES: u64 = 256;
+/// Those of western and of central Europe.
+static CODE_PAGES: [&Encoding; 3] = [WINDOWS_1252, WINDOWS_1250, ISO_8859_2];
 
 /// Reads a text file in any of the encodings of [`decode_text`].
 pub(crate) fn read_text(path: impl AsRef<Path>) -> Result<String, FileError> {
     let path = path.as_ref();
-    let (file, most) = (super::open(path)?, MOST_MEGABYTES << 20);
+    let (file, most) = (open(path)?, MAX_MEGABYTES << 20);
     let too_big =
-        || FileError::new(path, format!("text files may hold at most {MOST_MEGABYTES} MB"));
+        || FileError::new(path, format!("text files may hold at most {MAX_MEGABYTES} MB"));
     if file.metadata().is_ok_and(|about| about.len() > most) {
         return Err(too_big());
     }
@@ -34,21 +39,53 @@ pub(crate) fn read_text(path: impl AsRef<Path>) -> Result<String, FileError> {
     }
     // No western word has this many accents in a row, but Cyrillic, Greek and Asian ones have.
     let is_foreign = |run: &[u8]| run.iter().all(|byte| !byte.is_ascii());
-    if encoding(&bytes) == WINDOWS_1252 && bytes.windows(4).any(is_foreign) {
+    if unicode_encoding(&bytes).is_none() && bytes.windows(4).any(is_foreign) {
         return Err(FileError::new(path, "its encoding is not known; save it as UTF-8"));
+    }
+    if let Some(doubt) = code_page_doubt(&bytes) {
+        warn(path, &format!("{doubt}; if that is wrong, save it as UTF-8"));
     }
     Ok(text)
 }
 
-/// Decodes UTF-8, UTF-16 or else Windows-1252, drops byte-order marks, and ends lines with `\n`.
+/// Decodes UTF-8, UTF-16 or else a Latin code page, drops byte-order marks, and ends lines with `\n`.
 pub(crate) fn decode_text(bytes: &[u8]) -> String {
-    let (text, _) = encoding(bytes).decode_without_bom_handling(bytes);
+    let encoding = unicode_encoding(bytes).unwrap_or_else(|| guess_code_page(bytes));
+    let (text, _) = encoding.decode_without_bom_handling(bytes);
     // Control-Z ends the files of some old Windows programs.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
-fn encoding(bytes: &[u8]) -> &'static Encoding {
+/// How [`decode_text`] reads the first word that the code pages differ on, if it has to guess.
+pub(crate) fn code_page_doubt(bytes: &[u8]) -> Option<String> {
+    if unicode_encoding(bytes).is_some() {
+        return None;
+    }
+    let read = |page: &'static Encoding, word| page.decode_without_bom_handling(word).0;
+    let guess = guess_code_page(bytes);
+    let mut words = bytes.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic());
+    // The sign of copyright is a letter in ISO 8859-2, but not a word.
+    let word = words.find(|word| {
+        *word != b"\xa9" && CODE_PAGES.iter().any(|page| read(page, word) != read(guess, word))
+    })?;
+    Some(format!(
+        "its code page was guessed to be {}, which gives `{}`",
+        guess.name(),
+        read(guess, word)
+    ))
+}
+
+/// The likeliest of the [`CODE_PAGES`], by which letters go together in their languages.
+fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    Some(detector.guess(None, Utf8Detection::Deny))
+        .filter(|page| CODE_PAGES.contains(page))
+        .unwrap_or(WINDOWS_1252)
+}
+
+fn unicode_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     // Our files are mostly ASCII, which in UTF-16 has a zero in every other byte.
     let pairs = bytes.as_chunks::<2>().0;
     let mostly_zero = |side: usize| {
@@ -56,15 +93,13 @@ fn encoding(bytes: &[u8]) -> &'static Encoding {
         2 * zeros > pairs.len()
     };
     if let Some((marked, _)) = Encoding::for_bom(bytes) {
-        marked
+        Some(marked)
     } else if mostly_zero(1) {
-        UTF_16LE
+        Some(UTF_16LE)
     } else if mostly_zero(0) {
-        UTF_16BE
-    } else if str::from_utf8(bytes).is_ok() {
-        UTF_8
+        Some(UTF_16BE)
     } else {
-        WINDOWS_1252
+        str::from_utf8(bytes).is_ok().then_some(UTF_8)
     }
 }
 

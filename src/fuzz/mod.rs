@@ -9,8 +9,9 @@ use std::io::Cursor;
 use std::path::Path;
 
 use crate::audio::{self, MonoReader, Reader, WavFormat, manifest};
+use crate::extract::Scope;
 use crate::files::decode_text;
-use crate::labels;
+use crate::labels::{self, Selection};
 use crate::preset::Preset;
 use crate::scene::{Renderer, Scene};
 use crate::separate::{Geometry, parse_places};
@@ -36,7 +37,16 @@ const PARSERS: [Parser; 7] = [
     Parser { name: "audio", seeds: recordings, check: recording },
     Parser {
         name: "labels",
-        seeds: || texts(&[include_str!("seeds/raven.txt"), include_str!("seeds/audacity.txt")]),
+        seeds: || {
+            texts(&[
+                include_str!("seeds/raven.txt"),
+                include_str!("seeds/audacity.txt"),
+                include_str!("seeds/sequence.txt"),
+                include_str!("seeds/birdnet.csv"),
+                include_str!("seeds/kaleidoscope.csv"),
+                include_str!("seeds/praat.TextGrid"),
+            ])
+        },
         check: label_file,
     },
     Parser {
@@ -104,8 +114,15 @@ fn recording(bytes: &[u8]) -> bool {
 
 fn label_file(bytes: &[u8]) -> bool {
     let Ok(read) = labels::parse(&decode_text(bytes)) else { return false };
-    assert!(read.iter().all(|label| (0.0..=label.offset_s).contains(&label.onset_s)));
-    assert_eq!(labels::parse(&labels::to_raven(&read)).unwrap().len(), read.len());
+    let mut read = read.selections;
+    for Selection { label, .. } in &mut read {
+        assert!((0.0..=label.offset_s).contains(&label.onset_s) && label.offset_s.is_finite());
+        assert!(label.band_hz.is_none_or(|(low_hz, high_hz)| 0.0 <= low_hz && low_hz < high_hz));
+        *label = label.clone().below(RATE_HZ as f32);
+    }
+    assert_eq!(labels::parse(&labels::to_raven(&read, 2)).unwrap().selections.len(), read.len());
+    let changes = Scope::of_boxes(&read, None, None).unwrap_or_default().channels;
+    assert!(changes.is_sorted_by_key(|change| change.from_s));
     true
 }
 

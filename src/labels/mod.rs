@@ -1,58 +1,23 @@
-//! Raven selection tables and Audacity label files.
+//! Label files: those of Raven, Audacity, Praat and BirdNET are read, and the first two written.
 
+mod audacity;
+mod catalog;
+mod cells;
+mod columns;
+mod filter;
+mod label;
+mod paths;
 mod read;
+mod sources;
+mod table;
 #[cfg(test)]
 mod tests;
+mod textgrid;
+mod write;
 
+pub(crate) use catalog::{CatalogError, catalog};
+pub(crate) use filter::LabelFilter;
+pub(crate) use label::{Label, Selection};
+#[cfg(any(test, fuzzing))]
 pub(crate) use read::parse;
-
-/// A marked stretch of a recording.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Label {
-    pub onset_s: f64,
-    pub offset_s: f64,
-    /// The lowest and the highest frequency, if they were marked.
-    pub band_hz: Option<(f32, f32)>,
-    pub text: String,
-}
-
-/// A Raven selection table, with each label's text as its `Annotation`.
-pub(crate) fn to_raven(labels: &[Label]) -> String {
-    let rows = labels.iter().zip(1..).map(|(label, selection)| raven_row(selection, label, &[]));
-    std::iter::once(raven_header(&[])).chain(rows).collect()
-}
-
-/// The first line of a Raven table that has `extra` columns after `Annotation`.
-pub(crate) fn raven_header(extra: &[&str]) -> String {
-    let fixed =
-        "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)";
-    line(fixed.into(), ["Annotation"].iter().chain(extra))
-}
-
-/// A line of a Raven table. Selections count from 1. A label with no band lies flat at 0 Hz.
-pub(crate) fn raven_row(selection: u64, label: &Label, extra: &[String]) -> String {
-    let Label { onset_s, offset_s, band_hz, text } = label;
-    let (low_hz, high_hz) = band_hz.unwrap_or_default();
-    let fixed = format!(
-        "{selection}\tSpectrogram 1\t1\t{onset_s:.6}\t{offset_s:.6}\t{low_hz:.1}\t{high_hz:.1}"
-    );
-    line(fixed, std::iter::once(text).chain(extra))
-}
-
-/// An Audacity label file.
-pub(crate) fn to_audacity(labels: &[Label]) -> String {
-    let lines = labels.iter().map(|Label { onset_s, offset_s, band_hz, text }| {
-        let band = band_hz.map(|(low_hz, high_hz)| format!("\\\t{low_hz:.1}\t{high_hz:.1}\n"));
-        line(format!("{onset_s:.6}\t{offset_s:.6}"), [text]) + &band.unwrap_or_default()
-    });
-    lines.collect()
-}
-
-/// Adds cells and a line end to `start`. Neither format can hold a tab or a line break in a cell.
-fn line(mut start: String, cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    for cell in cells {
-        start.push('\t');
-        start.extend(cell.as_ref().chars().map(|c| if c.is_control() { ' ' } else { c }));
-    }
-    start + "\n"
-}
+pub(crate) use write::{raven_header, raven_row, to_audacity, to_raven};

@@ -8,25 +8,26 @@ use std::time::{Duration, Instant};
 use ureq::http::Uri;
 use ureq::tls::TlsConfig;
 
-use super::{Error, reply};
+use super::error::Error;
+use super::{network, reply};
 
 /// The limit that xeno-canto has asked for. Only a server on this machine may be asked faster.
-const LEAST_PAUSE: Duration = Duration::from_secs(1);
+const MIN_PAUSE: Duration = Duration::from_secs(1);
 /// With the pause doubling each time, these take half a minute.
 const TRIES: u32 = 5;
 /// A server that asks for a longer wait is better tried another time.
-const LONGEST_WAIT: Duration = Duration::from_secs(300);
+const MAX_WAIT: Duration = Duration::from_secs(300);
 /// A slow line may take hours over a file, but is never silent this long.
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// How one try went wrong.
-pub(super) struct Trouble {
+pub(super) struct Failure {
     error: Error,
     /// If another try may help, the least wait before it.
     retry: Option<Duration>,
 }
 
-impl Trouble {
+impl Failure {
     /// The reply broke off.
     pub(super) fn broken(cause: impl Display) -> Self {
         let error = Error::Request(format!("the transfer broke off ({cause}); run this again"));
@@ -34,7 +35,7 @@ impl Trouble {
     }
 }
 
-impl From<Error> for Trouble {
+impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         Self { error, retry: None }
     }
@@ -42,27 +43,40 @@ impl From<Error> for Trouble {
 
 pub(super) struct Http {
     agent: ureq::Agent,
+    /// With the name of the variable that set it.
+    proxy: Option<(&'static str, ureq::Proxy)>,
     key: String,
     pause: Duration,
     next_request: Instant,
 }
 
 impl Http {
-    pub(super) fn new(api: &str, key: &str, pause: Duration) -> Self {
-        let is_local = is_loopback(api);
+    pub(super) fn new(api: &str, key: &str, pause: Duration) -> Result<Self, Error> {
+        let is_local =
+            api.parse::<Uri>().is_ok_and(|uri| uri.host().is_some_and(network::is_loopback));
+        let proxy = network::proxy(|name| Some(std::env::var_os(name)?.to_string_lossy().into()));
+        let proxy = proxy.map_err(Error::Setup)?;
+        let tls =
+            TlsConfig::builder().root_certs(network::root_certificates().map_err(Error::Setup)?);
         #[allow(deprecated, reason = "it lacks post-quantum keys, but builds without CMake")]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let config = ureq::Agent::config_builder()
-            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
+            .tls_config(tls.unversioned_rustls_crypto_provider(provider).build())
             // The key travels in the address, so it must not leave this machine in the clear.
             .https_only(!is_local)
-            .proxy(ureq::Proxy::try_from_env().filter(|_| !is_local))
+            .proxy(proxy.clone().map(|(_, proxy)| proxy))
             .http_status_as_error(false)
             .user_agent(concat!("mimus/", env!("CARGO_PKG_VERSION")))
             .timeout_connect(Some(ANSWER_TIMEOUT))
             .timeout_per_read(Some(ANSWER_TIMEOUT));
-        let pause = if is_local { pause } else { pause.max(LEAST_PAUSE) };
-        Self { agent: config.build().into(), key: key.into(), pause, next_request: Instant::now() }
+        let pause = if is_local { pause } else { pause.max(MIN_PAUSE) };
+        Ok(Self {
+            agent: config.build().into(),
+            proxy,
+            key: key.into(),
+            pause,
+            next_request: Instant::now(),
+        })
     }
 
     /// Asks for `address` until `receive` has had the whole reply, or more tries cannot help.
@@ -70,7 +84,7 @@ impl Http {
         &mut self,
         address: &str,
         parameters: &[(&str, &str)],
-        mut receive: impl FnMut(&mut dyn Read) -> Result<T, Trouble>,
+        mut receive: impl FnMut(&mut dyn Read) -> Result<T, Failure>,
     ) -> Result<T, Error> {
         let mut tries = 0;
         loop {
@@ -80,10 +94,10 @@ impl Http {
             tries += 1;
             match result {
                 Ok(received) => return Ok(received),
-                Err(Trouble { retry: Some(wait), .. }) if tries < TRIES && wait <= LONGEST_WAIT => {
+                Err(Failure { retry: Some(wait), .. }) if tries < TRIES && wait <= MAX_WAIT => {
                     self.next_request = Instant::now() + wait.max(self.pause * (1 << tries));
                 }
-                Err(Trouble { error, .. }) => return Err(self.without_key(error)),
+                Err(Failure { error, .. }) => return Err(self.without_key(error)),
             }
         }
     }
@@ -92,18 +106,9 @@ impl Http {
         &self,
         address: &str,
         parameters: &[(&str, &str)],
-    ) -> Result<impl Read + use<>, Trouble> {
+    ) -> Result<impl Read + use<>, Failure> {
         let request = self.agent.get(address).query_pairs(parameters.iter().copied());
-        let response = request.call().map_err(|cause| match cause {
-            ureq::Error::Io(_)
-            | ureq::Error::Timeout(_)
-            | ureq::Error::HostNotFound
-            | ureq::Error::ConnectionFailed => {
-                let error = Error::Unavailable(format!("cannot reach xeno-canto ({cause})"));
-                Trouble { error, retry: Some(Duration::ZERO) }
-            }
-            _ => Error::Request(format!("the request failed ({cause})")).into(),
-        })?;
+        let response = request.call().map_err(|cause| self.explain(address, &cause))?;
         let status = response.status();
         let asked_s = response
             .headers()
@@ -124,12 +129,45 @@ impl Http {
             _ => Error::Request(format!("xeno-canto answered: {said}")),
         };
         let may_pass = status.is_server_error() || status == 429;
-        Err(Trouble { error, retry: may_pass.then(|| Duration::from_secs(asked_s.unwrap_or(0))) })
+        Err(Failure { error, retry: may_pass.then(|| Duration::from_secs(asked_s.unwrap_or(0))) })
+    }
+
+    /// Why a request got no answer.
+    fn explain(&self, address: &str, cause: &ureq::Error) -> Failure {
+        use ureq::Error::*;
+        let proxy = self
+            .proxy
+            .as_ref()
+            .filter(|(_, proxy)| address.parse().is_ok_and(|uri| !proxy.is_no_proxy(&uri)));
+        let route =
+            proxy.map(|(name, _)| format!(" through the proxy in {name}")).unwrap_or_default();
+        let error = match (tls_error(cause), cause) {
+            (Some(rustls::Error::InvalidCertificate(why)), _) => Error::Setup(format!(
+                "the server's certificate is not trusted ({why}); check this machine's clock, \
+                or, if your network inspects TLS, set SSL_CERT_FILE to its authority's PEM file"
+            )),
+            (Some(why), _) => {
+                Error::Setup(format!("no secure connection could be made{route} ({why})"))
+            }
+            (_, ConnectProxyFailed(why)) => {
+                Error::Setup(format!("cannot connect{route} ({why}); check it"))
+            }
+            (_, Io(_) | Timeout(_) | HostNotFound | ConnectionFailed) => {
+                let error = Error::Unavailable(format!("cannot reach xeno-canto{route} ({cause})"));
+                return Failure { error, retry: Some(Duration::ZERO) };
+            }
+            _ => Error::Request(format!("the request failed{route} ({cause})")),
+        };
+        error.into()
     }
 
     /// Servers and libraries quote the address in their messages, perhaps with the key escaped.
     fn without_key(&self, mut error: Error) -> Error {
-        if let Error::Key(text) | Error::Unavailable(text) | Error::Request(text) = &mut error {
+        if let Error::Key(text)
+        | Error::Setup(text)
+        | Error::Unavailable(text)
+        | Error::Request(text) = &mut error
+        {
             let plain = text.replace(&self.key, "***");
             let mut parts = plain.split("key=");
             *text = parts.next().unwrap_or_default().to_owned();
@@ -142,7 +180,11 @@ impl Http {
     }
 }
 
-fn is_loopback(address: &str) -> bool {
-    let is_local = |host: &str| matches!(host, "localhost" | "127.0.0.1" | "[::1]");
-    address.parse::<Uri>().is_ok_and(|uri| uri.host().is_some_and(is_local))
+/// What went wrong in the TLS handshake, if that is the `cause`.
+fn tls_error(cause: &ureq::Error) -> Option<&rustls::Error> {
+    match cause {
+        ureq::Error::Rustls(error) => Some(error),
+        ureq::Error::Io(error) => error.get_ref()?.downcast_ref(),
+        _ => None,
+    }
 }

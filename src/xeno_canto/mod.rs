@@ -1,13 +1,16 @@
 //! Finding and downloading recordings through version 3 of xeno-canto's API.
 
+mod error;
 mod http;
+mod network;
 mod reply;
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use http::{Http, Trouble};
+pub(crate) use error::Error;
+use http::{Failure, Http};
 pub(crate) use reply::{Page, Recording};
 
 use crate::audio;
@@ -16,29 +19,14 @@ use crate::files::{AtomicFile, FileError};
 /// Where searches go.
 pub(crate) const API: &str = "https://xeno-canto.org/api/3/recordings";
 /// How many numbers one request asks for, which keeps its address short.
-pub(crate) const NUMBERS_A_REQUEST: usize = 100;
+pub(crate) const NUMBERS_PER_REQUEST: usize = 100;
 
 /// The most that the API allows, for the fewest requests.
-const RECORDINGS_A_PAGE: &str = "500";
+const RECORDINGS_PER_PAGE: &str = "500";
 /// Ten times the commonest species. This ends a reply that never comes to its last page.
-const MOST_PAGES: u64 = 200;
-const MOST_PAGE_BYTES: u64 = 64 << 20;
-const MOST_FILE_BYTES: u64 = 2 << 30;
-
-/// Why a search or a download failed. No message holds the key.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
-    #[error("xeno-canto refused the key: {0}")]
-    Key(String),
-    /// The server cannot be reached or stays busy, so there is no use in going on.
-    #[error("{0}; try again later, and what is there already will be skipped")]
-    Unavailable(String),
-    /// This request failed, but others may work.
-    #[error("{0}")]
-    Request(String),
-    #[error(transparent)]
-    File(#[from] FileError),
-}
+const MAX_PAGES: u64 = 200;
+const MAX_PAGE_BYTES: u64 = 64 << 20;
+const MAX_FILE_BYTES: u64 = 2 << 30;
 
 /// What narrows a search for a species.
 #[derive(Default)]
@@ -64,15 +52,39 @@ pub(crate) struct Client {
 
 impl Client {
     /// A client that waits at least `pause` between its requests.
-    pub(crate) fn new(api: &str, key: &str, pause: Duration) -> Self {
-        Self { http: Http::new(api, key, pause), api: api.into(), key: key.into() }
+    pub(crate) fn new(api: &str, key: &str, pause: Duration) -> Result<Self, Error> {
+        Ok(Self { http: Http::new(api, key, pause)?, api: api.into(), key: key.into() })
     }
 
-    /// The recordings with these numbers. Unknown ones are left out.
-    pub(crate) fn by_numbers(&mut self, numbers: &[u64]) -> Result<Vec<Recording>, Error> {
+    /// For each number its recording, or why there is none.
+    ///
+    /// That the API takes lists is not certain, so whatever a list does not bring is asked for alone.
+    pub(crate) fn by_numbers(
+        &mut self,
+        numbers: &[u64],
+    ) -> Result<Vec<Result<Recording, String>>, Error> {
+        let mut listed = match (numbers.len() > 1).then(|| self.by_list(numbers)) {
+            None | Some(Err(Error::Request(_))) => Vec::new(),
+            Some(other) => other?,
+        };
+        let one = |&id: &u64| {
+            if let Some(index) = listed.iter().position(|recording| recording.id == id) {
+                return Ok(Ok(listed.swap_remove(index)));
+            }
+            let unknown = || "xeno-canto has no recording with this number".into();
+            match self.by_list(&[id]) {
+                Err(Error::Request(problem)) => Ok(Err(problem)),
+                other => Ok(other?.pop().ok_or_else(unknown)),
+            }
+        };
+        numbers.iter().map(one).collect()
+    }
+
+    /// The recordings with these numbers, which fit on one page. Unknown ones are left out.
+    fn by_list(&mut self, numbers: &[u64]) -> Result<Vec<Recording>, Error> {
         let list: Vec<String> = numbers.iter().map(u64::to_string).collect();
         let query = format!("nr:{}", list.join(","));
-        self.search(&query, numbers.len(), |recording| numbers.contains(&recording.id))
+        self.search(&query, numbers.len(), 1, |recording| numbers.contains(&recording.id))
     }
 
     /// The first `most` recordings of a species, by either name, that pass `filter` and are `wanted`.
@@ -100,10 +112,10 @@ impl Client {
                 filter.quality.is_none_or(|worst| recording.quality.is_some_and(|q| q <= worst));
             recording.is_of(name) && is_good && wanted(recording)
         };
-        match self.search(&format!("sp:{}{terms}", quoted(name)), most, keep) {
+        match self.search(&format!("sp:{}{terms}", quoted(name)), most, MAX_PAGES, keep) {
             Ok(found) if !found.is_empty() => Ok(found),
             Ok(_) | Err(Error::Request(_)) => {
-                self.search(&format!("en:{}{terms}", quoted(name)), most, keep)
+                self.search(&format!("en:{}{terms}", quoted(name)), most, MAX_PAGES, keep)
             }
             Err(error) => Err(error),
         }
@@ -113,20 +125,21 @@ impl Client {
         &mut self,
         query: &str,
         most: usize,
+        max_pages: u64,
         keep: impl Fn(&Recording) -> bool,
     ) -> Result<Vec<Recording>, Error> {
         let mut found: Vec<Recording> = Vec::new();
-        for number in 1..=MOST_PAGES {
+        for number in 1..=max_pages {
             let page = number.to_string();
             let parameters = [
                 ("query", query),
-                ("per_page", RECORDINGS_A_PAGE),
+                ("per_page", RECORDINGS_PER_PAGE),
                 ("page", &page),
                 ("key", &self.key),
             ];
             let page = self.http.get(&self.api, &parameters, |body| {
                 let mut bytes = Vec::new();
-                body.take(MOST_PAGE_BYTES).read_to_end(&mut bytes).map_err(Trouble::broken)?;
+                body.take(MAX_PAGE_BYTES).read_to_end(&mut bytes).map_err(Failure::broken)?;
                 Page::parse(&bytes).map_err(|problem| Error::Request(problem).into())
             })?;
             for recording in page.recordings {
@@ -161,7 +174,7 @@ impl Client {
         self.http.get(&format!("{scheme}{address}"), &[], |body| {
             let mut next = |block: &mut Vec<u8>| {
                 block.clear();
-                body.take(1 << 16).read_to_end(block).map_err(Trouble::broken)
+                body.take(1 << 16).read_to_end(block).map_err(Failure::broken)
             };
             let (mut block, mut bytes) = (Vec::new(), 0);
             next(&mut block)?;
@@ -174,9 +187,9 @@ impl Client {
             while !block.is_empty() {
                 file.write_all(&block).map_err(|error| Error::File(FileError::io(&path, error)))?;
                 bytes += next(&mut block)? as u64;
-                if bytes > MOST_FILE_BYTES {
+                if bytes > MAX_FILE_BYTES {
                     let problem =
-                        format!("it is larger than the limit of {} GB", MOST_FILE_BYTES >> 30);
+                        format!("it is larger than the limit of {} GB", MAX_FILE_BYTES >> 30);
                     return Err(Error::Request(problem).into());
                 }
             }

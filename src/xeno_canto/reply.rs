@@ -7,7 +7,7 @@ use crate::audio::manifest::Credit;
 use crate::preset::{Source, Species};
 
 /// Keeps a file's name within what every disk allows.
-const MOST_NAME_LETTERS: usize = 80;
+const MAX_NAME_LETTERS: usize = 80;
 
 /// One page of a search.
 pub(crate) struct Page {
@@ -65,7 +65,7 @@ impl Recording {
     /// `Parus_major_XC1`. Only letters of the server's text go into it, so it cannot name a folder.
     pub(crate) fn stem(&self) -> String {
         let name = self.credit.0.scientific_name.as_deref().unwrap_or_default();
-        let name: String = name.chars().take(MOST_NAME_LETTERS).collect();
+        let name: String = name.chars().take(MAX_NAME_LETTERS).collect();
         let words = name.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty());
         words.map(|word| format!("{word}_")).chain([format!("XC{}", self.id)]).collect()
     }

@@ -209,3 +209,34 @@ fn every_command_has_examples_and_completes_in_the_shell() {
     };
     assert_eq!(commands.into_iter().filter(lacking).collect::<Vec<_>>(), [""; 0]);
 }
+
+#[test]
+fn separate_calls_on_two_recordings_of_one_stem_lose_nothing() {
+    let dir = recordings();
+    let dir = dir.path();
+    for (command, kept) in [("fit", "dawn.json"), ("analyze", "dawn.raven.txt")] {
+        let run = |rest: &str| said(dir, &format!("{command} --out {command} in/{rest}"), 0);
+        run("north/dawn.wav --band 1000:9000");
+        assert!(!run("north/dawn.wav").contains("warning"));
+        let north = contents(&dir.join(command));
+        assert!(run("south/dawn.wav").contains("another recording"));
+        let both = contents(&dir.join(command));
+        assert!(both.len() == 2 * north.len() && both[kept] != north[kept]);
+        assert!(north.iter().all(|(name, bytes)| both[&format!("{name}.old")] == *bytes));
+    }
+}
+
+#[test]
+fn a_guess_at_a_code_page_is_told_once() {
+    let dir = recordings();
+    let dir = dir.path();
+    fs::write(dir.join("in/manifest.csv"), b"file,recordist\na.wav,Ji\xf8\xed Dvo\xf8\xe1k\n")
+        .unwrap();
+    let messages = said(dir, "fit in/a.wav in/c.wav --out .", 0);
+    assert_eq!(
+        messages.matches("manifest.csv: its code page was guessed").count(),
+        1,
+        "{messages}"
+    );
+    assert!(fs::read_to_string(dir.join("a.json")).unwrap().contains("Jiří Dvořák"));
+}

@@ -261,3 +261,98 @@ fn an_hour_at_384_khz_and_a_large_rf64_file_are_analyzed_within_500_mb() {
     eprintln!("peak memory: {hour_mb} MB for the hour, {big_mb} MB for the RF64 file");
     assert!(hour_mb < 500 && big_mb < 500);
 }
+
+/// Six seconds of hiss with the song at 3 s, as `a.wav`.
+fn save_late_song(dir: &Path) {
+    let song = song_at(2500.0, 48_000);
+    let hiss = song[..12_000].repeat(12);
+    write_wav(dir.join("left.wav"), 48_000, 1, &[&hiss[..], &song, &hiss[..67_200]].concat());
+    shell(dir, "ffmpeg -i left.wav -af 'pan=mono|c0=c0' a.wav");
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_video_that_was_cut_without_encoding_starts_where_its_edit_list_says() {
+    let dir = tempfile::tempdir().unwrap();
+    let dir = dir.path();
+    save_late_song(dir);
+    fs::create_dir(dir.join("in")).unwrap();
+    let forms = [
+        "pcm_s16le.mov",
+        "pcm_s24be.MOV",
+        "alac.mov",
+        "aac.m4v",
+        "flac.mp4",
+        "libopus.mp4",
+        "libmp3lame.mp4",
+    ];
+    for name in forms {
+        let codec = name.split('.').next().unwrap();
+        let video = "-f lavfi -i color=s=64x64:d=6 -i a.wav -c:v mpeg4 -g 999";
+        shell(dir, &format!("ffmpeg {video} -c:a {codec} -strict -2 {name}"));
+        shell(dir, &format!("ffmpeg -ss 2.2 -i {name} -c copy -strict -2 in/{name}"));
+    }
+    assert!(!said(dir, "analyze in --out out", 0).contains("warning"));
+    for stem in forms.map(|name| name.split('.').next().unwrap()) {
+        let found = syllables(dir, stem);
+        assert!(found.len() == 3 && (found[0][0] - 1.1).abs() < 0.005, "{stem}: {found:?}");
+    }
+    // The length of the last edit list, that of the sound, becomes 1.4 s.
+    let mut bytes = fs::read(dir.join("in/alac.mov")).unwrap();
+    let list = bytes.windows(4).rposition(|name| name == b"elst").unwrap();
+    bytes[list + 12..list + 16].copy_from_slice(&1400u32.to_be_bytes());
+    fs::write(dir.join("short.mov"), bytes).unwrap();
+    assert!(!said(dir, "analyze short.mov --out out", 0).contains("warning"));
+    assert_eq!(syllables(dir, "short").len(), 1);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn what_cannot_be_decoded_is_named_and_never_called_damaged() {
+    let dir = tempfile::tempdir().unwrap();
+    let dir = dir.path();
+    save_late_song(dir);
+    let four = "-af 'pan=4.0|c0=c0|c1=c0|c2=c0|c3=c0'";
+    for (form, expected) in [
+        ("-ac 6 six.m4a", "AAC of 6 channels"),
+        ("-ac 6 six.aac", "AAC of 6 channels"),
+        ("-af 'pan=quad|c0=c0' quad.mp4", "AAC"),
+        ("-af 'pan=quad|c0=c0' -c:a aac quad.mkv", "AAC"),
+        (&format!("{four} -mapping_family 255 free.opus"), "mapping family 255"),
+        (&format!("{four} -mapping_family 2 ambix.opus"), "mapping family 2;"),
+        ("-c:a ac3 dolby.mov", "AC-3"),
+        ("-c:a ac3 dolby.mkv", "AC-3"),
+        ("-c:a pcm_s16le trail.avi", "AVI"),
+        ("-c:a ac3 camera.mts", "transport stream"),
+        ("old.wma", "Windows Media"),
+        ("-ar 8000 -c:a g726 phone.wav", "WAV file's format"),
+    ] {
+        shell(dir, &format!("ffmpeg -i a.wav {form}"));
+        let messages =
+            said(dir, &format!("analyze {} --out out", form.rsplit(' ').next().unwrap()), 1);
+        assert!(messages.contains(expected) && !messages.contains("damaged"), "{form}: {messages}");
+    }
+}
+
+#[test]
+#[ignore = "needs godot3-server and Python"]
+fn godot_and_python_open_the_exported_samples() {
+    let dir = tempfile::tempdir().unwrap();
+    let dir = dir.path();
+    let preset = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/voices/whistler.json");
+    for (bits, rate_hz) in [("16", 44_100), ("24", 48_000), ("float", 22_050)] {
+        let options = format!("--songs 1 --variations 1 --bits {bits} --sample-rate {rate_hz}");
+        shell(dir, &format!("\"$0\" export '{preset}' --to samples {options} --out {bits}"));
+    }
+    fs::write(dir.join("project.godot"), "").unwrap();
+    let log = shell(dir, "HOME=$PWD/.home godot3-server --path . --editor --quit 2>&1");
+    assert!(!String::from_utf8_lossy(&log).contains("import"), "{}", log.escape_ascii());
+    let count = |line| shell(dir, line).iter().filter(|&&byte| byte == b'\n').count();
+    let files = count("find 16 24 float -name '*.wav'");
+    assert!(files >= 6 && count("ls .import/*.sample") == files);
+    let script = "import sys, wave; it = wave.open(sys.argv[1]); print(it.getsampwidth(), it.getframerate())";
+    for (bits, expected) in [("16", "2 44100\n"), ("24", "3 48000\n")] {
+        let printed = shell(dir, &format!("python3 -c '{script}' {bits}/*/songs/*.wav"));
+        assert_eq!(printed, expected.as_bytes());
+    }
+}

@@ -1,7 +1,7 @@
 //! `mimus get`, against a server of our own on loopback.
 
-use std::io::{BufRead, BufReader, Write};
-use std::net::TcpListener;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -14,6 +14,9 @@ const KEY: &str = "s3cret+key";
 const MP3: &[u8] = b"ID3\x03 and then the sound";
 const WAV: &[u8] = b"RIFF\0\0\0\0WAVE and then the sound";
 
+trait Duplex: Read + Write {}
+impl<T: Read + Write> Duplex for T {}
+
 struct Server {
     address: String,
     /// When each request came, and its unescaped path and query.
@@ -22,16 +25,30 @@ struct Server {
 
 impl Server {
     /// `answer` gets a request's path and query, and the server's own `//host:port`.
-    fn start(mut answer: impl FnMut(&str, &str) -> Vec<u8> + Send + 'static) -> Self {
+    fn start(answer: impl FnMut(&str, &str) -> Vec<u8> + Send + 'static) -> Self {
+        Self::with_tls(None, answer)
+    }
+
+    /// A connection whose handshake fails counts as a request for nothing.
+    fn with_tls(
+        tls: Option<Arc<rustls::ServerConfig>>,
+        mut answer: impl FnMut(&str, &str) -> Vec<u8> + Send + 'static,
+    ) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let host = format!("//{}", listener.local_addr().unwrap());
-        let server = Self { address: format!("http:{host}/api"), requests: Arc::default() };
+        let scheme = if tls.is_some() { "https" } else { "http" };
+        let server = Self { address: format!("{scheme}:{host}/api"), requests: Arc::default() };
         let requests = server.requests.clone();
         std::thread::spawn(move || {
-            for mut stream in listener.incoming().flatten().take(100) {
-                let lines = BufReader::new(&stream).lines().map_while(Result::ok);
-                let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
-                let target = unescape(head[0].split(' ').nth(1).unwrap());
+            for stream in listener.incoming().flatten().take(100) {
+                let mut stream: Box<dyn Duplex> = match tls.clone() {
+                    Some(tls) => Box::new(rustls::StreamOwned::new(
+                        rustls::ServerConnection::new(tls).unwrap(),
+                        stream,
+                    )),
+                    None => Box::new(stream),
+                };
+                let target = unescape(&request_target(&mut stream));
                 requests.lock().unwrap().push((Instant::now(), target.clone()));
                 let _ = stream.write_all(&answer(&target, &host));
             }
@@ -43,12 +60,25 @@ impl Server {
     fn command(&self, dir: &Path, args: &[&str]) -> assert_cmd::Command {
         let mut command = mimus(dir, &["get", "--api", &self.address, "--out", "out"]);
         command.args(args).env("XENO_CANTO_API_KEY", KEY);
+        for name in ["ALL_PROXY", "HTTPS_PROXY", "HTTP_PROXY", "NO_PROXY", "SSL_CERT_FILE"] {
+            command.env_remove(name).env_remove(name.to_lowercase());
+        }
         command
     }
 
     /// The exit status and the messages of a run with no pauses.
     fn get(&self, dir: &Path, args: &[&str]) -> (i32, String) {
-        let output = self.command(dir, args).args(["--pause", "0"]).output().unwrap();
+        self.get_with(dir, args, &[])
+    }
+
+    /// The same with these variables in its environment.
+    fn get_with(&self, dir: &Path, args: &[&str], variables: &[(&str, &str)]) -> (i32, String) {
+        let output = self
+            .command(dir, args)
+            .envs(variables.iter().copied())
+            .args(["--pause", "0"])
+            .output()
+            .unwrap();
         let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
         assert!(!said.contains("s3cret"), "{said}");
         (output.status.code().unwrap(), said)
@@ -61,6 +91,13 @@ impl Server {
     fn gaps(&self) -> Vec<Duration> {
         self.requests.lock().unwrap().windows(2).map(|pair| pair[1].0 - pair[0].0).collect()
     }
+}
+
+/// Reads the head of a request, and gives what it asks for.
+fn request_target(stream: impl Read) -> String {
+    let lines = BufReader::new(stream).lines().map_while(Result::ok);
+    let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
+    head.first().and_then(|line| line.split(' ').nth(1)).unwrap_or_default().into()
 }
 
 fn unescape(target: &str) -> String {
@@ -287,5 +324,106 @@ fn the_manifest_of_the_corpus_asks_for_all_of_it_at_once() {
     let (server, dir) = (Server::start(|_, _| page(1, &[])), tempfile::tempdir().unwrap());
     server.get(dir.path(), &[concat!(env!("CARGO_MANIFEST_DIR"), "/recordings/manifest.csv")]);
     let targets = server.targets();
-    assert_eq!((targets.len(), targets[0].split(',').count()), (1, 56));
+    assert_eq!(targets[0].split(',').count(), 56);
+}
+
+#[test]
+fn numbers_are_asked_for_singly_where_a_list_is_refused_or_misread() {
+    let answers: [fn(&str) -> Vec<u8>; 3] = [
+        |_| reply("400 Bad Request", ""),
+        |_| page(1, &[]),
+        |host| page(9, &[entry(1, host, json!({})), entry(12, host, json!({}))]),
+    ];
+    for (to_list, requests) in answers.into_iter().zip([6, 6, 5]) {
+        let server = Server::start(move |target, host| match target.contains("nr:1,2") {
+            true => to_list(host),
+            false => two_recordings(target, host),
+        });
+        let dir = tempfile::tempdir().unwrap();
+        assert_eq!(server.get(dir.path(), &["1", "2"]).0, 0);
+        assert_eq!((saved(dir.path()).len(), server.targets().len()), (3, requests));
+    }
+}
+
+/// A server whose certificate for `name` comes from the authority in `dir/authority.pem`.
+fn tls_server(dir: &Path, name: &str) -> Server {
+    let mut authority = rcgen::CertificateParams::default();
+    authority.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
+    authority.distinguished_name.push(rcgen::DnType::CommonName, "Test authority");
+    let [authority_key, key] = [(); 2].map(|()| rcgen::KeyPair::generate().unwrap());
+    let authority = rcgen::CertifiedIssuer::self_signed(authority, authority_key).unwrap();
+    std::fs::write(dir.join("authority.pem"), authority.pem()).unwrap();
+    let own = rcgen::CertificateParams::new([name.into()]).unwrap().signed_by(&key, &authority);
+    #[allow(deprecated, reason = "it is the provider that Mimus is built with")]
+    let provider = Arc::new(rustls::crypto::ring::default_provider());
+    let config = rustls::ServerConfig::builder_with_provider(provider)
+        .with_safe_default_protocol_versions()
+        .unwrap()
+        .with_no_client_auth()
+        .with_single_cert(vec![own.unwrap().into()], key.serialize_der().try_into().unwrap());
+    Server::with_tls(Some(Arc::new(config.unwrap())), two_recordings)
+}
+
+const TRUSTED: (&str, &str) = ("SSL_CERT_FILE", "authority.pem");
+
+#[test]
+fn a_certificate_is_trusted_through_ssl_cert_file_or_named_at_once() {
+    let dir = tempfile::tempdir().unwrap();
+    let dir = dir.path();
+    for (name, variables) in [("127.0.0.1", &[][..]), ("other.example", &[TRUSTED])] {
+        let server = tls_server(dir, name);
+        let (status, said) = server.get_with(dir, &["1", "2", "great tit"], variables);
+        assert!(status == 1 && said.contains("certificate is not trusted"), "{said}");
+        assert!(server.targets().len() <= 1 && !said.contains("try again"), "{said}");
+    }
+    let server = tls_server(dir, "127.0.0.1");
+    let (status, said) = server.get_with(dir, &["1"], &[("SSL_CERT_FILE", "missing.pem")]);
+    assert!(status == 1 && said.contains("SSL_CERT_FILE names missing.pem"), "{said}");
+    assert_eq!(server.get_with(dir, &["1"], &[TRUSTED]).0, 0);
+    assert_eq!(std::fs::read(dir.join("out/Parus_major_XC1.mp3")).unwrap(), MP3);
+}
+
+/// A SOCKS 5 or HTTP proxy that leads only to `server`. It gives its address, and counts its clients.
+fn proxy(scheme: &'static str, server: &Server) -> (String, Arc<Mutex<usize>>) {
+    let (listener, clients) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(Mutex::new(0)));
+    let started = (format!("{scheme}://{}", listener.local_addr().unwrap()), clients.clone());
+    let target = server.address.split('/').nth(2).unwrap().to_owned();
+    std::thread::spawn(move || {
+        for mut client in listener.incoming().flatten().take(10) {
+            *clients.lock().unwrap() += 1;
+            if scheme == "http" {
+                assert_eq!(request_target(&client), target);
+                client.write_all(b"HTTP/1.1 200 OK\r\n\r\n").unwrap();
+            } else {
+                for answer in [&[5, 0][..], &[5, 0, 0, 1, 0, 0, 0, 0, 0, 0]] {
+                    assert!(client.read(&mut [0; 64]).unwrap() > 0);
+                    client.write_all(answer).unwrap();
+                }
+            }
+            let server = TcpStream::connect(&target).unwrap();
+            for ends in [[&client, &server], [&server, &client]] {
+                let [mut from, mut to] = ends.map(|end| end.try_clone().unwrap());
+                std::thread::spawn(move || {
+                    std::io::copy(&mut from, &mut to).and(to.shutdown(Shutdown::Write))
+                });
+            }
+        }
+    });
+    started
+}
+
+#[test]
+fn a_proxy_is_used_or_refused_and_never_bypassed() {
+    for (variable, scheme) in
+        [("ALL_PROXY", "socks5"), ("all_proxy", "socks5h"), ("HTTPS_PROXY", "http")]
+    {
+        let dir = tempfile::tempdir().unwrap();
+        let (dir, server) = (dir.path(), tls_server(dir.path(), "127.0.0.1"));
+        let (address, clients) = proxy(scheme, &server);
+        let unknown = address.replace(scheme, "gopher").replace("//", "//me:s3cret@");
+        let (status, said) = server.get_with(dir, &["1"], &[TRUSTED, (variable, &unknown)]);
+        assert!(status == 1 && said.contains(variable) && server.targets().is_empty(), "{said}");
+        let (status, said) = server.get_with(dir, &["1"], &[TRUSTED, (variable, &address)]);
+        assert_eq!((status, *clients.lock().unwrap(), server.targets().len()), (0, 2, 2), "{said}");
+    }
 }

@@ -12,6 +12,7 @@ mod export;
 mod fit;
 mod formats;
 mod get;
+mod labels;
 mod preset;
 mod render;
 mod report;

@@ -1,6 +1,6 @@
 use id3::TagLike;
 
-use crate::audio::wav::chunk;
+use crate::audio::bytes::chunk;
 use crate::audio::*;
 
 /// The credit, as one line, of a WAV file with this `name`, `chunks` after its sound, and manifest.

@@ -1,2 +1,3 @@
+mod channels;
 mod credits;
 mod sound;

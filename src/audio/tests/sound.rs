@@ -2,7 +2,9 @@ use std::f64::consts::TAU;
 use std::io::Cursor;
 use std::path::Path;
 
-use crate::audio::wav::chunk;
+use crate::audio::block::Block;
+use crate::audio::bytes::chunk;
+use crate::audio::edits::Edits;
 use crate::audio::*;
 
 fn tone(hz: f64, rate_hz: u32, count: usize) -> Vec<f32> {
@@ -73,11 +75,11 @@ fn streaming_equals_resampling_the_whole() {
 }
 
 #[test]
-fn written_files_come_back_to_half_a_step() {
+fn written_files_come_back_to_half_a_step_and_the_dither() {
     let folder = tempfile::tempdir().unwrap();
     let (path, sound) = (folder.path().join("a.wav"), tone(441.0, 8000, 4000));
     for (format, step) in [
-        (WavFormat::Pcm16, 32_768f32.recip()),
+        (WavFormat::Pcm16, 3.0 / 32_768.0),
         (WavFormat::Pcm24, 8_388_608f32.recip()),
         (WavFormat::Float, 0.0),
     ] {
@@ -134,7 +136,7 @@ fn a_silent_or_inverted_channel_and_an_offset_do_no_harm() {
     assert_eq!(stereo(|x| [0.0, x]), "");
     assert_eq!(stereo(|x| [1.5 * x, 0.5 * x]), "");
     assert_eq!(stereo(|x| [x + 0.2, x + 0.1]), "");
-    assert_eq!(stereo(|x| [x, -x]), "channel 2 is inverted, and was turned back");
+    assert!(stereo(|x| [x, -x]).ends_with("so channel 1 is used alone"));
 }
 
 #[test]
@@ -183,12 +185,57 @@ fn what_is_past_the_limits_or_no_sound_is_refused() {
 }
 
 #[test]
-fn mono_is_for_the_centre_and_many_channels_for_no_loudspeaker() {
-    for (channels, mask) in [(1, 4), (2, 3), (4, 0)] {
-        assert_eq!(wav_bytes(&[0.0; 4], 8000, channels, WavFormat::Pcm24)[40], mask);
+fn mono_and_stereo_have_the_plain_header_and_many_channels_no_loudspeakers() {
+    use WavFormat::*;
+    for (channels, format, tag) in [
+        (1, Pcm24, 1),
+        (2, Pcm16, 1),
+        (1, Float, 3),
+        (2, Float, 3),
+        (3, Pcm24, 0xfffe),
+        (4, Float, 0xfffe),
+    ] {
+        let bytes = wav_bytes(&vec![0.25; 3 * channels], 8000, channels, format);
+        assert_eq!(u16::from_le_bytes([bytes[20], bytes[21]]), tag);
+        assert!(bytes.len().is_multiple_of(2) && usize::from(bytes[4]) == bytes.len() - 8);
+        assert!(channels <= 2 || bytes[40..44] == [0; 4]);
+        let peer = hound::WavReader::new(&bytes[..]).unwrap();
+        assert_eq!((usize::from(peer.spec().channels), peer.duration()), (channels, 3));
     }
-    assert_eq!(
-        open(&wav_bytes(&[0.0; 80], 8000, 1, WavFormat::Pcm16)).unwrap().seconds(),
-        Some(0.01)
-    );
+}
+
+#[test]
+fn dither_keeps_a_tone_under_half_a_step_and_leaves_silence_alone() {
+    let faint: Vec<f32> = tone(441.0, 8000, 80_000).iter().map(|x| 0.8 * x / 32_768.0).collect();
+    let sound = [&faint[..], &[0.0; 100]].concat();
+    let (back, _) = read(&wav_bytes(&sound, 8000, 1, WavFormat::Pcm16), 8000, 999);
+    let product = |other: &[f32]| faint.iter().zip(other).map(|(a, b)| a * b).sum::<f32>();
+    assert!((product(&back) / product(&faint) - 1.0).abs() < 0.02);
+    assert_eq!(back[80_000..], [0.0; 100]);
+}
+
+#[test]
+fn only_integers_past_full_scale_clip() {
+    let folder = tempfile::tempdir().unwrap();
+    let clipped_db = |sample, format| {
+        let mut writer = WavWriter::create(folder.path().join("a.wav"), 8000, 1, format).unwrap();
+        writer.write(&[sample, 0.0]).unwrap();
+        writer.clipped_db().map(f32::round)
+    };
+    assert_eq!(clipped_db(-2.0, WavFormat::Pcm24), Some(6.0));
+    assert_eq!(clipped_db(1.000_001, WavFormat::Pcm16).or(clipped_db(2.0, WavFormat::Float)), None);
+}
+
+#[test]
+fn edits_keep_their_stretches_across_blocks() {
+    let mut edits = Edits::new(vec![0.002..0.005, 0.007..0.008, 0.0079..0.011]).unwrap();
+    assert_eq!(edits.kept_frames(10, 1000), 6);
+    let cut = |first: u8| {
+        let samples = (first..first + 4).flat_map(|n| [f32::from(n); 2]).collect();
+        let mut block = Block { samples, sample_rate: 1000, channels: 2 };
+        edits.apply(&mut block);
+        block.samples.into_iter().step_by(2)
+    };
+    assert!([0, 4, 8, 12].into_iter().flat_map(cut).eq([2.0, 3.0, 4.0, 7.0, 8.0, 9.0, 10.0]));
+    assert!(Edits::new(vec![5.0..6.0, 1.0..2.0]).is_none());
 }

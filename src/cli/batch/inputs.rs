@@ -1,15 +1,12 @@
-//! From the files and folders that the user names to the files of a batch, and their sound.
+//! From the files and folders that the user names to the files of a batch.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::ensure;
 
-use super::{say, unique_stems, warn};
-use crate::audio::{self, MonoReader};
-use crate::extract::RATE;
-use crate::files::{self, FileError};
+use super::say;
+use crate::{audio, files};
 
 /// One file of a batch.
 #[derive(Clone, Debug)]
@@ -50,7 +47,7 @@ impl Recordings {
     }
 
     /// This shard's part of the whole batch.
-    pub(in crate::cli) fn share(&self, all: Vec<Input>) -> Vec<Input> {
+    pub(in crate::cli) fn share<T>(&self, all: Vec<T>) -> Vec<T> {
         let Shard { index, count } = self.shard.unwrap_or(Shard { index: 1, count: 1 });
         if index > all.len() {
             say(format_args!("shard {index}/{count} has no recordings"));
@@ -94,51 +91,10 @@ pub(in crate::cli) fn find(
     things: &str,
     wanted: impl Fn(&Path) -> bool,
 ) -> anyhow::Result<Vec<Input>> {
-    let (mut found, mut seen) = (Vec::new(), HashSet::new());
-    let mut waiting: Vec<PathBuf> = paths.iter().rev().cloned().collect();
-    while let Some(path) = waiting.pop() {
-        if !path.is_dir() {
-            // Links to one file under two names are two inputs, each with its own outputs.
-            let folder =
-                std::path::absolute(&path).ok().and_then(|at| at.parent()?.canonicalize().ok());
-            let place = folder.zip(path.file_name()).map(|(folder, name)| folder.join(name));
-            if seen.insert(place.unwrap_or_else(|| path.clone())) {
-                files::protect(&path);
-                found.push(path);
-            }
-        } else if seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
-            let inside = list(&path).into_iter().rev();
-            waiting.extend(inside.filter(|path| path.is_dir() || wanted(path)));
-        }
-    }
+    let found = files::find(paths, wanted);
+    found.iter().for_each(files::protect);
     let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
     ensure!(!found.is_empty(), "found no {things} in {}", names.join(", "));
-    let stems = unique_stems(&found);
+    let stems = files::unique_stems(&found);
     Ok(found.into_iter().zip(stems).map(|(path, stem)| Input { path, stem }).collect())
-}
-
-/// A folder's entries in order, without hidden ones such as macOS's `._song.wav`.
-fn list(folder: &Path) -> Vec<PathBuf> {
-    let entries = folder.read_dir().inspect_err(|error| warn(folder, error));
-    let entries = entries.into_iter().flatten().flatten();
-    let shown = entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    let mut paths: Vec<PathBuf> = shown.map(|entry| entry.path()).collect();
-    paths.sort();
-    paths
-}
-
-/// Hands `work` a recording as chunks at the rate of analysis, and then tells of its faults.
-pub(in crate::cli) fn listen<T>(
-    path: &Path,
-    work: impl FnOnce(
-        &mut (dyn Iterator<Item = Result<Vec<f32>, FileError>> + Send),
-    ) -> Result<T, FileError>,
-) -> Result<T, FileError> {
-    let mut reader = MonoReader::open(path, RATE)?;
-    let result = work(&mut std::iter::from_fn(|| {
-        let mut chunk = Vec::new();
-        reader.read(RATE as usize, &mut chunk).map(|count| (count > 0).then_some(chunk)).transpose()
-    }));
-    reader.warnings().iter().for_each(|warning| warn(path, warning));
-    result
 }

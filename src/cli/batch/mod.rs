@@ -1,7 +1,6 @@
 //! What every command that takes many files shares: finding them, progress, and messages.
 
 mod inputs;
-mod stems;
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
@@ -15,9 +14,9 @@ use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::iter::Either;
 use rayon::prelude::*;
 
-pub(super) use inputs::{Input, Recordings, find, find_recordings, listen};
-pub(super) use stems::unique_stems;
+pub(super) use inputs::{Input, Recordings, find, find_recordings};
 
+pub(super) use crate::files::unique_stems;
 pub(super) use crate::report::count;
 
 pub(super) const CLIPS: &str = "its loudest notes clip; use --bits float";
@@ -96,11 +95,11 @@ pub(super) struct Outcome<T> {
 impl<T> Outcome<T> {
     /// An error if any input failed. Return it last, after the summary.
     pub(super) fn status(&self) -> anyhow::Result<()> {
-        const MOST_NAMED: usize = 5;
+        const MAX_NAMED: usize = 5;
         let (failed, all) =
             (self.failed.len(), count(self.failed.len() + self.done.len(), "input"));
-        let names = self.failed[..failed.min(MOST_NAMED)].join(", ");
-        let more = if failed > MOST_NAMED { ", ..." } else { "" };
+        let names = self.failed[..failed.min(MAX_NAMED)].join(", ");
+        let more = if failed > MAX_NAMED { ", ..." } else { "" };
         ensure!(failed == 0, "{failed} of {all} failed, as told above: {names}{more}");
         Ok(())
     }

@@ -44,9 +44,14 @@ pub(super) fn run(Args { recordings, out, seed }: Args) -> anyhow::Result<()> {
 
     let folders = [out.join("presets"), out.join("paper")];
     let fit = |inputs: &[Input], folder, method| {
-        fit::fit_all(inputs, folder, None, false, |_| {
-            Ok(FitOptions { method, seed, ..FitOptions::default() })
-        })
+        let tasks: Vec<_> = inputs.iter().map(super::focus::Task::whole).collect();
+        fit::fit_all(
+            &tasks,
+            folder,
+            None,
+            false,
+            &FitOptions { method, seed, ..FitOptions::default() },
+        )
     };
     let full = fit(&inputs, &folders[0], Method::Full);
     let fitted: Vec<Input> = full.done.iter().map(|fitted| fitted.input.clone()).collect();

@@ -83,7 +83,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     if !numbers.is_empty() || !species.is_empty() {
         let key = std::env::var(KEY_VARIABLE).unwrap_or_default();
         ensure!(!key.trim().is_empty(), WrongCall(format!("xeno-canto needs a key; {KEY_ADVICE}")));
-        let client = Client::new(&args.api, key.trim(), args.pause);
+        let client = Client::new(&args.api, key.trim(), args.pause)?;
         result = Run { args: &args, client, folder, tally: &mut tally }.all(&numbers, &species);
     }
     let Tally { downloaded, present, failed } = tally;
@@ -153,7 +153,7 @@ struct Run<'a> {
 impl Run<'_> {
     fn all(&mut self, numbers: &[u64], species: &[&str]) -> Result<(), Error> {
         let mut found = Vec::new();
-        for numbers in numbers.chunks(xeno_canto::NUMBERS_A_REQUEST) {
+        for numbers in numbers.chunks(xeno_canto::NUMBERS_PER_REQUEST) {
             found.extend(self.look_up(numbers)?);
         }
         for name in species {
@@ -175,15 +175,9 @@ impl Run<'_> {
     }
 
     fn look_up(&mut self, numbers: &[u64]) -> Result<Vec<Recording>, Error> {
-        let found = match self.client.by_numbers(numbers) {
-            Err(Error::Request(problem)) => {
-                numbers.iter().for_each(|id| self.fail(format_args!("XC{id}"), &problem));
-                return Ok(Vec::new());
-            }
-            other => other?,
-        };
-        for id in numbers.iter().filter(|&&id| found.iter().all(|recording| recording.id != id)) {
-            self.fail(format_args!("XC{id}"), "xeno-canto has no recording with this number");
+        let mut found = Vec::new();
+        for (id, result) in numbers.iter().zip(self.client.by_numbers(numbers)?) {
+            found.extend(result.map_err(|problem| self.fail(format_args!("XC{id}"), problem)));
         }
         let (allowed, others): (Vec<_>, Vec<_>) =
             found.into_iter().partition(|found| self.args.allows(found));

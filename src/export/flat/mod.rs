@@ -27,6 +27,9 @@ pub(crate) struct Options {
     pub songs: usize,
     /// How many samples to make of each syllable type.
     pub variations: usize,
+    /// Those of the samples.
+    pub sample_rate: u32,
+    pub format: crate::audio::WavFormat,
     pub seed: u64,
 }
 

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 ///
 /// A stem that is unique stays as it is. The others gain what tells them apart: their nearest
 /// folders (`north-dawn`, `south-dawn`), their extension (`dawn-wav`, `dawn-mp3`), or a number.
-pub(in crate::cli) fn unique_stems(paths: &[impl AsRef<Path>]) -> Vec<String> {
+pub(crate) fn unique_stems(paths: &[impl AsRef<Path>]) -> Vec<String> {
     let mut stems: Vec<String> = paths.iter().map(|path| text(path.as_ref().file_stem())).collect();
     let mut groups: HashMap<String, Vec<usize>> = HashMap::new();
     for (index, stem) in stems.iter().enumerate() {

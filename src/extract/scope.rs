@@ -1,0 +1,111 @@
+//! Where to listen in one recording: the times, the bands and the channels.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use super::RATE;
+use super::focus::Region;
+use crate::audio::{ChannelChange, MonoReader};
+use crate::files::{self, FileError};
+use crate::labels::Selection;
+
+/// The default is all of the mix.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Scope {
+    /// None means everywhere.
+    pub regions: Vec<Region>,
+    /// In order. None means the mix throughout.
+    pub channels: Vec<ChannelChange>,
+}
+
+/// A recording's sound, a second at a time.
+pub(crate) type Chunks<'a> = &'a mut (dyn Iterator<Item = Result<Vec<f32>, FileError>> + Send);
+
+impl Scope {
+    /// One region, or everywhere; on one channel, counted from 0, or in the mix.
+    pub(crate) fn new(region: Option<Region>, channel: Option<usize>) -> Self {
+        let channels = channel.map(|_| ChannelChange { from_s: 0.0, channel });
+        Self { regions: Vec::from_iter(region), channels: Vec::from_iter(channels) }
+    }
+
+    /// The parts of `boxes` within the same limits, if any have a length.
+    ///
+    /// If none lies on `channel`, they are all sought there.
+    pub(crate) fn of_boxes(
+        boxes: &[Selection],
+        limit: Option<Region>,
+        channel: Option<usize>,
+    ) -> Option<Self> {
+        let Region { time_s, band_hz } = limit.unwrap_or(Region::EVERYWHERE);
+        let is_on_channel = |it: &&Selection| channel.is_some() && it.channel == channel;
+        let is_narrowed = boxes.iter().any(|it| is_on_channel(&it));
+        let placed = boxes.iter().filter(|it| !is_narrowed || is_on_channel(it)).filter_map(|it| {
+            let (low_hz, high_hz) = it.label.band_hz.unwrap_or((0.0, f32::INFINITY));
+            let region = Region::new(
+                it.label.onset_s.max(time_s.start)..it.label.offset_s.min(time_s.end),
+                low_hz.max(band_hz.start)..high_hz.min(band_hz.end),
+            );
+            let has_area = !region.time_s.is_empty() && !region.band_hz.is_empty();
+            has_area.then_some((region, channel.or(it.channel)))
+        });
+        let placed: Vec<_> = placed.collect();
+        let channels = channel_changes(&placed);
+        (!placed.is_empty())
+            .then(|| Self { regions: placed.into_iter().map(|it| it.0).collect(), channels })
+    }
+
+    /// The channel that is heard at a time, unless it is the mix.
+    pub(crate) fn channel_at(&self, time_s: f64) -> Option<usize> {
+        let due = self.channels.partition_point(|change| change.from_s <= time_s);
+        self.channels[..due].last()?.channel
+    }
+
+    /// Opens a recording on these channels, at the rate of analysis.
+    pub(crate) fn open(&self, path: &Path) -> Result<MonoReader, FileError> {
+        MonoReader::open(path, RATE)?.with_channels(&self.channels)
+    }
+
+    /// Hands `work` a recording's sound, and then warns of its faults.
+    pub(crate) fn listen<T>(
+        &self,
+        path: &Path,
+        work: impl FnOnce(Chunks) -> Result<T, FileError>,
+    ) -> Result<T, FileError> {
+        let mut reader = self.open(path)?;
+        let result = work(&mut std::iter::from_fn(|| {
+            let mut chunk = Vec::new();
+            reader
+                .read(RATE as usize, &mut chunk)
+                .map(|count| (count > 0).then_some(chunk))
+                .transpose()
+        }));
+        reader.warnings().iter().for_each(|warning| files::warn(path, warning));
+        result
+    }
+}
+
+/// The channel of the boxes that are open, or the mix while they differ. It changes midway between boxes.
+fn channel_changes(boxes: &[(Region, Option<usize>)]) -> Vec<ChannelChange> {
+    let edges = boxes
+        .iter()
+        .flat_map(|(it, channel)| [(it.time_s.start, 1, *channel), (it.time_s.end, -1, *channel)]);
+    let mut edges: Vec<(f64, i32, Option<usize>)> = edges.collect();
+    edges.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut open, mut changes) = (BTreeMap::new(), Vec::<ChannelChange>::new());
+    let mut closed_s = Some(f64::NEG_INFINITY);
+    for moment in edges.chunk_by(|a, b| a.0 == b.0) {
+        moment.iter().for_each(|&(_, step, channel)| *open.entry(channel).or_insert(0) += step);
+        open.retain(|_, count| *count > 0);
+        let time_s = moment[0].0;
+        let Some(&first) = open.keys().next() else {
+            closed_s = Some(time_s);
+            continue;
+        };
+        let channel = first.filter(|_| open.len() == 1);
+        let from_s = closed_s.take().map_or(time_s, |closed_s| closed_s.midpoint(time_s).max(0.0));
+        if channel != changes.last().and_then(|last| last.channel) {
+            changes.push(ChannelChange { from_s, channel });
+        }
+    }
+    changes
+}

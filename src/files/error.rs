@@ -1,0 +1,44 @@
+//! The error of everything that reads or writes a file.
+
+use std::fmt::Display;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Why a file could not be read or written. Its message names the file and the cause.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {problem}", path.display())]
+pub struct FileError {
+    path: PathBuf,
+    problem: String,
+}
+
+impl FileError {
+    pub(crate) fn new(path: &Path, problem: impl Display) -> Self {
+        Self { path: path.to_owned(), problem: problem.to_string() }
+    }
+
+    /// The system's error, in words that say what to do about it.
+    pub(crate) fn io(path: &Path, error: io::Error) -> Self {
+        use io::ErrorKind::*;
+        let problem = match error.kind() {
+            NotFound => "there is no such file or folder; check the path",
+            PermissionDenied => "permission denied; check who may read and write there",
+            StorageFull | QuotaExceeded => "the disk is full; free some space, or write elsewhere",
+            ReadOnlyFilesystem => "the disk is read-only; write elsewhere",
+            IsADirectory => "this is a folder, where a file was expected",
+            NotADirectory | AlreadyExists => "a file stands where a folder is needed",
+            _ => return Self::new(path, error),
+        };
+        Self::new(path, problem)
+    }
+
+    /// The message without the path.
+    pub(crate) fn problem(&self) -> &str {
+        &self.problem
+    }
+
+    /// The file at fault.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+}
