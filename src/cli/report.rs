@@ -19,8 +19,8 @@ const MAX_FOLDERS: usize = 6;
 
 /// Compare presets with their recordings, and with noise
 ///
-/// Each recording is compared with the preset of the same stem, over the syllables that are found
-/// in the recording. Writes index.html, a page for each recording, plots, and tables of the whole,
+/// Each recording is compared with the preset of the same stem, over the syllables of that preset's
+/// bird, sung or not. Writes index.html, a page for each recording, plots, and tables of the whole,
 /// by clip and by syllable, as CSV and JSON.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -48,6 +48,9 @@ pub(super) struct Options {
     /// Score one syllable a recording, as the paper did: the one that the last --presets matches best
     #[arg(long)]
     one_syllable: bool,
+    /// Also score the syllables of other birds, noise and speech, which a fit leaves out
+    #[arg(long)]
+    all_syllables: bool,
     /// Leave the players out of the pages, so that they hold no one's recordings
     #[arg(long)]
     no_audio: bool,
@@ -93,6 +96,7 @@ pub(super) fn write(
         seed: options.seed,
         add_background: options.add_background,
         one_syllable: options.one_syllable,
+        all_syllables: options.all_syllables,
     };
     let job = Job {
         folders,
@@ -149,7 +153,7 @@ impl Job<'_> {
     fn score(&self, input: &Input) -> anyhow::Result<(Option<Clip>, usize)> {
         let recording = InputRecording::read(&input.stem, &input.path)?;
         recording.warnings.iter().for_each(|warning| batch::warn(&input.path, warning));
-        if recording.spans_s.is_empty() {
+        if recording.syllables.is_empty() {
             let reason = "no syllables were found in it, so it is left out";
             batch::warn(&input.path, reason);
             self.note(input, reason.into());

@@ -4,7 +4,7 @@ use super::baseline::Baseline;
 use super::errors::Condition;
 use super::frames::{length_s, sample_range};
 use super::measure::Measure;
-use super::results::{Evaluation, Results};
+use super::results::{Evaluation, RecordedSyllable, Results};
 use super::warnings::Warning;
 use crate::dsp::stats::{rms, weighted_quantile};
 
@@ -25,28 +25,34 @@ const WRONG_LEVEL_DB: f32 = 6.0;
 /// A fault in less of the sound than this does not explain a score.
 const MIN_FAULT_SHARE: f32 = 0.2;
 
-/// `syllables` come with their lengths.
+/// `conditions` are those of the scored syllables, with their lengths.
 pub(super) fn of_recording<'a>(
     recording: &[f32],
-    syllables: impl Iterator<Item = (&'a Condition, f32)> + Clone,
+    conditions: impl Iterator<Item = (&'a Condition, f32)> + Clone,
+    syllables: &[RecordedSyllable],
 ) -> Vec<Warning> {
-    let margin_db =
-        weighted_quantile(syllables.clone().map(|(found, length)| (found.margin_db, length)), 0.5);
+    let margins = conditions.clone().map(|(found, length_s)| (found.margin_db, length_s));
+    let margin_db = weighted_quantile(margins, 0.5);
     let samples = recording.iter().filter(|sample| sample.abs() >= NEAR_FULL_SCALE).count();
-    let share = syllables.clone().map(|(found, length)| found.overlap * length).sum::<f32>()
-        / syllables.map(|(_, length)| length).sum::<f32>();
+    let scored_s: f32 = conditions.clone().map(|(_, length_s)| length_s).sum();
+    let share =
+        conditions.map(|(found, length_s)| found.overlap * length_s).sum::<f32>() / scored_s;
+    let unscored = syllables.iter().filter(|syllable| !syllable.is_scored);
+    let unscored_s: f32 = unscored.map(|syllable| length_s(&syllable.span_s)).sum();
+    let unscored_share = unscored_s / (unscored_s + scored_s);
     raised([
         (margin_db < NOISY_DB, Warning::Noisy { margin_db }),
         (samples >= CLIPPED_SAMPLES, Warning::Clipped { samples }),
         (share >= OVERLAP_SHARE, Warning::Overlap { share }),
+        (unscored_share >= MIN_FAULT_SHARE, Warning::OtherSounds { share: unscored_share }),
     ])
 }
 
 impl Results {
     /// What is wrong with `sound`, whose evaluation is `fit`.
     pub(crate) fn faults(&self, fit: &Evaluation, sound: &[f32]) -> Vec<Warning> {
-        let lengths_s = self.spans_s.iter().map(length_s);
-        let levels = fit.syllables.iter().zip(lengths_s);
+        let scored = fit.syllables.iter().zip(&self.syllables).filter(|pair| pair.1.is_scored);
+        let levels = scored.map(|(found, syllable)| (found, length_s(&syllable.span_s)));
         let (heard, missed): (Vec<_>, Vec<_>) = levels.partition(|(found, _)| found.is_sung());
         let [missed_s, heard_s] =
             [&missed, &heard].map(|part| part.iter().map(|pair| pair.1).sum::<f32>());
@@ -55,7 +61,7 @@ impl Results {
             0.5,
         );
         let energy = |samples: &[f32]| rms(samples).powi(2) * samples.len() as f32;
-        let spans = self.found_s.iter().map(sample_range);
+        let spans = self.bird_spans_s.iter().map(sample_range);
         let inside: f32 = spans.map(|span| energy(sound.get(span).unwrap_or_default())).sum();
         let share = 1.0 - inside / energy(sound);
         let cents = fit.scores[Measure::Pitch];
@@ -64,7 +70,7 @@ impl Results {
         raised([
             (
                 missed_s >= MIN_FAULT_SHARE * (missed_s + heard_s),
-                Warning::Missed { count: missed.len(), of: self.spans_s.len() },
+                Warning::Missed { count: missed.len(), of: self.scored() },
             ),
             (share >= MIN_FAULT_SHARE, Warning::Extra { share }),
             (mostly_heard && cents >= OUT_OF_TUNE_CENTS, Warning::OutOfTune { cents }),

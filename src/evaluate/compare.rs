@@ -1,7 +1,5 @@
 //! Compares sounds and the baselines with a recording, syllable by syllable.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::background::Background;
@@ -9,7 +7,7 @@ use super::baseline::Baseline;
 use super::errors::{Condition, Reference};
 use super::frames::{cut, length_s, spectra, unit_gain};
 use super::measure::{Measure, Scores};
-use super::results::{Evaluation, Results, SyllableResult};
+use super::results::{Evaluation, RecordedSyllable, Results, SyllableResult};
 use super::{checks, features};
 use crate::dsp::random::split;
 
@@ -23,48 +21,47 @@ pub(crate) struct Settings {
     /// Whether only the syllable that the last sound matches best is kept, as Zúñiga and Reiss
     /// scored only the one that they had fitted.
     pub one_syllable: bool,
+    /// Whether other birds' syllables are to be scored too.
+    pub all_syllables: bool,
 }
 
-/// Compares `sounds` and the baselines with `recording` during the syllables `found_s`,
-/// which are in order.
-/// All are mono, at [`RATE_HZ`] and on one timeline.
+/// Compares `sounds` and the baselines with `recording` during its `syllables`, which are in order.
+/// All are mono, at `RATE_HZ` and on one timeline.
 pub(crate) fn evaluate(
     recording: &[f32],
-    found_s: Vec<Range<f64>>,
+    syllables: &[RecordedSyllable],
     sounds: &[&[f32]],
     settings: Settings,
 ) -> (Results, Vec<Evaluation>) {
-    let evaluator = Evaluator {
-        recording,
-        background: Background::measure(recording, &found_s),
-        sounds,
-        settings,
+    let spans_s: Vec<_> = syllables.iter().map(|syllable| syllable.span_s.clone()).collect();
+    let background = Background::measure(recording, &spans_s);
+    let evaluator = Evaluator { recording, background, sounds, settings };
+    let rows: Vec<MeasuredSyllable> =
+        syllables.par_iter().enumerate().map(|(index, it)| evaluator.measure(index, it)).collect();
+    let scored = || rows.iter().filter(|row| row.syllable.is_scored);
+    let conditions = scored().map(|row| (&row.condition, length_s(&row.syllable.span_s)));
+    let warnings = checks::of_recording(recording, conditions, syllables);
+
+    let distance = |row: &MeasuredSyllable| {
+        row.results[sounds.len().saturating_sub(1)].scores[Measure::Distance]
     };
-    let mut rows: Vec<ScoredSyllable> = found_s
-        .par_iter()
-        .enumerate()
-        .map(|(index, span_s)| evaluator.score(index, span_s))
-        .collect();
-    let warnings = checks::of_recording(
-        recording,
-        rows.iter().map(|row| (&row.condition, length_s(&row.span_s))),
-    );
-    if settings.one_syllable {
-        let distance = |row: &ScoredSyllable| {
-            row.results[sounds.len().saturating_sub(1)].scores[Measure::Distance]
-        };
-        rows = Vec::from_iter(rows.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))));
-    }
-    let column = |index: usize| Evaluation {
-        syllables: rows.iter().map(|row| row.results[index]).collect(),
-        scores: Scores::pool(
-            rows.iter().map(|row| (row.results[index].scores, length_s(&row.span_s))),
-        ),
+    let kept = match settings.one_syllable {
+        true => Vec::from_iter(scored().min_by(|a, b| distance(a).total_cmp(&distance(b)))),
+        false => Vec::from_iter(&rows),
+    };
+    let column = |index: usize| {
+        let scored = kept.iter().filter(|row| row.syllable.is_scored);
+        Evaluation {
+            syllables: kept.iter().map(|row| row.results[index]).collect(),
+            scores: Scores::pool(
+                scored.map(|row| (row.results[index].scores, length_s(&row.syllable.span_s))),
+            ),
+        }
     };
     let results = Results {
-        spans_s: rows.iter().map(|row| row.span_s.clone()).collect(),
-        found_s,
-        features: rows.iter().map(|row| row.features).collect(),
+        syllables: kept.iter().map(|row| row.syllable.clone()).collect(),
+        features: kept.iter().map(|row| row.features).collect(),
+        bird_spans_s: scored().map(|row| row.syllable.span_s.clone()).collect(),
         baselines: (sounds.len()..).take(Baseline::ALL.len()).map(column).collect(),
         warnings,
     };
@@ -80,8 +77,8 @@ struct Evaluator<'a> {
 }
 
 /// Everything about one recorded syllable.
-struct ScoredSyllable {
-    span_s: Range<f64>,
+struct MeasuredSyllable {
+    syllable: RecordedSyllable,
     features: features::Features,
     condition: Condition,
     /// Those of the sounds, and then those of the baselines.
@@ -89,7 +86,8 @@ struct ScoredSyllable {
 }
 
 impl Evaluator<'_> {
-    fn score(&self, index: usize, span_s: &Range<f64>) -> ScoredSyllable {
+    fn measure(&self, index: usize, syllable: &RecordedSyllable) -> MeasuredSyllable {
+        let span_s = &syllable.span_s;
         let seed = split(self.settings.seed, index as u64);
         let mut recorded = cut(self.recording, span_s);
         let features = features::measure(&recorded);
@@ -119,6 +117,11 @@ impl Evaluator<'_> {
             let level_db = reference.compare(&spectra(&sound), &mut scores);
             SyllableResult { features: own, scores, level_db }
         });
-        ScoredSyllable { span_s: span_s.clone(), features, condition, results: results.collect() }
+        MeasuredSyllable {
+            syllable: syllable.clone(),
+            features,
+            condition,
+            results: results.collect(),
+        }
     }
 }

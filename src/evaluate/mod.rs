@@ -1,6 +1,6 @@
 //! How close a sound comes to a recording, syllable by syllable, and how noise would do.
 //!
-//! The syllables are those found in the recording, so a preset cannot choose where it is judged.
+//! The syllables are those found in the recording, and the caller says which of them count.
 //! `docs/reports.md` defines each measure.
 
 mod background;
@@ -23,6 +23,6 @@ pub(crate) use baseline::Baseline;
 pub(crate) use compare::{Settings, evaluate};
 pub(crate) use frames::{RATE_HZ, cut, sample_range};
 pub(crate) use measure::{Measure, Scores};
-pub(crate) use results::{Evaluation, Results};
+pub(crate) use results::{Evaluation, RecordedSyllable, Results};
 pub(crate) use summary::Comparison;
 pub(crate) use warnings::Warning;

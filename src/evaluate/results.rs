@@ -6,10 +6,18 @@ use super::features::Features;
 use super::measure::Scores;
 use super::warnings::Warning;
 
+/// A syllable that was found in a recording.
+#[derive(Clone)]
+pub(crate) struct RecordedSyllable {
+    pub span_s: Range<f64>,
+    /// Whether it counts in the recording's scores and warnings. It is measured either way.
+    pub is_scored: bool,
+}
+
 /// A sound's scores against a recording.
 pub(crate) struct Evaluation {
     pub syllables: Vec<SyllableResult>,
-    /// Over all syllables, each weighted by its length.
+    /// Over the scored syllables, each weighted by its length.
     pub scores: Scores,
 }
 
@@ -32,14 +40,24 @@ impl SyllableResult {
 
 /// What was measured of one recording, whatever is compared with it.
 pub(crate) struct Results {
-    /// The syllables that were scored.
-    pub spans_s: Vec<Range<f64>>,
-    /// All that were found.
-    pub(super) found_s: Vec<Range<f64>>,
-    /// The features of the recording's own syllables.
+    /// The syllables that were measured, and the recording's own features in each.
+    pub syllables: Vec<RecordedSyllable>,
     pub features: Vec<Features>,
-    /// In the order of [`Baseline::ALL`].
+    /// The bird's syllables, even if only one of them was kept.
+    pub(super) bird_spans_s: Vec<Range<f64>>,
+    /// In the order of `Baseline::ALL`.
     pub baselines: Vec<Evaluation>,
     /// What makes the recording hard to fit or to score.
     pub warnings: Vec<Warning>,
+}
+impl Results {
+    /// How many syllables count in the scores.
+    pub(crate) fn scored(&self) -> usize {
+        self.syllables.iter().filter(|syllable| syllable.is_scored).count()
+    }
+
+    /// How many were measured, but do not count.
+    pub(crate) fn unscored(&self) -> usize {
+        self.syllables.len() - self.scored()
+    }
 }

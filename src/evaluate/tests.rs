@@ -28,9 +28,12 @@ fn recording() -> Vec<f32> {
     mixed(&whistles(3000.0, 0.2), white_noise(1), 0.002)
 }
 
+fn syllables() -> [RecordedSyllable; 2] {
+    SPANS_S.map(|span_s| RecordedSyllable { span_s, is_scored: true })
+}
+
 fn score(recording: &[f32], sound: &[f32]) -> (Results, Evaluation) {
-    let (results, mut sounds) =
-        evaluate(recording, SPANS_S.to_vec(), &[sound], Settings::default());
+    let (results, mut sounds) = evaluate(recording, &syllables(), &[sound], Settings::default());
     (results, sounds.remove(0))
 }
 
@@ -80,7 +83,7 @@ fn the_bird_without_its_background_is_a_good_fit() {
 fn an_added_background_brings_the_features_close() {
     let settings = Settings { add_background: true, ..Settings::default() };
     let (recording, bird) = (recording(), whistles(3000.0, 0.2));
-    let (_, with) = evaluate(&recording, SPANS_S.to_vec(), &[&bird], settings);
+    let (_, with) = evaluate(&recording, &syllables(), &[&bird], settings);
     let (_, without) = score(&recording, &bird);
     for measure in [Measure::Centroid, Measure::Bandwidth, Measure::Flatness] {
         assert!(with[0].scores[measure] < 0.2 * without.scores[measure], "{measure:?}");
@@ -169,7 +172,8 @@ fn any_span_of_any_sound_scores_within_bounds() {
         let sound = noise(seed + 99, up_to(7.0), up_to(9000.0));
         let start_s = up_to(0.2);
         let span_s = start_s..start_s + 1e-4 + up_to(0.4).powi(2);
-        let (results, fits) = evaluate(&recording, vec![span_s], &[&sound], Settings::default());
+        let syllables = [RecordedSyllable { span_s, is_scored: true }];
+        let (results, fits) = evaluate(&recording, &syllables, &[&sound], Settings::default());
         for scores in results.baselines.iter().chain(&fits).map(|found| found.scores) {
             assert!((0.0..=1.0).contains(&scores[Measure::Distance]));
             assert!(

@@ -8,6 +8,7 @@ pub(crate) enum Warning {
     Noisy { margin_db: f32 },
     Clipped { samples: usize },
     Overlap { share: f32 },
+    OtherSounds { share: f32 },
     Stale,
     Missed { count: usize, of: usize },
     Extra { share: f32 },
@@ -23,6 +24,7 @@ impl Warning {
             Self::Noisy { .. } => "noisy",
             Self::Clipped { .. } => "clipped",
             Self::Overlap { .. } => "overlapping birds",
+            Self::OtherSounds { .. } => "other sounds",
             Self::Stale => "stale",
             Self::Missed { .. } => "missed syllables",
             Self::Extra { .. } => "extra sound",
@@ -52,6 +54,12 @@ impl fmt::Display for Warning {
                  probably a second bird, or one with two voices.",
                 100.0 * share
             ),
+            Self::OtherSounds { share } => write!(
+                out,
+                "{:.0}% of the time in syllables was taken for other birds, noise or speech, \
+                 and is not scored. Check that none of it is this bird's.",
+                100.0 * share
+            ),
             Self::Stale => out.write_str(
                 "The preset was fitted to another file, or the recording has changed since. \
                  Fit it again.",
@@ -61,7 +69,7 @@ impl fmt::Display for Warning {
             }
             Self::Extra { share } => write!(
                 out,
-                "{:.0}% of the preset's energy falls between the recording's syllables, \
+                "{:.0}% of the preset's energy falls outside the bird's syllables, \
                  where nothing is scored.",
                 100.0 * share
             ),

@@ -14,6 +14,7 @@ use crate::preset::{Note, Syllable};
 
 /// What the margins leave of a figure's width, for a panel with a colour bar.
 const COLUMNS: usize = WIDTH as usize - 148;
+const UNSCORED: Style = Style::new([0xc4, 0xc9, 0xd0], 4.0);
 
 impl Study {
     /// The whole recording, with the score of each syllable under it.
@@ -28,18 +29,24 @@ impl Study {
         );
         let mut sound = Panel::new("Recording", time_axis("", &span_s), khz_axis(excerpt.top_hz));
         sound.heatmap(Heatmap::new(levels.view(), Heatmap::level_scale(&levels)));
-        excerpt.left_out.mark(&mut sound, &span_s);
+        self.left_out.mark(&mut sound, &span_s);
 
         let distance = Axis::new("Spectral distance", 0.0..1.05);
         let mut scores = Panel::new("Each syllable", time_axis("Time (s)", &span_s), distance);
         let shade = Style::new(GREY, 0.0).faded(0.12);
         scores.room_for_colour_bar().fill(narrow(&excerpt.span_s), 0.0..1.05, shade);
+        let points = |evaluation: &Evaluation, is_scored: bool| -> Vec<Xy> {
+            let pairs = clip.results.syllables.iter().zip(&evaluation.syllables);
+            let point = |span_s: &Range<f64>, y| [span_s.start.midpoint(span_s.end) as f32, y];
+            (pairs.filter(|(syllable, _)| syllable.is_scored == is_scored))
+                .map(|(syllable, found)| point(&syllable.span_s, found.scores[Measure::Distance]))
+                .collect()
+        };
+        if let Some((_, first)) = clip.fits().next().filter(|_| clip.results.unscored() > 0) {
+            scores.dots(points(&first.evaluation, false), UNSCORED).key("not scored", UNSCORED);
+        }
         let mut plot = |name: &str, evaluation: &Evaluation, style: Style| {
-            let points =
-                clip.results.spans_s.iter().zip(&evaluation.syllables).map(|(span_s, found)| {
-                    [span_s.start.midpoint(span_s.end) as f32, found.scores[Measure::Distance]]
-                });
-            scores.dots(points, style).key(name, style);
+            scores.dots(points(evaluation, true), style).key(name, style);
         };
         plot(
             Baseline::Shaped.name(),
@@ -58,7 +65,7 @@ impl Study {
     pub(super) fn stacked(&self, excerpt: &Excerpt) -> Figure {
         let mut figure = self.headed_figure();
         let mut panels = spectrograms(excerpt, &excerpt.span_s, [COLUMNS, 140], "Time (s)");
-        excerpt.left_out.mark(&mut panels[0], &excerpt.span_s);
+        self.left_out.mark(&mut panels[0], &excerpt.span_s);
         for panel in panels {
             figure.row(140, [panel]);
         }

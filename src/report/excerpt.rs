@@ -4,12 +4,11 @@ use std::convert::Infallible;
 use std::ops::Range;
 
 use super::Study;
-use super::left_out::LeftOut;
 use super::plot::{GREY, INK, Rgb, colour};
 use super::study::play;
 use crate::dsp::stats::{peak, rms, weighted_quantile};
 use crate::dsp::stft::Stft;
-use crate::evaluate::{RATE_HZ, cut, sample_range};
+use crate::evaluate::{RATE_HZ, RecordedSyllable, cut, sample_range};
 use crate::extract::Findings;
 use crate::fit::analyze_stream;
 use crate::preset::Preset;
@@ -70,8 +69,6 @@ pub(super) struct Excerpt {
     pub extracted: Preset,
     /// The recording, the extracted curves, and then each preset with its echo and without.
     pub versions: Vec<Version>,
-    /// What the whole recording holds besides the bird of the first preset.
-    pub left_out: LeftOut,
 }
 
 /// The excerpt as one source plays it.
@@ -84,15 +81,17 @@ pub(super) struct Version {
 impl Excerpt {
     /// Takes the part where the bird and the presets sing most, however well they match.
     pub(super) fn new(study: &Study, sets: &[String]) -> Self {
-        let (clip, spans_s) = (&study.clip, &study.clip.results.spans_s[..]);
-        let weight = |(index, span_s): (usize, &Range<f64>)| {
+        let clip = &study.clip;
+        let weighted = |(index, syllable): (usize, &RecordedSyllable)| {
+            let span_s = syllable.span_s.clone();
             let singers =
                 clip.fits().filter(|(_, fit)| fit.evaluation.syllables[index].is_sung()).count();
-            let amount = rms(&cut(&study.recording, span_s)) * (span_s.end - span_s.start) as f32;
-            amount * (1 + 4 * singers * singers) as f32
+            let amount = rms(&cut(&study.recording, &span_s)) * (span_s.end - span_s.start) as f32;
+            (span_s, amount * (1 + 4 * singers * singers) as f32)
         };
-        let weights: Vec<f32> = spans_s.iter().enumerate().map(weight).collect();
-        let (run, span_s) = EXCERPT.choose(spans_s, &weights, &(0.0..clip.seconds));
+        let scored = clip.results.syllables.iter().enumerate().filter(|pair| pair.1.is_scored);
+        let (spans_s, weights): (Vec<_>, Vec<_>) = scored.map(weighted).unzip();
+        let (run, span_s) = EXCERPT.choose(&spans_s, &weights, &(0.0..clip.seconds));
         let (_, close_up_s) = CLOSE_UP.choose(&spans_s[run.clone()], &weights[run], &span_s);
 
         let recording = cut(&study.recording, &span_s);
@@ -118,15 +117,7 @@ impl Excerpt {
                 versions.push(version(&format!("Dry voice: {set}"), colour, cut(&dry, &span_s)));
             }
         }
-        let left_out = LeftOut::find(&study.recording, &study.replays[0].preset);
-        Self {
-            top_hz: top_hz(&study.recording, spans_s),
-            span_s,
-            close_up_s,
-            extracted,
-            versions,
-            left_out,
-        }
+        Self { top_hz: top_hz(&study.recording, &spans_s), span_s, close_up_s, extracted, versions }
     }
 
     /// A span of the recording, counted from the excerpt's start.

@@ -21,11 +21,18 @@ pub(crate) struct InputRecording {
     pub(super) source: Source,
     /// Mono, at [`RATE_HZ`].
     pub(super) samples: Vec<f32>,
-    /// Its syllables.
-    pub spans_s: Vec<Range<f64>>,
+    /// Whoever made them.
+    pub syllables: Vec<FoundSyllable>,
     /// What was amiss with its file.
     pub warnings: Vec<String>,
     fingerprint: String,
+}
+
+/// A syllable as `mimus analyze` finds it.
+pub(crate) struct FoundSyllable {
+    pub(super) span_s: Range<f64>,
+    /// The RMS of its loudest moment, without the background.
+    pub(super) peak_rms: f32,
 }
 
 impl InputRecording {
@@ -45,7 +52,7 @@ impl InputRecording {
             name: name.into(),
             species,
             source,
-            spans_s: find_syllables(&samples),
+            syllables: find_syllables(&samples),
             samples,
             warnings: reader.warnings(),
             fingerprint: files::fingerprint(path)?,
@@ -53,11 +60,15 @@ impl InputRecording {
     }
 }
 
-fn find_syllables(samples: &[f32]) -> Vec<Range<f64>> {
+fn find_syllables(samples: &[f32]) -> Vec<FoundSyllable> {
     let chunks = samples.chunks(RATE_HZ as usize).map(|chunk| Ok::<_, Infallible>(chunk.to_vec()));
     let Ok(findings) = survey_stream(chunks, &[], |survey| vec![(); survey.segments.len()]);
-    let spans = findings.syllables.iter().map(|found| found.span_s());
-    spans.map(|[onset_s, offset_s]| onset_s..offset_s.min(findings.seconds)).collect()
+    let syllables = findings.syllables.iter().map(|found| {
+        let [onset_s, offset_s] = found.span_s();
+        let span_s = onset_s..offset_s.min(findings.seconds);
+        FoundSyllable { span_s, peak_rms: found.segment.peak_rms }
+    });
+    syllables.collect()
 }
 
 /// A preset that is to be scored.

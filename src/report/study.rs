@@ -3,8 +3,9 @@
 use std::convert::Infallible;
 
 use super::clip::{Clip, Fit};
-use super::inputs::{InputPreset, InputRecording};
-use crate::evaluate::{RATE_HZ, Settings, Warning, evaluate};
+use super::inputs::{FoundSyllable, InputPreset, InputRecording};
+use super::left_out::LeftOut;
+use crate::evaluate::{RATE_HZ, RecordedSyllable, Settings, Warning, evaluate};
 use crate::preset::{Preset, Source, Species};
 use crate::synth::{ReplayOptions, Timeline, perform};
 
@@ -14,6 +15,8 @@ pub(crate) struct Study {
     pub(super) recording: Vec<f32>,
     /// In the order of the clip's fits.
     pub(super) replays: Vec<Replay>,
+    /// What the recording holds besides the bird of the first preset.
+    pub(super) left_out: LeftOut,
 }
 
 /// A preset and its sound, which is as long as the recording.
@@ -24,13 +27,14 @@ pub(super) struct Replay {
 }
 
 impl Study {
-    /// Scores each set's preset, where it has one. The recording must have syllables.
+    /// Scores each set's preset, where it has one, on the syllables of the first preset's bird.
+    /// There must be a syllable and a preset.
     pub(crate) fn new(
         recording: InputRecording,
         presets: Vec<Option<InputPreset>>,
         settings: Settings,
     ) -> Self {
-        let InputRecording { name, mut species, mut source, samples: recording, spans_s, .. } =
+        let InputRecording { name, mut species, mut source, samples: recording, syllables, .. } =
             recording;
         let seconds = recording.len() as f64 / f64::from(RATE_HZ);
         let sounds: Vec<Vec<f32>> = presets
@@ -39,7 +43,15 @@ impl Study {
             .map(|found| play(&found.preset, seconds, settings.seed, false))
             .collect();
         let slices: Vec<&[f32]> = sounds.iter().map(Vec::as_slice).collect();
-        let (results, evaluations) = evaluate(&recording, spans_s, &slices, settings);
+        let first = presets.iter().flatten().next().expect("a study has a preset");
+        let left_out = LeftOut::find(&recording, &first.preset);
+        let marked = |(found, is_own): (&FoundSyllable, bool)| RecordedSyllable {
+            span_s: found.span_s.clone(),
+            is_scored: is_own || settings.all_syllables,
+        };
+        let syllables: Vec<_> =
+            syllables.iter().zip(left_out.owned(&syllables)).map(marked).collect();
+        let (results, evaluations) = evaluate(&recording, &syllables, &slices, settings);
 
         let mut fits: Vec<Option<Fit>> = presets.iter().map(|_| None).collect();
         let mut replays = Vec::new();
@@ -57,7 +69,12 @@ impl Study {
             fits[set] = Some(Fit { evaluation, warnings, method, numbers: preset.numbers() });
             replays.push(Replay { set, preset, samples });
         }
-        Self { clip: Clip { name, species, source, seconds, results, fits }, recording, replays }
+        Self {
+            clip: Clip { name, species, source, seconds, results, fits },
+            recording,
+            replays,
+            left_out,
+        }
     }
 }
 

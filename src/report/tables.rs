@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::clip::Clip;
 use super::summary::{Contender, Report, SummaryRow};
-use crate::evaluate::{Baseline, Evaluation, Measure, Scores};
+use crate::evaluate::{Baseline, Evaluation, Measure, RecordedSyllable, Scores};
 use crate::files::{AtomicFile, CsvWriter, FileError};
 
 /// One of the report's tables.
@@ -111,13 +111,14 @@ fn clip_rows(clip: &Clip, sets: &[String]) -> Vec<Cells> {
             ),
             ("method", json!(fit.and_then(|fit| fit.method.as_ref()))),
             ("numbers", json!(fit.map(|fit| fit.numbers))),
-            ("syllables", json!(evaluation.syllables.len())),
+            ("syllables", json!(clip.results.scored())),
             ("seconds", time(clip.seconds)),
             ("common_name", json!(clip.species.common_name)),
             ("scientific_name", json!(clip.species.scientific_name)),
             ("xc_id", json!(clip.source.xc_id)),
             ("recordist", json!(clip.source.recordist)),
             ("licence", json!(clip.source.licence)),
+            ("unscored_syllables", json!(clip.results.unscored())),
         ]));
         cells
     };
@@ -126,7 +127,8 @@ fn clip_rows(clip: &Clip, sets: &[String]) -> Vec<Cells> {
 
 fn syllable_rows(clip: &Clip, sets: &[String]) -> Vec<Cells> {
     let mut rows = Vec::new();
-    for (index, span_s) in clip.results.spans_s.iter().enumerate() {
+    for (index, RecordedSyllable { span_s, is_scored }) in clip.results.syllables.iter().enumerate()
+    {
         let compared = sounds(clip, sets).map(|(name, evaluation, _)| {
             let found = &evaluation.syllables[index];
             (name, found.features, Some((found.scores, found.level_db)))
@@ -145,6 +147,7 @@ fn syllable_rows(clip: &Clip, sets: &[String]) -> Vec<Cells> {
             cells.extend(features.map(|(feature, value)| (feature.key().into(), number(value))));
             cells.extend(score_cells(scores.map(|pair| pair.0)));
             cells.push(("level_db".into(), scores.map_or(Value::Null, |pair| number(pair.1))));
+            cells.push(("scored".into(), json!(is_scored)));
             rows.push(cells);
         }
     }

@@ -27,15 +27,19 @@ fn save(folder: &Path, stem: &str, preset: &Value) {
     fs::write(folder.join(format!("{stem}.json")), preset.to_string()).unwrap();
 }
 
+/// A preset's sound over a faint hiss, at 48 kHz.
+fn record(preset: &Value, seed: u64) -> Vec<f32> {
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
+    let sound = replay(&Preset::from_json(&preset.to_string()).unwrap(), ReplayOptions::default());
+    sound.iter().map(|sample| sample + random.random_range(-0.003..0.003)).collect()
+}
+
 /// A folder with the birds recorded in `clips`, and the presets that made them in `true`.
 fn birds() -> TempDir {
     let dir = TempDir::new().unwrap();
     fs::create_dir(dir.path().join("clips")).unwrap();
-    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
-    for (stem, hz) in BIRDS {
-        let mut samples =
-            replay(&Preset::from_json(&song(hz).to_string()).unwrap(), ReplayOptions::default());
-        samples.iter_mut().for_each(|sample| *sample += random.random_range(-0.003..0.003));
+    for ((stem, hz), seed) in BIRDS.into_iter().zip(1..) {
+        let samples = record(&song(hz), seed);
         write_wav(dir.path().join(format!("clips/{stem}.wav")), 48_000, 1, &samples);
         save(&dir.path().join("true"), stem, &song(hz));
     }
@@ -188,6 +192,54 @@ fn one_syllable_is_the_one_that_the_last_presets_sing() {
             .iter()
             .all(|row| (row["onset_s"].as_f64().unwrap() - 0.7).abs() < 0.03)
     );
+}
+
+#[test]
+fn a_neighbour_is_not_scored_but_the_birds_own_missing_syllables_are() {
+    let singing =
+        |syllables: &[Value]| json!({"version": 1, "seconds": 12, "syllables": syllables});
+    let notes = |hz: f64, gain_db: f64, first_s: f64| -> Vec<Value> {
+        let note = |index: u8| {
+            let mut note = song(hz)["syllables"][0].clone();
+            let onset_s = first_s + 3.0 * f64::from(index / 4) + 0.25 * f64::from(index % 4);
+            (note["onset_s"], note["gain_db"]) = (json!(onset_s), json!(gain_db));
+            note
+        };
+        (0..16).map(note).collect()
+    };
+    let (bird, neighbour) = (notes(5000.0, 0.0, 0.2), notes(1500.0, -9.0, 1.7));
+    let both: Vec<Value> =
+        bird.chunks(4).zip(neighbour.chunks(4)).flat_map(|(a, b)| [a, b].concat()).collect();
+    let dir = TempDir::new().unwrap();
+    fs::create_dir(dir.path().join("clips")).unwrap();
+    let samples = record(&singing(&both), 1);
+    write_wav(dir.path().join("clips/two.wav"), 48_000, 1, &samples);
+
+    let scored = |syllables: &[Value], options: &[&str]| {
+        save(&dir.path().join("fit"), "two", &singing(syllables));
+        report(&dir, &[&["--presets=fit", "--no-audio"], options].concat(), 0);
+        let row = table(&dir, "clips").swap_remove(0);
+        let counts = ["syllables", "unscored_syllables"].map(|key| row[key].as_u64().unwrap());
+        (counts, row["spectral_distance"].as_f64().unwrap(), row["warnings"].to_string())
+    };
+    let (counts, distance, warnings) = scored(&bird, &[]);
+    assert!(counts == [16, 16] && distance < 0.1, "{counts:?} {distance}");
+    assert_eq!(warnings, r#""other sounds""#);
+    assert!(text(&dir, "clips/two.html").contains("Not scored: 16 of other birds"));
+    for row in table(&dir, "syllables") {
+        assert_eq!(row["scored"], row["onset_s"].as_f64().unwrap() % 3.0 < 1.5, "{row}");
+    }
+    // Each syllable that is dropped scores 1, and there are as many as before.
+    for kept in [0, 1, 8] {
+        let (counts, distance, warnings) = scored(&bird[..kept], &[]);
+        assert!(counts == [16, 16] && warnings.contains("missed"), "{counts:?} {warnings}");
+        assert!((distance - (1.0 - kept as f64 / 16.0)).abs() < 0.06, "{distance} with {kept}");
+    }
+    let (counts, distance, _) = scored(&neighbour, &[]);
+    assert!(counts == [16, 16] && distance < 0.15, "{counts:?} {distance}");
+    assert_eq!(scored(&both, &[]).0, [32, 0]);
+    let (counts, distance, _) = scored(&bird, &["--all-syllables"]);
+    assert!(counts == [32, 0] && distance > 0.45, "{counts:?} {distance}");
 }
 
 #[test]

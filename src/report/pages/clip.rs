@@ -8,7 +8,7 @@ use crate::audio::{WavFormat, wav_bytes};
 use crate::evaluate::{Baseline, Measure, RATE_HZ, Scores, Warning};
 use crate::report::excerpt::Excerpt;
 use crate::report::plot::Figure;
-use crate::report::{Clip, Study};
+use crate::report::{Clip, Study, count};
 
 /// A clip's page, whose plots can also be saved as files.
 pub(crate) struct ClipPage<'a> {
@@ -76,7 +76,7 @@ impl<'a> ClipPage<'a> {
             }
             h2 { "The whole recording" }
             (shown(last, html! {
-                "Each dot is a syllable that was scored. The grey band is the part shown above."
+                "Each dot is a syllable. The grey band is the part shown above."
             }))
         };
         page(&format!("{} · Mimus report", clip.title()), body)
@@ -124,7 +124,14 @@ fn scores(clip: &Clip, sets: &[String]) -> Markup {
     let cells =
         |scores: Scores| html! { @for measure in order() { td { (number(scores[measure])) } } };
     html! { .scroll { table {
-        caption { "Difference from the recording; less is better" }
+        caption {
+            "Difference from the recording in " (count(clip.results.scored(), "syllable"))
+            "; less is better."
+            @if let (unscored @ 1.., Some((set, _))) = (clip.results.unscored(), clip.fits().next()) {
+                " These are all the syllables of the bird that " (sets[set]) " holds, whether it "
+                "sings them or not. Not scored: " (unscored) " of other birds, noise or speech."
+            }
+        }
         thead {
             tr {
                 th.text { "Sound" }

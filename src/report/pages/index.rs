@@ -10,7 +10,8 @@ use crate::report::{Clip, Grade, Report, ReportTable, count};
 impl Report {
     /// The text of `index.html`. That of a `brief` report does not link to the clips' pages.
     pub(crate) fn index(&self, brief: bool) -> String {
-        let syllables: usize = self.clips.iter().map(|clip| clip.results.spans_s.len()).sum();
+        let syllables: usize = self.clips.iter().map(|clip| clip.results.scored()).sum();
+        let unscored: usize = self.clips.iter().map(|clip| clip.results.unscored()).sum();
         let seconds: f64 = self.clips.iter().map(|clip| clip.seconds).sum();
         let stale =
             self.clips.iter().flat_map(Clip::fits).filter(|(_, fit)| fit.is_stale()).count();
@@ -21,6 +22,11 @@ impl Report {
                 p.lead {
                     (count(syllables, "syllable")) " in " (count(self.clips.len(), "recording"))
                     (format!(" of {seconds:.0} s in all, scored with seed {}.", self.settings.seed))
+                    @if unscored > 0 {
+                        " Only the bird that " (self.sets[0]) " holds is scored, which leaves out "
+                        (count(unscored, "syllable")) " of other birds, noise or speech."
+                    }
+                    @if self.settings.all_syllables { " Other birds' syllables are scored too." }
                     @if self.settings.one_syllable {
                         " Only the syllable that " (self.sets[self.sets.len() - 1])
                         " matches best was scored."
