@@ -5,7 +5,7 @@ use anyhow::ensure;
 use super::batch::{self, Input};
 use super::sound::SoundFile;
 use super::{WrongCall, presets};
-use crate::preset::{Check, MOST_SECONDS};
+use crate::preset::{Check, MAX_SECONDS};
 use crate::sing::{Controls, Repertoire, Singer, Sound};
 
 /// Make new songs from presets
@@ -49,7 +49,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     (controls.pitch_semitones, controls.tempo, controls.sound) =
         (args.pitch, args.tempo, args.sound);
     (controls.variation, controls.activity) = (args.variation, args.activity);
-    let checked = controls.check().and(Check::within("seconds", args.seconds, 0.01..=MOST_SECONDS));
+    let checked = controls.check().and(Check::within("seconds", args.seconds, 0.01..=MAX_SECONDS));
     checked.map_err(|why| WrongCall(format!("--{why}")))?;
     let inputs = args.presets.find()?;
     args.file.sum_up(batch::run("singing", &inputs, |input| sing(input, controls, &args)))

@@ -105,17 +105,17 @@ fn chirps(world: &World) -> Figure {
     let mut figure =
         titled("The first syllable of each species, dry", MAX_BIRDS, firsts.clone().count());
     for bird in firsts.take(MAX_BIRDS) {
-        let Some((syllable, delivery)) = world.first_syllable(bird) else {
+        let Some((syllable, variation)) = world.first_syllable(bird) else {
             continue;
         };
-        let seconds = (syllable.seconds() * delivery.stretch).min(MAX_SECONDS as f32);
+        let seconds = (syllable.seconds() * variation.stretch).min(MAX_SECONDS as f32);
         let mut sound = vec![0.0; (seconds * RATE as f32) as usize];
-        render_syllable(&syllable, 0.0, delivery, RATE, &mut sound);
+        render_syllable(&syllable, 0.0, variation, RATE, &mut sound);
         let trace = |tone: &crate::preset::Tone| -> Vec<Xy> {
             let (start_s, end_s) = (tone.level.start_s(), tone.level.end_s());
             let times_s =
                 (0..=STEPS).map(|n| start_s + (end_s - start_s) * f32::from(n) / f32::from(STEPS));
-            times_s.map(|s| [s * delivery.stretch, tone.f0_hz_at(s) * delivery.pitch]).collect()
+            times_s.map(|s| [s * variation.stretch, tone.f0_hz_at(s) * variation.pitch]).collect()
         };
         let traces: Vec<_> = syllable.tones.iter().map(trace).collect();
         let (time, style) = (Axis::new("Time (s)", 0.0..seconds), Style::new(colour(bird), 1.5));

@@ -98,7 +98,7 @@ pub(crate) fn draw(
     let mut figure = Figure::new(WIDTH);
     figure
         .title(stem)
-        .caption("Each spectrogram shows the stretch in which its bird was plainest.");
+        .caption("Each spectrogram shows the stretch in which its bird was clearest.");
     figure.row(240, [map, tracks]);
     let mut spectrograms = spectrograms.into_iter().peekable();
     while spectrograms.peek().is_some() {

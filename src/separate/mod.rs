@@ -23,6 +23,7 @@ use blocks::{Framing, ReadFrames};
 pub(crate) use directions::write_directions;
 pub(crate) use geometry::{Geometry, MAX_MICROPHONES};
 pub(crate) use places::parse_places;
+use tracking::LocatedBlock;
 pub(crate) use tracking::{BirdTrack, MAX_BIRDS, Tracking};
 
 /// Separates recordings of one geometry and sample rate.
@@ -49,8 +50,9 @@ impl Separator {
             |block| {
                 let peaks =
                     peaks::Peaks::gather(&block.clean_spectra(), &self.geometry, self.framing);
+                let peak_count = peaks.len();
                 let detections = locate::locate(peaks, &self.geometry, &grid, wanted.unwrap_or(0));
-                (block.span_s(), detections)
+                LocatedBlock { span_s: block.span_s(), peak_count, detections }
             },
             |block| {
                 blocks.push(block);

@@ -168,6 +168,31 @@ fn a_spaced_pair_separates_by_delay() {
 }
 
 #[test]
+fn a_stereo_count_is_doubted_where_echo_inflates_it() {
+    let is_doubted = |samples: &[f32], wanted| {
+        let (tracking, _) = separate(&Geometry::Stereo, samples, wanted);
+        let warnings = tracking.warnings(wanted, &Geometry::Stereo);
+        (tracking.birds.len(), warnings.iter().any(|warning| warning.contains("is doubtful")))
+    };
+    // One bird, whose reflections reach each microphone at other times.
+    let dry = song(0, 8.0);
+    let through_trees = |reflections: [(usize, f32); 3]| -> Vec<f32> {
+        let echo = |n: usize, (delay, gain): (usize, f32)| gain * dry[n.saturating_sub(delay)];
+        (0..dry.len())
+            .map(|n| dry[n] + reflections.map(|it| echo(n, it)).iter().sum::<f32>())
+            .collect()
+    };
+    let echoing = [[(11, 0.5), (37, -0.4), (83, 0.3)], [(17, -0.5), (29, 0.4), (71, 0.3)]];
+    let echoing = mixed(&[echoing.map(through_trees).into()]);
+    let (count, doubted) = is_doubted(&echoing, None);
+    assert!(count > 1 && doubted, "{count} birds");
+    assert_eq!(is_doubted(&echoing, Some(2)), (2, false));
+
+    let panned = [through(&[0.9, 0.4], &song(0, 3.0)), through(&[0.3, 0.9], &song(1, 3.0))];
+    assert_eq!(is_doubted(&mixed(&panned), None), (2, false));
+}
+
+#[test]
 fn blocks_join_without_a_seam_at_any_length() {
     let ring = Array::ring(3, 0.05);
     let bird = around(&ring, &[[80.0, 0.0]], 10.5);

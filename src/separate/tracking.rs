@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::geometry::{Direction, Steering};
+use super::geometry::{Direction, Geometry, Steering};
 use super::locate::{Detection, MAX_BIRDS_AT_ONCE, SAME_BIRD_DEG};
 use super::peaks::BandCounts;
 
@@ -14,6 +14,17 @@ const MAX_MOVE_DEG: f64 = 15.0;
 /// Two birds are one that changed its perch if they are this near, take turns, and sing so much alike.
 const MAX_HOP_DEG: f64 = 40.0;
 const MIN_SIMILARITY: f32 = 0.8;
+
+/// With two channels, a count is doubtful if its birds explain less than this share of the peaks.
+/// Birds in a free field explain more. Echo scatters a bird's peaks, and some then pass for others.
+const MIN_EXPLAINED_SHARE: f32 = 0.75;
+
+/// What was found in one block.
+pub(super) struct LocatedBlock {
+    pub span_s: Range<f64>,
+    pub peak_count: usize,
+    pub detections: Vec<Detection>,
+}
 
 /// One bird of a recording.
 pub(crate) struct BirdTrack {
@@ -36,6 +47,8 @@ pub(crate) struct Tracking {
     /// Those that were heard but are not wanted. They are filtered too, to keep them out of the rest.
     others: Vec<BirdTrack>,
     pub seconds: f64,
+    /// The votes of all detections, over those that the peaks would give if each fitted exactly.
+    explained_share: f32,
 }
 
 /// A steering vector to filter by, and the bird that its sound goes to.
@@ -133,10 +146,14 @@ impl BirdTrack {
 }
 
 impl Tracking {
-    pub(super) fn new(blocks: Vec<(Range<f64>, Vec<Detection>)>, wanted: Option<usize>) -> Self {
-        let seconds = blocks.last().map_or(0.0, |block| block.0.end);
+    pub(super) fn new(blocks: Vec<LocatedBlock>, wanted: Option<usize>) -> Self {
+        let seconds = blocks.last().map_or(0.0, |block| block.span_s.end);
+        let detections = blocks.iter().flat_map(|block| &block.detections);
+        let peaks: usize = blocks.iter().map(|block| block.peak_count).sum();
+        let explained_share =
+            detections.map(|found| found.votes).sum::<f32>() / peaks.max(1) as f32;
         let mut birds: Vec<BirdTrack> = Vec::new();
-        for (block, (span_s, detections)) in blocks.into_iter().enumerate() {
+        for (block, LocatedBlock { span_s, detections, .. }) in blocks.into_iter().enumerate() {
             for detection in detections {
                 // How far it is from each bird, as a share of how far that bird can be.
                 let reach = |bird: &BirdTrack| {
@@ -177,11 +194,11 @@ impl Tracking {
         birds.sort_by_key(|bird| {
             ((10.0 * bird.direction().azimuth_deg).round() as i32).rem_euclid(3600)
         });
-        Self { birds, others, seconds }
+        Self { birds, others, seconds, explained_share }
     }
 
     /// What the user should know before trusting it.
-    pub(crate) fn warnings(&self, wanted: Option<usize>) -> Vec<String> {
+    pub(crate) fn warnings(&self, wanted: Option<usize>, geometry: &Geometry) -> Vec<String> {
         let (found, mut warnings) = (self.birds.len(), Vec::new());
         match wanted {
             Some(wanted) if found < wanted => {
@@ -189,10 +206,19 @@ impl Tracking {
             }
             None if !self.others.is_empty() => {
                 warnings.push(format!(
-                    "it has more birds than the {found} plainest, which are written"
+                    "it has more birds than the {found} clearest, which are written"
                 ));
             }
             _ => {}
+        }
+        let is_counted_by_pair = wanted.is_none() && found > 1 && geometry.channels() == 2;
+        if is_counted_by_pair && self.explained_share < MIN_EXPLAINED_SHARE {
+            warnings.push(format!(
+                "the count of {found} birds is doubtful: their directions explain only {:.0}% of its \
+                 spectral peaks, and with two channels one bird's echo can pass for others; \
+                 listen to them, and give the true number with --sources",
+                100.0 * self.explained_share
+            ));
         }
         let faint = self.birds.iter().zip(1..).filter(|(bird, _)| !bird.is_certain());
         warnings.extend(

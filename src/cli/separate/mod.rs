@@ -90,11 +90,14 @@ fn separate(input: &Input, given: Option<&Geometry>, args: &Args) -> anyhow::Res
     reader.warnings().iter().for_each(|warning| batch::warn(&input.path, warning));
     ensure!(
         !tracking.birds.is_empty(),
-        "no sound in it comes plainly from one direction; check the geometry and the order of the channels{}",
+        "no sound in it comes clearly from one direction; check the geometry and the order of the channels{}",
         if wanted.is_none() { ", or ask for a number of birds with --sources" } else { "" }
     );
     let wav = |index: usize| args.out.join(format!("{}-{}.wav", input.stem, index + 1));
-    tracking.warnings(wanted).iter().for_each(|warning| batch::warn(&input.path, warning));
+    tracking
+        .warnings(wanted, &geometry)
+        .iter()
+        .for_each(|warning| batch::warn(&input.path, warning));
 
     let mut outputs = Vec::new();
     for (index, bird) in tracking.birds.iter().enumerate() {

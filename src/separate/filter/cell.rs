@@ -76,7 +76,8 @@ impl<const K: usize> Cell<K> {
     }
 }
 
-/// Inverts a positive definite matrix, by Gauss and Jordan.
+/// Inverts a positive definite matrix, by Gauss-Jordan elimination, for all lanes at once.
+/// nalgebra, which takes one matrix at a time, is 2 to 9 times slower at these sizes.
 #[inline(always)]
 fn invert<const K: usize>(matrix: &mut [[Complexes; K]; K]) {
     for k in 0..K {

@@ -36,6 +36,7 @@ pub(super) fn ratios(truths: &[Vec<f32>], estimates: &[Vec<f32>]) -> Vec<Vec<Rat
             Some(lag) => lagged[a][b][lag],
             None => lagged[b][a][b_delay - a_delay],
         };
+        // A Cholesky factor that skips copies which depend on earlier ones. nalgebra's is no faster.
         let mut factor: Vec<Vec<f64>> = Vec::new();
         for (index, &copy) in copies.iter().enumerate() {
             let mut row = substitute(

@@ -4,6 +4,7 @@
 
 use std::f64::consts::PI;
 
+use crate::dsp::sinc::bessel_i0;
 use crate::dsp::stft::{Stft, hann};
 
 const RATE_HZ: u64 = 10_000;
@@ -93,9 +94,7 @@ fn resample(sound: &[f32], from_hz: u64) -> Vec<f32> {
         let t = index as f64 - half as f64;
         let sinc =
             if index == half { 2.0 * PI * cutoff } else { (2.0 * PI * cutoff * t).sin() / t };
-        // The Bessel function I0, by its power series.
-        let quarter_square = 0.25 * BETA * BETA * (1.0 - (t / half as f64).powi(2));
-        sinc * (1..25).rev().fold(1.0, |sum, k| 1.0 + sum * quarter_square / f64::from(k * k))
+        sinc * bessel_i0(BETA * (1.0 - (t / half as f64).powi(2)).sqrt())
     };
     let taps: Vec<f64> = (0..=2 * half).map(tap).collect();
     let gain = up as f64 / taps.iter().sum::<f64>();
