@@ -16,6 +16,7 @@ mod results;
 // Floor 4
 mod export;
 mod report;
+mod soundscape;
 mod xeno_canto;
 // Floor 3
 mod evaluate;

@@ -1,6 +1,5 @@
 //! `mimus distill`.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
@@ -8,8 +7,8 @@ use anyhow::{Context, ensure};
 use super::batch::{self, Input};
 use super::presets;
 use crate::files;
-use crate::preset::{Preset, Species};
-use crate::sing::distill;
+use crate::preset::Preset;
+use crate::sing::{SpeciesGroup, distill, name_species};
 
 /// Boil the presets of several recordings down to one compact preset a species
 ///
@@ -35,18 +34,18 @@ pub(super) struct Args {
 }
 
 fn species_name(text: &str) -> Result<String, &'static str> {
-    (!presets::slug(text).is_empty())
+    (!files::slug(text).is_empty())
         .then(|| text.into())
         .ok_or("give a name, such as \"Parus major\"")
 }
 
 /// The presets of one species, and the file that they become.
-struct Group {
+struct SpeciesFile {
     path: PathBuf,
-    presets: Vec<Preset>,
+    group: SpeciesGroup,
 }
 
-impl AsRef<Path> for Group {
+impl AsRef<Path> for SpeciesFile {
     fn as_ref(&self) -> &Path {
         &self.path
     }
@@ -58,30 +57,22 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     inputs.sort_by(|a, b| a.stem.cmp(&b.stem));
     let read = batch::run("reading", &inputs, |input| read(input, args.species.as_deref()));
     let all_read = read.status();
-    let mut by_stem: BTreeMap<String, Vec<Preset>> = BTreeMap::new();
-    for (stem, preset) in read.done {
-        by_stem.entry(stem).or_default().push(preset);
-    }
-    let group = |(stem, presets)| Group { path: args.out.join(format!("{stem}.json")), presets };
-    let groups: Vec<Group> = by_stem.into_iter().map(group).collect();
+    let file = |group: SpeciesGroup| SpeciesFile {
+        path: args.out.join(format!("{}.json", group.stem)),
+        group,
+    };
+    let outputs: Vec<SpeciesFile> = SpeciesGroup::gather(read.done).into_iter().map(file).collect();
 
-    let written = batch::run("distilling", &groups, |Group { path, presets }| {
+    let written = batch::run("distilling", &outputs, |SpeciesFile { path, group }| {
         // The input that failed may have been its best recording.
         ensure!(
             all_read.is_ok() || !path.exists(),
             "it is kept as it was, since an input could not be read"
         );
-        let name = |of: fn(&Species) -> &Option<String>| {
-            presets.iter().find_map(|preset| of(&preset.species).clone())
-        };
-        let species = Species::new(
-            name(|species| &species.scientific_name),
-            name(|species| &species.common_name),
-        );
-        let preset = distill(species, presets.clone(), 1000 * args.max_kb as usize)
+        let preset = distill(group.species(), group.presets.clone(), 1000 * args.max_kb as usize)
             .context("not one syllable fits into so small a preset; raise --max-kb")?;
         files::write_atomic(path, preset.to_json())?;
-        Ok(presets.len())
+        Ok(group.presets.len())
     });
     if !written.done.is_empty() {
         batch::say(format_args!(
@@ -101,18 +92,7 @@ fn read(input: &Input, species: Option<&str>) -> anyhow::Result<(String, Preset)
         preset.syllables.iter().any(|syllable| syllable.seconds() > 0.0),
         "the preset has no syllables to keep; fit a recording in which the bird is heard"
     );
-    // A subspecies belongs to its species.
-    let binomial = |name: &str| name.split_whitespace().take(2).collect::<Vec<_>>().join(" ");
-    let [own, given] =
-        [preset.species.scientific_name.as_deref(), species].map(|name| name.map(binomial));
-    if given.is_some() && given.as_deref().map(presets::slug) != own.as_deref().map(presets::slug) {
-        preset.species = Species::new(given, None);
-    } else {
-        preset.species.scientific_name = own;
-    }
-    let names = [&preset.species.scientific_name, &preset.species.common_name];
-    let slug = names.into_iter().flatten().map(|name| presets::slug(name)).find(|s| !s.is_empty());
-    let stem = slug.unwrap_or_else(|| {
+    let stem = name_species(&mut preset.species, species).unwrap_or_else(|| {
         batch::warn(&input.path, "it names no species, so it is distilled alone; see --species");
         input.stem.to_lowercase()
     });

@@ -7,6 +7,7 @@ mod find;
 mod fingerprint;
 mod guard;
 mod open;
+mod slug;
 mod stems;
 mod table;
 #[cfg(test)]
@@ -21,6 +22,7 @@ pub(crate) use find::find;
 pub(crate) use fingerprint::{fingerprint, fingerprint_text};
 pub(crate) use guard::{guarded, hush_guarded_panics};
 pub(crate) use open::open_regular;
+pub(crate) use slug::slug;
 pub(crate) use stems::unique_stems;
 pub(crate) use table::{Row, Table, parse_number};
 pub(crate) use text::{code_page_doubt, decode_text, read_text, repair_text};

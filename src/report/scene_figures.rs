@@ -1,12 +1,14 @@
 //! The figures of Zhang et al., for any scene.
 
 use std::io::{self, Cursor};
+use std::path::Path;
 use std::sync::Arc;
 
 use ndarray::{Array2, Zip};
 use rayon::prelude::*;
 
 use super::plot::{Axis, Figure, GREY, Heatmap, INK, Panel, Style, Xy, colour};
+use crate::files::{FileError, write_atomic};
 use crate::scene::{Heard, Scene, World, bounce};
 use crate::spatial::{Layout, Panning, Point, Space};
 use crate::synth::render_syllable;
@@ -26,8 +28,16 @@ struct SceneStart {
     heard: Vec<Heard>,
 }
 
-/// Each figure and its name. `gain` is that of the scene's file. Layouts of more channels show as stereo.
-pub(crate) fn draw(scene: &Scene, gain: f32) -> Vec<(&'static str, Figure)> {
+/// Writes each figure into `folder` as a PNG file. `gain` is that of the scene's mix.
+pub(crate) fn write(scene: &Scene, gain: f32, folder: &Path) -> Result<(), FileError> {
+    for (name, figure) in draw(scene, gain) {
+        write_atomic(folder.join(name).with_extension("png"), figure.png())?;
+    }
+    Ok(())
+}
+
+/// Each figure and its name. Layouts of more channels show as stereo.
+fn draw(scene: &Scene, gain: f32) -> Vec<(&'static str, Figure)> {
     let mut scene = scene.clone();
     scene.looped &= scene.seconds <= MAX_SECONDS;
     scene.seconds = scene.seconds.min(MAX_SECONDS);

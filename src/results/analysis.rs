@@ -31,16 +31,7 @@ impl AnalysisFiles<'_> {
             EXTENSIONS.map(|it| self.folder.join(format!("{}.{it}", self.stem)));
         let [table, pitch, raven, audacity, png] = &paths;
         let fingerprint = files::fingerprint(self.recording)?;
-        if picture::fingerprint(png).is_some_and(|earlier| earlier != fingerprint) {
-            let aside =
-                paths.iter().filter(|path| path.is_file()).map(|path| files::set_aside(path));
-            let first = aside.collect::<Result<Vec<_>, _>>()?.swap_remove(0);
-            let warning = format!(
-                "the analysis of another recording had its name, and is kept as {} and so on",
-                first.display()
-            );
-            files::warn(self.recording, &warning);
-        }
+        picture::set_aside_others(self.recording, &fingerprint, png, "analysis", paths.clone())?;
         let reader = self.scope.open(self.recording)?;
         let (nyquist_hz, channels) = (reader.source_rate_hz() as f32 / 2.0, reader.channels());
         let selections = self.selections(syllables, nyquist_hz);

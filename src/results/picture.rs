@@ -2,13 +2,13 @@
 
 use std::fs::File;
 use std::io::BufReader;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use png::text_metadata::{EncodableTextChunk, TEXtChunk};
 
 use crate::audio::{self, MonoReader};
 use crate::extract::{Found, RATE};
-use crate::files::FileError;
+use crate::files::{self, FileError};
 use crate::fit::Measured;
 use crate::preset::Note;
 use crate::report::plot::{Sonogram, SyllableBox};
@@ -72,8 +72,31 @@ pub(super) fn with_fingerprint(mut png: Vec<u8>, fingerprint: &str) -> Vec<u8> {
     [png, rest].concat()
 }
 
+/// If the picture at `png` is of another recording, sets the `outputs` of that `work` aside and warns.
+pub(super) fn set_aside_others(
+    recording: &Path,
+    fingerprint: &str,
+    png: &Path,
+    work: &str,
+    outputs: impl IntoIterator<Item = PathBuf>,
+) -> Result<(), FileError> {
+    if read_fingerprint(png).is_none_or(|earlier| earlier == fingerprint) {
+        return Ok(());
+    }
+    let aside =
+        outputs.into_iter().filter(|path| path.is_file()).map(|path| files::set_aside(&path));
+    if let Some(first) = aside.collect::<Result<Vec<_>, _>>()?.first() {
+        let warning = format!(
+            "the {work} of another recording had its name, and is kept as {} and so on",
+            first.display()
+        );
+        files::warn(recording, &warning);
+    }
+    Ok(())
+}
+
 /// The fingerprint in the PNG file at `path`, if there is one.
-pub(super) fn fingerprint(path: &Path) -> Option<String> {
+fn read_fingerprint(path: &Path) -> Option<String> {
     let file = File::open(path.is_file().then_some(path)?).ok()?;
     let reader = png::Decoder::new(BufReader::new(file)).read_info().ok()?;
     let texts = &reader.info().uncompressed_latin1_text;

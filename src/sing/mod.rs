@@ -26,6 +26,6 @@ pub mod library;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use distill::distill;
+pub(crate) use distill::{SpeciesGroup, distill, name_species};
 pub(crate) use mimus_player::sing::*;
 pub use mimus_player::sing::{Controls, Repertoire, Sound, Voice};

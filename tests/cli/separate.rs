@@ -87,6 +87,24 @@ fn credits_travel_and_leftovers_clipping_and_a_dead_microphone_are_told() {
 }
 
 #[test]
+fn another_recording_of_the_same_stem_does_not_overwrite_the_birds() {
+    let dir = tempdir().unwrap();
+    let dir = dir.path();
+    let separate =
+        |set: &str| run(dir, &format!("separate {set}/mixtures --ring 8:0.1 -o birds"), 0).1;
+    let bytes = |name: &str| std::fs::read(dir.join("birds").join(name)).unwrap();
+    run(dir, "mix BIRDS --count 1 --seconds 2 --out north", 0);
+    run(dir, "mix BIRDS --count 1 --seconds 2 --sources 2 --seed 1 --out south", 0);
+    separate("north");
+    assert!(!separate("north").contains("warning"));
+    let north = [1, 2, 3].map(|bird| bytes(&format!("0001-{bird}.wav")));
+    let said = separate("south");
+    assert!(said.contains("another recording") && said.contains("0001-1.wav.old"), "{said}");
+    assert!(north == [1, 2, 3].map(|bird| bytes(&format!("0001-{bird}.wav.old"))));
+    assert!(bytes("0001-1.wav") != north[0] && !dir.join("birds/0001-3.wav").exists());
+}
+
+#[test]
 fn the_seed_alone_decides_the_bytes() {
     let dir = tempdir().unwrap();
     let bytes = |seed: u8, jobs: u8| {

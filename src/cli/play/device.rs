@@ -8,14 +8,9 @@ use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{Device, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
 
 use crate::cli::batch;
-use crate::dsp::db_to_gain;
 use crate::scene::{Renderer, Scene};
+use crate::soundscape::stream_gain;
 
-/// A stream's peak is not known, so that of its start stands in, with room for louder sounds later.
-const AUDITION_S: usize = 15;
-const HEADROOM_DB: f32 = 6.0;
-/// A quiet start must not make the rest deafening.
-const MAX_GAIN_DB: f32 = 18.0;
 const REMEDY: &str = "check the sound settings, or write a file with `mimus render`";
 
 pub(super) fn play(mut scene: Scene, seconds: Option<f64>) -> anyhow::Result<()> {
@@ -42,23 +37,13 @@ pub(super) fn play(mut scene: Scene, seconds: Option<f64>) -> anyhow::Result<()>
     run(&device, config.into(), &scene, seconds)
 }
 
-fn gain(scene: &Scene) -> f32 {
-    let Some(peak_db) = scene.peak_db else {
-        return 1.0;
-    };
-    let mut start = vec![0.0; AUDITION_S * scene.sample_rate as usize * scene.channels()];
-    Renderer::new(scene).render(&mut start);
-    let peak = start.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-    (db_to_gain(peak_db - HEADROOM_DB) / peak).min(db_to_gain(MAX_GAIN_DB))
-}
-
 fn run<T: SizedSample + FromSample<f32>>(
     device: &Device,
     config: StreamConfig,
     scene: &Scene,
     seconds: Option<f64>,
 ) -> anyhow::Result<()> {
-    let (mut renderer, gain) = (Renderer::new(scene), gain(scene));
+    let (mut renderer, gain) = (Renderer::new(scene), stream_gain(scene));
     let (outputs, mut sound) = (usize::from(config.channels), vec![0.0; scene.channels()]);
     let fill = move |buffer: &mut [T], _: &cpal::OutputCallbackInfo| {
         for frame in buffer.chunks_mut(outputs) {

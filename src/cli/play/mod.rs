@@ -4,7 +4,7 @@
 mod device;
 
 use super::WrongCall;
-use super::render::Source;
+use super::render::SceneArgs;
 use crate::preset::Check;
 use crate::scene::Scene;
 
@@ -17,7 +17,7 @@ use crate::scene::Scene;
   mimus play examples/scenes/dawn.toml --seconds 60")]
 pub(super) struct Args {
     #[command(flatten)]
-    source: Source,
+    source: SceneArgs,
     /// Stop after this time
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     seconds: Option<f64>,

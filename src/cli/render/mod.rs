@@ -1,29 +1,18 @@
 //! `mimus render`.
 
 mod source;
-mod truth;
 
-use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use anyhow::Context;
-use rayon::prelude::*;
-use tempfile::SpooledTempFile;
-
-use super::{WrongCall, batch, presets};
-use crate::audio::{WavFormat, WavWriter};
-use crate::dsp::{db_to_gain, gain_to_db};
-use crate::files::write_atomic;
+use super::{WrongCall, batch};
+use crate::audio::WavFormat;
+use crate::files::FileError;
 use crate::preset::{Check, Preset};
 use crate::report::scene_figures;
-use crate::scene::{Scene, Spool, World, bounce};
+use crate::scene::Scene;
 use crate::sing::Repertoire;
-pub(super) use source::Source;
-use truth::Truth;
-
-/// A longer sound waits for its gain in a temporary file.
-const IN_MEMORY_BYTES: usize = 16 << 20;
+use crate::soundscape::{MixWriter, WrittenMix};
+pub(super) use source::SceneArgs;
 
 /// Render a soundscape
 ///
@@ -36,7 +25,7 @@ const IN_MEMORY_BYTES: usize = 16 << 20;
   mimus render examples/scenes/zhang.toml --out zhang.wav --stems stems --figures figures")]
 pub(super) struct Args {
     #[command(flatten)]
-    source: Source,
+    source: SceneArgs,
     /// The WAV file to write
     #[arg(long, short, value_name = "FILE.wav")]
     out: PathBuf,
@@ -104,36 +93,41 @@ pub(super) fn chorus(
 
 fn write(scene: &Scene, out: &Path, extras: Extras) -> anyhow::Result<()> {
     // Whatever can be refused is refused before the long work.
-    let wav = create(scene, out)?;
-    let world = Arc::new(World::new(scene));
-    let stems = extras.stems.map(|folder| stem_paths(&world, folder, out)).transpose()?;
-    for folder in [extras.stems, extras.figures].into_iter().flatten() {
-        std::fs::create_dir_all(folder)
-            .map_err(|error| crate::files::FileError::io(folder, error))?;
+    let writer = MixWriter::create(scene, out, extras.labels)?;
+    let stems = extras.stems.map(|folder| (folder, writer.stem_paths(folder)));
+    let absolute_out = std::path::absolute(out)?;
+    let is_out = |path: &PathBuf| std::path::absolute(path).is_ok_and(|it| it == absolute_out);
+    if stems.iter().flat_map(|(_, paths)| paths).any(is_out) {
+        return Err(WrongCall("--out names one of the stems; choose another".into()).into());
     }
-    // A device, such as /dev/stdout, has no folder for the labels to go in.
-    let is_file = out.is_file() || !out.exists();
-    let mut truth = (extras.labels && is_file).then(|| Truth::create(out)).transpose()?;
+    for folder in [extras.stems, extras.figures].into_iter().flatten() {
+        std::fs::create_dir_all(folder).map_err(|error| FileError::io(folder, error))?;
+    }
 
     let bar = batch::progress("rendering", scene.seconds.ceil() as u64);
-    let mut tape = bounce(&world, None, truth.is_some(), store(out), |done_s, heard| {
-        bar.set_position(done_s as u64);
-        truth.as_mut().map_or(Ok(()), |truth| truth.add(&world, heard))
-    })
-    .with_context(|| format!("rendering {}", out.display()))?;
+    let mix = writer.write(|done_s| bar.set_position(done_s as u64))?;
     drop(bar);
-    let peak = tape.peak();
-    let gain = scene.peak_db.filter(|_| peak > 1e-20).map_or(1.0, |db| db_to_gain(db) / peak);
-    if peak == 0.0 {
+    summarize(scene, &mix, out);
+    if let Some((folder, paths)) = stems {
+        write_stems(&mix, folder, &paths, out)?;
+    }
+    if let Some(folder) = extras.figures {
+        scene_figures::write(scene, mix.gain, folder)?;
+        batch::say(format_args!("drew the figures in {}", folder.display()));
+    }
+    Ok(())
+}
+
+fn summarize(scene: &Scene, mix: &WrittenMix, out: &Path) {
+    if mix.is_silent {
         batch::warn(out, "it is silent; make it longer, or the birds more active");
     }
-    save(scene, &mut tape, gain, wav, out)?;
-    let syllables = truth.map(Truth::finish).transpose()?;
-    if is_file {
-        truth::credit(scene, out)?;
-        if syllables.is_none() {
-            Truth::remove(out)?;
-        }
+    warn_of_clipping(out, mix.clipped_db);
+    if let Some(credits) = &mix.non_commercial_credits {
+        batch::say(format_args!(
+            "note: some voices come from non-commercial recordings; see {}",
+            credits.display()
+        ));
     }
     batch::say(format_args!(
         "wrote {}: {} s, {}, {}{}",
@@ -141,97 +135,35 @@ fn write(scene: &Scene, out: &Path, extras: Extras) -> anyhow::Result<()> {
         scene.seconds,
         batch::count(scene.channels(), "channel"),
         batch::count(scene.birds(), "bird"),
-        syllables.map_or(String::new(), |count| format!(", {}", batch::count(count, "syllable"))),
+        mix.labels.map_or(String::new(), |count| format!(", {}", batch::count(count, "syllable"))),
     ));
-
-    if let (Some(paths), Some(folder)) = (stems, extras.stems) {
-        write_stems(scene, &world, &paths, gain)?;
-        batch::say(format_args!(
-            "wrote {} to {}",
-            batch::count(paths.len(), "stem"),
-            folder.display()
-        ));
-        batch::warn_of_leftovers(folder, |name| {
-            let is_numbered =
-                name.split_once('-').is_some_and(|(start, _)| start.parse::<u16>().is_ok());
-            let is_ours = paths.iter().any(|path| path.ends_with(name)) || out.ends_with(name);
-            is_numbered && name.ends_with(".wav") && !is_ours
-        });
-    }
-    if let Some(folder) = extras.figures {
-        for (name, figure) in scene_figures::draw(scene, gain) {
-            write_atomic(folder.join(name).with_extension("png"), figure.png())?;
-        }
-        batch::say(format_args!("drew the figures in {}", folder.display()));
-    }
-    Ok(())
-}
-
-/// The numbers keep the scene's order, and keep apart names that differ only in case or punctuation.
-fn stem_paths(world: &World, folder: &Path, out: &Path) -> anyhow::Result<Vec<PathBuf>> {
-    let digits = world.stems().count().to_string().len().max(2);
-    let path = |(name, number): (String, usize)| {
-        folder.join(format!("{number:0digits$}-{}.wav", presets::slug(&name)))
-    };
-    let paths: Vec<PathBuf> = world.stems().zip(1..).map(path).collect();
-    let mix = std::path::absolute(out)?;
-    if paths.iter().any(|path| std::path::absolute(path).is_ok_and(|path| path == mix)) {
-        return Err(WrongCall("--out names one of the stems; choose another".into()).into());
-    }
-    Ok(paths)
 }
 
 fn write_stems(
-    scene: &Scene,
-    world: &Arc<World>,
+    mix: &WrittenMix,
+    folder: &Path,
     paths: &[PathBuf],
-    gain: f32,
+    out: &Path,
 ) -> anyhow::Result<()> {
     let bar = batch::progress("stems", paths.len() as u64);
-    // A thread that waits for a wall's patches would start further stems meanwhile, without bound.
-    let batch_size = 4 * rayon::current_num_threads();
-    for (paths, first) in paths.chunks(batch_size).zip((0..).step_by(batch_size)) {
-        paths.par_iter().enumerate().try_for_each(|(index, path)| {
-            let wav = create(scene, path)?;
-            let tape =
-                bounce(world, Some(first + index), false, store(path), |_, _| anyhow::Ok(()));
-            let mut tape = tape.with_context(|| format!("rendering {}", path.display()))?;
-            bar.inc(1);
-            save(scene, &mut tape, gain, wav, path)
-        })?;
-    }
+    mix.write_stems(paths, |path, clipped_db| {
+        bar.inc(1);
+        warn_of_clipping(path, clipped_db);
+    })?;
+    drop(bar);
+    batch::say(format_args!("wrote {} to {}", batch::count(paths.len(), "stem"), folder.display()));
+    batch::warn_of_leftovers(folder, |name| {
+        let is_numbered =
+            name.split_once('-').is_some_and(|(start, _)| start.parse::<u16>().is_ok());
+        let is_ours = paths.iter().any(|path| path.ends_with(name)) || out.ends_with(name);
+        is_numbered && name.ends_with(".wav") && !is_ours
+    });
     Ok(())
 }
 
-fn create(scene: &Scene, path: &Path) -> anyhow::Result<WavWriter> {
-    let wav = WavWriter::create(path, scene.sample_rate, scene.channels(), scene.format)?;
-    wav.check_room(scene.frames())?;
-    Ok(wav)
-}
-
-/// Beside the output, since the system's folder for temporary files may itself be memory.
-fn store(out: &Path) -> SpooledTempFile {
-    match out.parent().filter(|_| out.is_file() || !out.exists()) {
-        Some(folder) => tempfile::spooled_tempfile_in(IN_MEMORY_BYTES, Path::new(".").join(folder)),
-        None => tempfile::spooled_tempfile(IN_MEMORY_BYTES),
-    }
-}
-
-fn save(
-    scene: &Scene,
-    tape: &mut Spool<impl Read + Write + Seek>,
-    gain: f32,
-    mut wav: WavWriter,
-    path: &Path,
-) -> anyhow::Result<()> {
-    // Normalising to full scale may round a hair over it.
-    let over_db = gain_to_db(gain * tape.peak());
-    if over_db > 0.001 && scene.format != WavFormat::Float {
+fn warn_of_clipping(path: &Path, clipped_db: Option<f32>) {
+    if let Some(db) = clipped_db {
         let remedy = "lower `gain_db` or `peak_db`, or use --bits float";
-        batch::warn(path, format_args!("it clips by {over_db:.1} dB; {remedy}"));
+        batch::warn(path, format_args!("it clips by {db:.1} dB; {remedy}"));
     }
-    for chunk in tape.play(gain) {
-        wav.write(&chunk?)?;
-    }
-    Ok(wav.finish()?)
 }

@@ -18,7 +18,7 @@ const MOST_MEGABYTES: u64 = 512;
 
 // The arguments of a command that plays a scene, to be flattened into its own.
 #[derive(clap::Args)]
-pub(in crate::cli) struct Source {
+pub(in crate::cli) struct SceneArgs {
     /// The scene file
     #[arg(value_name = "SCENE.toml", required_unless_present = "birds", conflicts_with = "birds")]
     scene: Option<PathBuf>,
@@ -45,7 +45,7 @@ fn named<T: Copy + Send + Sync>(things: &'static [(&str, T)]) -> impl TypedValue
     })
 }
 
-impl Source {
+impl SceneArgs {
     /// The scene, with what the arguments change.
     pub(in crate::cli) fn scene(&self) -> anyhow::Result<Scene> {
         let layout = self.layout.map(|layout| layout());

@@ -5,13 +5,12 @@ mod layout;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use anyhow::{anyhow, ensure};
+use anyhow::anyhow;
 
 use super::batch::{self, Input};
-use crate::audio::{self, FileError, Reader, WavFormat, WavWriter};
-use crate::files;
-use crate::report::separation_figure::{self, BirdExcerpt};
-use crate::separate::{Geometry, MAX_BIRDS, Separator, write_directions};
+use crate::audio::WavFormat;
+use crate::results::SeparationFiles;
+use crate::separate::{Geometry, MAX_BIRDS};
 pub(super) use layout::ArrayArgs;
 
 /// Separate the birds in a recording of a microphone array, or in stereo or AmbiX
@@ -74,73 +73,15 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 
 /// Returns the number of birds.
 fn separate(input: &Input, given: Option<&Geometry>, args: &Args) -> anyhow::Result<usize> {
-    let mut reader = Reader::open(&input.path)?;
-    let geometry = Geometry::for_channels(given, reader.channels()).map_err(|why| anyhow!(why))?;
-    if given.is_none() && geometry == Geometry::Ambix {
-        let note =
-            "4 channels are taken for AmbiX; say so with --ambix, or else give --ring or --mics";
-        batch::warn(&input.path, note);
-    }
-    let (rate, channels, wanted) =
-        (reader.sample_rate(), geometry.channels(), args.sources.map(usize::from));
-    let (_, source) = audio::credit(&input.path)?;
-    let separator = Separator::new(geometry.clone(), rate);
-    let tracking = separator
-        .track(wanted, |frames, out: &mut Vec<f32>| read(&mut reader, channels, frames, out))?;
-    reader.warnings().iter().for_each(|warning| batch::warn(&input.path, warning));
-    ensure!(
-        !tracking.birds.is_empty(),
-        "no sound in it comes clearly from one direction; check the geometry and the order of the channels{}",
-        if wanted.is_none() { ", or ask for a number of birds with --sources" } else { "" }
-    );
-    let wav = |index: usize| args.out.join(format!("{}-{}.wav", input.stem, index + 1));
-    tracking
-        .warnings(wanted, &geometry)
-        .iter()
-        .for_each(|warning| batch::warn(&input.path, warning));
-
-    let mut outputs = Vec::new();
-    for (index, bird) in tracking.birds.iter().enumerate() {
-        let writer = WavWriter::create(wav(index), rate, 1, args.bits)?.credited(&source);
-        writer.check_room((tracking.seconds * f64::from(rate)) as u64)?;
-        outputs.push((writer, BirdExcerpt::new(bird, rate)));
-    }
-    let mut reader = Reader::open(&input.path)?;
-    separator.separate(
-        &tracking,
-        |frames, out: &mut Vec<f32>| read(&mut reader, channels, frames, out),
-        |sounds| {
-            outputs.iter_mut().zip(sounds).try_for_each(|((writer, excerpt), sound)| {
-                excerpt.push(sound);
-                writer.write(sound)
-            })
-        },
-    )?;
-    let (writers, excerpts): (Vec<_>, Vec<_>) = outputs.into_iter().unzip();
-    if writers.iter().any(WavWriter::clips) {
+    let files = SeparationFiles {
+        recording: &input.path,
+        folder: &args.out,
+        stem: &input.stem,
+        format: args.bits,
+    };
+    let separated = files.write(given, args.sources.map(usize::from))?;
+    if separated.clips {
         batch::warn(&input.path, batch::CLIPS);
     }
-    writers.into_iter().try_for_each(WavWriter::finish)?;
-    write_directions(
-        &input.output(&args.out, "directions.csv"),
-        &input.stem,
-        &tracking,
-        &geometry,
-    )?;
-    let figure = separation_figure::draw(&input.stem, &tracking, &geometry, &excerpts);
-    files::write_atomic(input.output(&args.out, "png"), figure.png())?;
-    Ok(tracking.birds.len())
-}
-
-/// Appends frames of the first so many `channels`.
-fn read(
-    reader: &mut Reader,
-    channels: usize,
-    frames: usize,
-    out: &mut Vec<f32>,
-) -> Result<(), FileError> {
-    let mut all = Vec::new();
-    reader.read(frames, &mut all)?;
-    all.chunks_exact(reader.channels()).for_each(|frame| out.extend(&frame[..channels]));
-    Ok(())
+    Ok(separated.birds)
 }

@@ -5,8 +5,10 @@
 
 mod candidate;
 mod shrink;
+mod species;
 
 use candidate::{Candidate, Origin};
+pub(crate) use species::{SpeciesGroup, name_species};
 
 use super::Repertoire;
 use crate::dsp::four_places;

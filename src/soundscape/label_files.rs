@@ -1,14 +1,11 @@
-//! The files that go beside a mix: what is in it, and whom to thank.
+//! The label files that go beside a mix.
 
-use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::cli::batch;
-use crate::files::{AtomicFile, CsvWriter, FileError, remove_stale, write_atomic};
+use crate::files::{AtomicFile, CsvWriter, FileError, remove_stale};
 use crate::labels::{self, Label};
-use crate::preset::Source;
-use crate::scene::{BirdGroup, Heard, Scene, World};
+use crate::scene::{Heard, World};
 
 const COLUMNS: &str = "onset_s offset_s low_hz high_hz species individual azimuth_deg elevation_deg \
     distance_m x_m y_m z_m scientific_name syllable_type";
@@ -17,19 +14,19 @@ const RAVEN_COLUMNS: [&str; 5] =
     ["Species", "Individual", "Azimuth (deg)", "Elevation (deg)", "Distance (m)"];
 
 /// Streams labels to three files, which appear at [`finish`](Self::finish).
-pub(super) struct Truth {
+pub(super) struct LabelFiles {
     csv: CsvWriter,
-    raven: Text,
-    audacity: Text,
+    raven: TextFile,
+    audacity: TextFile,
     count: usize,
 }
 
-struct Text {
+struct TextFile {
     path: PathBuf,
     file: AtomicFile,
 }
 
-impl Text {
+impl TextFile {
     fn create(path: PathBuf) -> Result<Self, FileError> {
         Ok(Self { file: AtomicFile::create(&path)?, path })
     }
@@ -39,17 +36,17 @@ impl Text {
     }
 }
 
-impl Truth {
+impl LabelFiles {
     fn paths(mix: &Path) -> [PathBuf; 3] {
         ["labels.csv", "raven.txt", "audacity.txt"].map(|ending| mix.with_extension(ending))
     }
 
     pub(super) fn create(mix: &Path) -> Result<Self, FileError> {
         let [csv, raven, audacity] = Self::paths(mix);
-        let mut raven = Text::create(raven)?;
+        let mut raven = TextFile::create(raven)?;
         raven.add(&labels::raven_header(&RAVEN_COLUMNS))?;
         let csv = CsvWriter::create(csv, COLUMNS.split_whitespace())?;
-        Ok(Self { csv, raven, audacity: Text::create(audacity)?, count: 0 })
+        Ok(Self { csv, raven, audacity: TextFile::create(audacity)?, count: 0 })
     }
 
     /// Removes the labels of the sound that `mix` has replaced, which would pass for its own.
@@ -57,7 +54,7 @@ impl Truth {
         Self::paths(mix).iter().try_for_each(|path| remove_stale(path))
     }
 
-    pub(super) fn add(&mut self, world: &World, heard: &[Heard]) -> anyhow::Result<()> {
+    pub(super) fn add(&mut self, world: &World, heard: &[Heard]) -> Result<(), FileError> {
         for &Heard { bird, syllable, onset_s, offset_s, band_hz, place, seen } in heard {
             self.count += 1;
             let (member, repertoire) = (&world.members[bird], world.group(bird).repertoire());
@@ -99,33 +96,4 @@ impl Truth {
         self.audacity.file.commit()?;
         Ok(self.count)
     }
-}
-
-/// Writes the credits of the recordings that the birds were measured from, if there are any.
-pub(super) fn credit(scene: &Scene, mix: &Path) -> Result<(), FileError> {
-    let (mut lines, mut non_commercial) = (BTreeSet::new(), false);
-    let singing = scene.groups.iter().filter(|group| group.count > 0);
-    for preset in singing.filter_map(BirdGroup::repertoire).map(|songs| songs.preset()) {
-        for source in preset.sources().iter().filter(|&source| *source != Source::default()) {
-            let species = preset.species().name().unwrap_or("Unknown species");
-            let line = format!("{species}: {}", source.credit());
-            lines.insert(line.replace(char::is_control, " "));
-            non_commercial |= source.is_non_commercial();
-        }
-    }
-    let path = mix.with_extension("credits.txt");
-    if lines.is_empty() {
-        return remove_stale(&path);
-    }
-    let mut text =
-        String::from("Synthesized by Mimus, from voices measured in these recordings:\n\n");
-    text.extend(lines.into_iter().map(|line| line + "\n"));
-    if non_commercial {
-        text += "\nLicences marked NC forbid commercial use of the recording.\n";
-        batch::say(format_args!(
-            "note: some voices come from non-commercial recordings; see {}",
-            path.display()
-        ));
-    }
-    write_atomic(path, text)
 }
