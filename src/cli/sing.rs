@@ -39,6 +39,12 @@ pub(super) struct Args {
     /// How much it sings, from 0.01 to 4; at 1 it pauses as the recorded bird did
     #[arg(long, value_name = "X", allow_negative_numbers = true, default_value_t = Controls::default().activity)]
     activity: f32,
+    /// Tilt the overtones, from -24 to 24 dB an octave
+    #[arg(long, value_name = "DB", default_value_t = 0.0, allow_negative_numbers = true)]
+    overtones: f32,
+    /// The gain of the voice's noises, from -60 to 24
+    #[arg(long, value_name = "DB", default_value_t = 0.0, allow_negative_numbers = true)]
+    noise: f32,
     /// Songs or calls, where the recordings' metadata tells them apart
     #[arg(long, value_enum, default_value_t)]
     sound: Sound,
@@ -49,6 +55,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     (controls.pitch_semitones, controls.tempo, controls.sound) =
         (args.pitch, args.tempo, args.sound);
     (controls.variation, controls.activity) = (args.variation, args.activity);
+    (controls.overtones_db, controls.noise_db) = (args.overtones, args.noise);
     let checked = controls.check().and(Check::within("seconds", args.seconds, 0.01..=MAX_SECONDS));
     checked.map_err(|why| WrongCall(format!("--{why}")))?;
     let inputs = args.presets.find()?;

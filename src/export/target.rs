@@ -29,9 +29,9 @@ impl Target {
         let mut omissions = Vec::from_iter(flat.omission.clone().filter(|_| has_songs));
         if self == Self::Samples {
             omissions.extend(samples::omission(flat));
-        } else if syrinxes > 0 {
+        } else if self != Self::Web && syrinxes > 0 {
             omissions.push(format!(
-                "Its syrinx notes ({syrinxes}) are left out: only `--to samples` can play them."
+                "Its syrinx notes ({syrinxes}) are left out: only `--to web` and `--to samples` can play them."
             ));
         }
         omissions

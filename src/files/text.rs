@@ -10,8 +10,8 @@ use super::error::FileError;
 use super::open::open;
 use super::warning::warn;
 
-/// The preset of a whole day's dense song is smaller than this.
-const MAX_MEGABYTES: u64 = 256;
+/// No text that Mimus reads is longer than the longest preset.
+const MAX_MEGABYTES: u64 = mimus_player::preset::MAX_MEGABYTES as u64;
 /// Those of western and of central Europe.
 static CODE_PAGES: [&Encoding; 3] = [WINDOWS_1252, WINDOWS_1250, ISO_8859_2];
 

@@ -88,6 +88,11 @@ impl Scene {
         player::Scene::named_chorus(birds).map(Self::new)
     }
 
+    /// The keys of its text that have no effect, each with its line and the reason.
+    pub fn warnings(&self) -> &[SceneError] {
+        self.player.warnings()
+    }
+
     /// How many birds it has.
     pub fn birds(&self) -> usize {
         self.player.birds()

@@ -15,7 +15,7 @@ const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"))
 /// Words that checklists put before an everyday name, and that a user may leave out.
 const QUALIFIERS: [&str; 4] = ["Common ", "Eurasian ", "European ", "Northern "];
 /// A name is suggested if this share of its letters is right.
-const NEAR: f64 = 0.6;
+const MIN_LIKENESS: f64 = 0.6;
 
 /// One built-in species.
 #[derive(Debug)]
@@ -115,7 +115,7 @@ fn suggestions(key: &str) -> Vec<&'static str> {
     };
     let scores: Vec<f64> =
         entries().iter().map(|entry| entry.keys().map(likeness).fold(0.0, f64::max)).collect();
-    let best = scores.iter().copied().fold(NEAR, f64::max);
+    let best = scores.iter().copied().fold(MIN_LIKENESS, f64::max);
     let nearest = entries().iter().zip(scores).filter(|&(_, score)| score >= best);
     nearest.filter_map(|(entry, _)| entry.species().name()).take(MAX_SUGGESTIONS).collect()
 }

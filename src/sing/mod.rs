@@ -28,4 +28,4 @@ mod tests;
 
 pub(crate) use distill::{SpeciesGroup, distill, name_species};
 pub(crate) use mimus_player::sing::*;
-pub use mimus_player::sing::{Controls, Repertoire, Sound, Voice};
+pub use mimus_player::sing::{Controls, Event, EventKind, Repertoire, Sound, Voice};

@@ -13,6 +13,7 @@ mod fit;
 mod formats;
 mod get;
 mod labels;
+mod players;
 mod preset;
 mod render;
 mod report;

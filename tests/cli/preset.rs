@@ -167,3 +167,16 @@ fn the_library_makes_finite_sound_at_any_rate_it_is_given() {
         }
     }
 }
+
+#[test]
+fn scene_keys_without_effect_are_warned_of_and_still_render() {
+    let dir = tempfile::tempdir().unwrap();
+    let scene =
+        "seconds = 0.5\ngain_db = -6\n[[birds]]\nchirp = {}\nsway_m = [1, 1, 0]\nrange_m = 4";
+    std::fs::write(dir.path().join("wood.toml"), scene).unwrap();
+    let done = mimus(&dir, &["render", "wood.toml", "--out", "x.wav"]).assert().success();
+    let said = String::from_utf8_lossy(&done.get_output().stderr);
+    for warning in ["line 6: birds.range_m: it has no effect", "gain_db: it has no effect"] {
+        assert!(said.contains(&format!("warning: wood.toml: {warning}")), "{said}");
+    }
+}

@@ -7,25 +7,15 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { withPage } from "./browser.js";
+import { tapSpeakers, withPage } from "./browser.js";
 
 const [file, preset, out] = process.argv.slice(2);
 
-/** Counts the chunks of sound that reach Web Audio. */
-function listen() {
-  const { start } = AudioBufferSourceNode.prototype;
-  window.chunks = 0;
-  AudioBufferSourceNode.prototype.start = function (...times) {
-    if (this.buffer.getChannelData(0).some((sample) => Math.abs(sample) > 1e-3)) window.chunks++;
-    start.apply(this, times);
-  };
-}
-
 async function sounds(page, action) {
   await page.keyboard.press("Escape");
-  await page.evaluate(() => (window.chunks = 0));
+  await page.waitForFunction(() => window.heard() < 1e-4);
   await action();
-  await page.waitForFunction(() => window.chunks > 0);
+  await page.waitForFunction(() => window.heard() > 1e-3);
 }
 
 async function drag(page, target, dx, dy) {
@@ -46,7 +36,7 @@ async function save(page, button, count, folder) {
 }
 
 await withPage(file, { viewport: { width: 1440, height: 900 } }, async (page) => {
-  await page.evaluate(listen);
+  await page.evaluate(tapSpeakers);
   await sounds(page, () => page.getByRole("radio").last().click());
   await sounds(page, () => page.keyboard.press("ArrowUp"));
   await page.screenshot({ path: join(out, "wide.png") });
@@ -92,7 +82,7 @@ await withPage(
   file,
   { viewport: { width: 375, height: 740 }, hasTouch: true, isMobile: true },
   async (page) => {
-    await page.evaluate(listen);
+    await page.evaluate(tapSpeakers);
     await sounds(page, () => page.getByRole("radio").nth(1).tap());
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
     await page.screenshot({ path: join(out, "narrow.png"), fullPage: true });

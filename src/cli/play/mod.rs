@@ -31,7 +31,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 
 #[cfg(not(feature = "play"))]
 mod device {
-    pub(super) fn play(_: super::Scene, _: Option<f64>) -> anyhow::Result<()> {
+    pub(super) fn play(_: crate::scene::Scene, _: Option<f64>) -> anyhow::Result<()> {
         anyhow::bail!(
             "this build cannot play sound; write a file with `mimus render`, or install with \
              `cargo install --path . --features play` (on Linux it needs libasound2-dev)"

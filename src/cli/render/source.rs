@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, anyhow, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::cli::{WrongCall, presets};
+use crate::cli::{WrongCall, batch, presets};
 use crate::scene::{LAYOUTS, MAX_BIRDS, Scene};
 use crate::sing::{Repertoire, Sound};
 use crate::spatial::{Layout, Space, read_head};
 use crate::{audio, files};
 
-/// The largest preset or SOFA file.
-const MOST_MEGABYTES: u64 = 512;
+/// The largest SOFA file. The player has a lower limit of its own on presets.
+const MAX_MEGABYTES: u64 = 512;
 
 // The arguments of a command that plays a scene, to be flattened into its own.
 #[derive(clap::Args)]
@@ -76,8 +76,15 @@ fn open(path: &Path) -> anyhow::Result<Scene> {
     let text = files::read_text(path)?;
     files::protect(path);
     let folder = path.parent().unwrap_or(Path::new(""));
-    Scene::from_toml_with(&text, |name| read(&folder.join(name)))
-        .with_context(|| path.display().to_string())
+    let scene = Scene::from_toml_with(&text, |name| read(&folder.join(name)))
+        .with_context(|| path.display().to_string())?;
+    scene.warnings().iter().for_each(|warning| batch::warn(path, warning));
+    // A game's stream is never normalised, so the library cannot know this.
+    if scene.gain_db != 0.0 && scene.peak_db.is_some() {
+        let remedy = "set `peak_db` instead, or `normalize = false`";
+        batch::warn(path, format_args!("gain_db: it has no effect on a normalised mix; {remedy}"));
+    }
+    Ok(scene)
 }
 
 fn read(path: &Path) -> io::Result<Vec<u8>> {
@@ -89,9 +96,9 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
         return Err(io::Error::other(presets::IS_RECORDING));
     }
     let mut bytes = Vec::new();
-    File::open(path).map_err(explain)?.take((MOST_MEGABYTES << 20) + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MOST_MEGABYTES << 20 {
-        return Err(io::Error::other(format!("it may hold at most {MOST_MEGABYTES} MB")));
+    File::open(path).map_err(explain)?.take((MAX_MEGABYTES << 20) + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_MEGABYTES << 20 {
+        return Err(io::Error::other(format!("it may hold at most {MAX_MEGABYTES} MB")));
     }
     files::protect(path);
     Ok(bytes)

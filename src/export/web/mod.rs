@@ -1,8 +1,10 @@
 //! The ES module, and the studio page that is built on it.
 //!
 //! The module reads presets as they are, since the studio edits them. Its source is several
-//! modules; browsers import none from a page on disk, so they are joined here.
+//! modules; browsers import none from a page on disk, so they are joined here. The player's
+//! WebAssembly goes into the same text, so that a page needs no second request.
 
+use base64::prelude::*;
 use serde_json::{Value, json};
 
 use super::{Flat, Sink};
@@ -10,18 +12,27 @@ use crate::files::FileError;
 use crate::sing::library;
 
 /// In an order in which each needs only those before it.
-const PLAYER: [&str; 5] = [
+const PLAYER: [&str; 10] = [
     include_str!("player/preset.js"),
-    include_str!("player/synth.js"),
-    include_str!("player/shape.js"),
-    include_str!("player/singer.js"),
+    include_str!("player/embedded.js"),
+    include_str!("player/sound.js"),
+    include_str!("player/module.js"),
+    include_str!("player/controls.js"),
+    include_str!("player/songs.js"),
+    include_str!("player/stream.js"),
     include_str!("player/bird.js"),
+    include_str!("player/synth.js"),
+    include_str!("player/scene.js"),
 ];
-const STUDIO: [&str; 9] = [
+const WORKLET: [&str; 2] = [include_str!("player/sound.js"), include_str!("player/worklet.js")];
+/// Made by `crates/mimus-web/build.sh`.
+const MODULE: &[u8] = include_bytes!("player.wasm");
+const STUDIO: [&str; 10] = [
+    include_str!("studio/curves.js"),
     include_str!("studio/dom.js"),
     include_str!("studio/spectrogram.js"),
     include_str!("studio/species.js"),
-    include_str!("studio/sound.js"),
+    include_str!("studio/speakers.js"),
     include_str!("studio/song.js"),
     include_str!("studio/handles.js"),
     include_str!("studio/editor.js"),
@@ -45,7 +56,9 @@ pub(super) fn finish(flats: &[Flat], sink: Sink) -> Result<(), FileError> {
     };
     // Without a `<`, no name can end the script element that holds it.
     let birds = Value::from_iter(flats.iter().map(bird)).to_string().replace('<', "\\u003c");
-    let player = join(&PLAYER);
+    let player = join(&PLAYER)
+        .replacen("\"/* WORKLET */\"", &Value::from(join(&WORKLET)).to_string(), 1)
+        .replacen("/* MODULE */", &BASE64_STANDARD.encode(MODULE), 1);
     let page = PAGE
         .replacen("/* STYLE */", STYLE, 1)
         .replacen("/* SCRIPT */", &(player.clone() + &join(&STUDIO)), 1)

@@ -42,6 +42,7 @@ fn expand(tree: &str) -> Vec<Vec<String>> {
 impl File {
     fn new(path: PathBuf, text: &str) -> Self {
         let (mut body, mut uses, mut statement) = (String::new(), Vec::new(), String::new());
+        let text = text.replace("pub(in crate::", "pub(in_");
         let lines = text.lines().take_while(|line| *line != "mod tests {").map(str::trim);
         for line in lines.filter(|line| !line.starts_with("//")) {
             let is_public = line.starts_with("pub");

@@ -57,12 +57,19 @@ fn every_target_credits_its_sources_says_what_it_omits_and_stays_in_its_folder()
         let done = mimus(&dir, &options).args(inputs).assert().success();
         let said = String::from_utf8_lossy(&done.get_output().stderr);
         assert!(said.contains("exported 3 presets") && said.contains("non-commercial"), "{said}");
-        assert_eq!(said.contains("syrinx notes (1) are left out"), target != "samples", "{said}");
+        assert_eq!(
+            said.contains("syrinx notes (1) are left out"),
+            !["samples", "web"].contains(&target),
+            "{said}"
+        );
         let files = files_under(&dir.path().join(&out));
         let text: String = files.iter().filter_map(|path| fs::read_to_string(path).ok()).collect();
         assert!(text.matches("XC77 by Émeu").count() >= 3, "{target}");
         assert!(text.contains("NON-COMMERCIAL"), "{target}");
-        assert_eq!(text.contains("syrinx notes (1) are left out"), target != "samples");
+        assert_eq!(
+            text.contains("syrinx notes (1) are left out"),
+            !["samples", "web"].contains(&target)
+        );
     }
     let out = dir.path().join("out");
     let in_a_target = |path: &PathBuf| TARGETS.iter().any(|it| path.starts_with(out.join(it)));

@@ -1,17 +1,26 @@
 //! Fourier transforms of real signals, for designing filters.
 
+use std::sync::Arc;
+
 use rustfft::algorithm::Radix4;
+use rustfft::algorithm::butterflies::{Butterfly4, Butterfly8};
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftDirection, Length};
 
-/// Transforms of one length, a power of two.
+/// Transforms of one length, a power of two from 4 up.
 ///
 /// It names its algorithm, since a planner would bring all the others into the WebAssembly module.
 pub(crate) struct Fourier(Radix4<f32>);
 
 impl Fourier {
     pub(crate) fn new(length: usize) -> Self {
-        Self(Radix4::new(length, FftDirection::Forward))
+        // The length is the base's, times a power of four.
+        let doublings = length.ilog2();
+        let base: Arc<dyn Fft<f32>> = match doublings % 2 {
+            0 => Arc::new(Butterfly4::new(FftDirection::Forward)),
+            _ => Arc::new(Butterfly8::new(FftDirection::Forward)),
+        };
+        Self(Radix4::new_with_base(doublings / 2 - 1, base))
     }
 
     /// The bins from 0 Hz to the Nyquist frequency. The signal is cut or padded to fit.
@@ -43,5 +52,24 @@ impl Fourier {
         let half = cepstrum.len() / 2;
         cepstrum[1..half].iter_mut().for_each(|term| *term *= 2.0);
         self.spectrum(&cepstrum[..=half]).into_iter().map(Complex32::exp)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::TAU;
+
+    use super::*;
+
+    #[test]
+    fn a_late_click_has_the_spectrum_of_its_delay_and_comes_back() {
+        for length in [4, 8, 16, 32, 512, 2048] {
+            let fourier = Fourier::new(length);
+            let spectrum = fourier.spectrum(&[0.0, 1.0]);
+            let truth = (0..=length / 2).map(|k| Complex32::cis(-TAU * k as f32 / length as f32));
+            assert!(truth.enumerate().all(|(k, bin)| (spectrum[k] - bin).norm() < 1e-5));
+            let signal = fourier.signal(spectrum.into_iter());
+            assert!((0..length).all(|n| (signal[n] - f32::from(n == 1)).abs() < 1e-5));
+        }
     }
 }

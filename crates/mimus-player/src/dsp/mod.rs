@@ -3,6 +3,7 @@
 pub mod bezier;
 #[cfg(feature = "scenes")]
 pub(crate) mod fourier;
+pub mod portable;
 pub mod ramp;
 pub mod random;
 pub mod sinc;
@@ -14,7 +15,7 @@ pub mod stats;
 /// The amplitude ratio of a level in decibels.
 #[inline]
 pub fn db_to_gain(db: f32) -> f32 {
-    (db * (std::f32::consts::LN_10 / 20.0)).exp()
+    portable::exp(db * (std::f32::consts::LN_10 / 20.0))
 }
 
 /// The level in decibels of an amplitude ratio; silence gives -200, so sums stay finite.
@@ -27,4 +28,10 @@ pub fn gain_to_db(gain: f32) -> f32 {
 #[inline]
 pub fn cents(hz: f32, reference_hz: f32) -> f32 {
     1200.0 * (hz / reference_hz).log2()
+}
+
+/// The ratio of frequencies that lie so many semitones apart.
+#[inline]
+pub fn semitones_to_ratio(semitones: f32) -> f32 {
+    portable::exp2(semitones / 12.0)
 }

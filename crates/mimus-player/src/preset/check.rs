@@ -29,6 +29,9 @@ impl Check {
     pub const LEVEL: RangeInclusive<f32> = -1000.0..=1000.0;
     /// Any rougher, and the pitch could fall below zero.
     pub const ROUGHNESS: RangeInclusive<f32> = 0.0..=0.4;
+    pub const MODULATION_HZ: RangeInclusive<f32> = 0.0..=4000.0;
+    pub const DRIFT_HZ_PER_S: RangeInclusive<f32> = -1e5..=1e5;
+    pub const REPEAT_HZ: RangeInclusive<f32> = 0.001..=1000.0;
     pub(super) const DB: RangeInclusive<f32> = -300.0..=60.0;
 
     pub fn within<T: PartialOrd + Display>(

@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::fields::{is_default, whole};
 use super::{Check, Echo, Preset, Provenance, Source, Species, Syllable, VERSION};
 
+/// The one limit on a preset's text, wherever it is loaded. A whole day's dense song is smaller.
+pub const MAX_MEGABYTES: usize = 256;
 /// Syllables, notes and sources together. They are counted unread, since `{}` grows fifty times in memory.
 const MAX_OBJECTS: usize = 5_000_000;
 
@@ -71,6 +73,11 @@ impl Preset {
             version: u64,
         }
         let syntax = |error: serde_json::Error| PresetError::Syntax(error.to_string());
+        if text.len() > MAX_MEGABYTES << 20 {
+            let why =
+                format!("a preset may hold at most {MAX_MEGABYTES} MB; fit a shorter passage");
+            return Err(PresetError::Value(why));
+        }
         let text = text.trim_start_matches('\u{feff}');
         let Head { version } = serde_json::from_str(text).map_err(syntax)?;
         if version > u64::from(VERSION) {
@@ -91,7 +98,8 @@ impl Preset {
     /// Reads and checks the bytes of a preset's file, which is UTF-8 text.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, PresetError> {
         let not_text = |_| PresetError::Value("this is not text in UTF-8; save it as that".into());
-        Self::from_json(str::from_utf8(bytes).map_err(not_text)?)
+        // A caller in C may well count the zero that ends its string.
+        Self::from_json(str::from_utf8(bytes).map_err(not_text)?.trim_end_matches('\0'))
     }
 
     /// The preset as JSON, one curve to a line.

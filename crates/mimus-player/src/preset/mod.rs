@@ -14,6 +14,8 @@ use serde::{Deserialize, Serialize};
 
 #[doc(hidden)]
 pub use check::{Check, MAX_AT_ONCE, MAX_BANDS, MAX_MORPHS, MAX_PARTIALS, MAX_SECONDS};
+#[doc(hidden)]
+pub use json::MAX_MEGABYTES;
 pub use json::PresetError;
 #[doc(hidden)]
 pub use motion::{JITTER_HZ, MAX_JITTER, Modulation, Morph, jitter, morph_levels, morph_place};

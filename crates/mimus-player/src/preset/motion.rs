@@ -60,10 +60,10 @@ impl Modulation {
         let Some(modulation) = modulation else {
             return Ok(());
         };
-        Check::within("rate_hz", modulation.rate_hz, 0.0..=4000.0)
+        Check::within("rate_hz", modulation.rate_hz, Check::MODULATION_HZ)
             .and(Check::within("depth", modulation.depth, 0.0..=1.0))
             .and(Check::within("phase", modulation.phase, -1.0..=1.0))
-            .and(Check::within("drift_hz_per_s", modulation.drift_hz_per_s, -1e5..=1e5))
+            .and(Check::within("drift_hz_per_s", modulation.drift_hz_per_s, Check::DRIFT_HZ_PER_S))
             .map_err(|why| format!("{key}.{why}"))
     }
 

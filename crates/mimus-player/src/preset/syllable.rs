@@ -92,7 +92,7 @@ impl Syllable {
         Check::within("error_db", self.error_db.unwrap_or(0.0), Check::DB)?;
         Check::within("source", self.source, 0..=sources.saturating_sub(1))?;
         if let Some(repeat) = self.repeat {
-            Check::within("repeat.rate_hz", repeat.rate_hz, 0.001..=1000.0)?;
+            Check::within("repeat.rate_hz", repeat.rate_hz, Check::REPEAT_HZ)?;
             Check::within("repeat.count", u64::from(repeat.count), 1..=MAX_SYLLABLES)?;
         }
         check_notes("tones", &self.tones)?;

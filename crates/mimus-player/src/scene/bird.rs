@@ -1,6 +1,7 @@
 //! One bird, as the listener hears it.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::World;
 use super::clock::Clock;
@@ -10,6 +11,7 @@ use super::mixer::{MixerInput, Tick};
 use super::source::SongSource;
 use crate::dsp::db_to_gain;
 use crate::preset::Syllable;
+use crate::sing::{EventKind, Events};
 use crate::spatial::{Emitter, HOP, Hop, Point};
 use crate::synth::{Cue, Score, Synth};
 
@@ -17,11 +19,12 @@ use crate::synth::{Cue, Score, Synth};
 const LOUD_DB: f32 = -9.0;
 /// More songs than the scheduler can start in the longest stretch that it plans at once.
 const MAX_STARTS: usize = 256;
+/// More starts of songs and syllables than a bird has in a hop.
+const MAX_EVENTS: usize = 16;
 /// A distance that changes by more than this share of the speed of sound has jumped, and has no pitch.
 const JUMP: f64 = 0.45;
 
 pub(super) struct Bird {
-    index: usize,
     pub score: BirdScore,
     synth: Synth,
     sound: Hop,
@@ -37,6 +40,7 @@ pub(super) struct Bird {
 
 /// Its songs, each held back until the scheduler has given it a time.
 pub(super) struct BirdScore {
+    index: usize,
     source: SongSource,
     gain: f32,
     /// When the listener is to hear the coming songs start.
@@ -44,6 +48,8 @@ pub(super) struct BirdScore {
     /// Whether the source has a time for the song in hand.
     in_song: bool,
     clock: Clock,
+    /// Those of the latest hop.
+    pub events: Events,
     pub labeller: Option<Labeller>,
 }
 
@@ -54,8 +60,9 @@ impl Bird {
         let heard_s = world.hop_s(0);
         let sung_s = world.sung_s(index, heard_s);
         Self {
-            index,
             score: BirdScore {
+                index,
+                events: Events::new(MAX_EVENTS),
                 source: world.source(index),
                 gain: db_to_gain(group.gain_db + balance_db),
                 starts_s: VecDeque::with_capacity(MAX_STARTS),
@@ -87,7 +94,7 @@ impl MixerInput for Bird {
         self.place = match &mut self.follower {
             Some(follower) => follower.advance(hop_s),
             // The travel time depends on the place, and so on itself; its trend is a close guess.
-            None => world.place(self.index, tick.heard_s[1] - self.travel_s - self.growth_s),
+            None => world.place(self.score.index, tick.heard_s[1] - self.travel_s - self.growth_s),
         };
         let travel_s = world.s_per_m * (self.place - tick.listener.position).length();
         let growth_s = travel_s - std::mem::replace(&mut self.travel_s, travel_s);
@@ -114,11 +121,18 @@ impl MixerInput for Bird {
 }
 
 impl BirdScore {
+    /// Adds an event, at the times when the listener hears it.
+    fn announce(&mut self, kind: EventKind, sung_s: Range<f64>) {
+        let heard_s = self.clock.heard_s(sung_s.start)..self.clock.heard_s(sung_s.end);
+        self.events.push(kind, heard_s, self.index);
+    }
+
     #[inline(never)]
     fn next_cue_in_song(&mut self, until_s: f64) -> Option<Cue> {
         let mut cue = self.source.next_cue(until_s)?;
         self.in_song = !self.source.is_between_songs();
         cue.variation.gain *= self.gain;
+        self.announce(EventKind::Syllable(cue.syllable), cue.span_s(self.syllable(cue.syllable)));
         if let Some(labeller) = &mut self.labeller {
             labeller.cue(&cue, self.source.syllable(cue.syllable));
         }
@@ -132,6 +146,7 @@ impl Score for BirdScore {
         if !self.in_song {
             let heard_s = self.starts_s.pop_front_if(|start_s| *start_s < self.clock.heard_s[1])?;
             self.source.start_at(self.clock.sung_s(heard_s).max(self.clock.sung_s[0]));
+            self.announce(EventKind::Song, self.source.song_s());
             self.in_song = true;
         }
         self.next_cue_in_song(until_s)

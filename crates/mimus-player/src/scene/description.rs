@@ -12,8 +12,6 @@ use crate::spatial::{Acoustics, Air, Array, Attenuation, Head, Layout, Panning, 
 
 /// The most birds in a scene.
 pub const MAX_BIRDS: usize = 2000;
-/// The range of a scene's activity.
-pub(super) const MAX_ACTIVITY: f64 = 4.0;
 /// The range of every gain.
 pub(super) const GAIN_DB: RangeInclusive<f32> = -120.0..=60.0;
 
@@ -50,6 +48,7 @@ pub struct Scene {
     #[doc(hidden)]
     pub groups: Vec<BirdGroup>,
     pub(super) rains: Vec<Rain>,
+    pub(super) warnings: Vec<SceneError>,
 
     // The rest is about files; a stream has no end and no known peak.
     #[doc(hidden)]
@@ -187,7 +186,8 @@ impl Scene {
     pub const SAMPLE_RATE: RangeInclusive<u32> = 8000..=192_000;
 
     /// Silence, with the defaults of a scene file.
-    pub(super) fn empty() -> Self {
+    #[doc(hidden)]
+    pub fn empty() -> Self {
         Self {
             seed: 0,
             sample_rate: 48_000,
@@ -205,6 +205,7 @@ impl Scene {
             listener_yaw_deg: Track::steady([0.0]),
             groups: Vec::new(),
             rains: Vec::new(),
+            warnings: Vec::new(),
             seconds: 20.0,
             looped: false,
             peak_db: Some(-1.0),
@@ -239,6 +240,27 @@ impl Scene {
         Check::within("the number of birds", scene.birds(), 0..=MAX_BIRDS)
             .map_err(SceneError::new)?;
         Ok(scene)
+    }
+
+    /// Adds a bird that sits still at `perch`, or else roams.
+    #[doc(hidden)]
+    pub fn add_bird(&mut self, repertoire: Repertoire, controls: Controls, perch: Option<Point>) {
+        let mut group = BirdGroup::new("Bird".into(), VoiceKind::Preset(repertoire, controls));
+        if perch.is_some() {
+            (group.position, group.motion) = (perch, Motion::Still);
+        }
+        self.groups.push(group);
+    }
+
+    /// Adds the default wall of leaves, with rain of this intensity.
+    #[doc(hidden)]
+    pub fn add_rain(&mut self, intensity: f64) {
+        self.rains.push(Rain { intensity: Track::steady([intensity]), ..Rain::default() });
+    }
+
+    /// The keys of its text that have no effect, each with its line and the reason.
+    pub fn warnings(&self) -> &[SceneError] {
+        &self.warnings
     }
 
     /// How many birds it has.

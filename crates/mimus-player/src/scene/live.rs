@@ -46,7 +46,7 @@ pub struct BirdState<'a> {
 }
 
 /// The numbers as the renderer keeps them, unless one is infinite or not a number.
-pub(super) fn sane(values: [f32; 3]) -> Option<[f64; 3]> {
+pub(super) fn checked_numbers(values: [f32; 3]) -> Option<[f64; 3]> {
     let finite = values.iter().all(|value| value.is_finite());
     finite.then(|| values.map(|value| f64::from(value.clamp(-MAX_COORDINATE_M, MAX_COORDINATE_M))))
 }

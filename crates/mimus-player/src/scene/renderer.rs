@@ -5,13 +5,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::bird::Bird;
-use super::description::MAX_ACTIVITY;
-use super::live::{Follower, sane};
+use super::live::{Follower, checked_numbers};
 use super::mixer::{Mixer, Threads, Tick};
 use super::rain::Patch;
 use super::scheduler::Scheduler;
 use super::{AsScene, BirdState, Labeller, Pose, Scene, World};
 use crate::dsp::db_to_gain;
+use crate::sing::activity::MAX_ACTIVITY;
+use crate::sing::{Event, Events};
 use crate::spatial::{HOP, Hop, Point, Reverb, Viewpoint};
 
 /// Plays a [`Scene`] for ever.
@@ -39,6 +40,7 @@ pub struct Renderer {
     /// That batch interleaved, and how much of it has been handed over.
     batch: Vec<f32>,
     taken: usize,
+    events: Events,
 }
 
 /// What a renderer plays, and how.
@@ -83,6 +85,7 @@ impl Renderer {
             mix,
             batch: vec![0.0; hops * HOP * channels],
             taken: hops * HOP * channels,
+            events: Events::new(Events::MAX_WAITING),
             world,
         }
     }
@@ -118,7 +121,9 @@ impl Renderer {
     /// Call it as often as the game has a new pose. Steps are smoothed over about 60 ms; one of 5 m
     /// or more is a jump, made at once and with no Doppler effect. A pose that is not finite is ignored.
     pub fn set_listener(&mut self, pose: Pose) {
-        if let (Some(position), Some(angles_deg)) = (sane(pose.position), sane(pose.angles_deg)) {
+        if let (Some(position), Some(angles_deg)) =
+            (checked_numbers(pose.position), checked_numbers(pose.angles_deg))
+        {
             Follower::send(&mut self.follower, Point(position));
             self.angles_deg = angles_deg;
         }
@@ -128,7 +133,9 @@ impl Renderer {
     ///
     /// Birds count from 0, in the order of [`birds`](Self::birds). One that is not there is ignored.
     pub fn set_bird_position(&mut self, bird: usize, position: [f32; 3]) {
-        if let (Some(bird), Some(position)) = (self.birds.sources.get_mut(bird), sane(position)) {
+        if let (Some(bird), Some(position)) =
+            (self.birds.sources.get_mut(bird), checked_numbers(position))
+        {
             Follower::send(&mut bird.follower, Point(position));
         }
     }
@@ -146,6 +153,20 @@ impl Renderer {
             let intensity = Some(f64::from(intensity).clamp(0.0, 1.0));
             self.leaves.sources.iter_mut().for_each(|patch| patch.intensity = intensity);
         }
+    }
+
+    /// Has a bird sing one song now, whatever its activity, its neighbours and `most_at_once`. In the
+    /// midst of a song, the new one follows as soon as that ends. A bird that is not there is ignored.
+    pub fn trigger(&mut self, bird: usize) {
+        self.scheduler.trigger(bird, self.world.hop_s(self.hops));
+    }
+
+    /// Takes the oldest start of a song or a syllable, timed as the listener hears it.
+    ///
+    /// The latest 1,024 are kept. They come some milliseconds before their sound is handed over, and
+    /// those of different birds are in order to within 256 frames.
+    pub fn next_event(&mut self) -> Option<Event> {
+        self.events.pop()
     }
 
     /// The birds as they are now, in the order of the scene.
@@ -199,6 +220,11 @@ impl Renderer {
         self.mix.fill([0.0; HOP]);
         self.birds.render(world, &self.ticks, &mut self.mix);
         self.leaves.render(world, &self.ticks, &mut self.mix);
+        for bird in &mut self.birds.sources {
+            while let Some(Event { kind, time_s, seconds, bird }) = bird.score.events.pop() {
+                self.events.push(kind, time_s..time_s + seconds, bird);
+            }
+        }
 
         let (channels, gain) = (world.scene.channels(), db_to_gain(world.scene.gain_db));
         for (bus, out) in

@@ -12,6 +12,7 @@ use super::description::NeighbourRule;
 use super::source::{SongSource, SongTiming};
 use super::world::Seed;
 use crate::dsp::random::{self, Random};
+use crate::sing::activity;
 
 /// Every bird has its first chance to sing within this time, and the first bird almost at once.
 const FIRST_SONG_S: f64 = 3.0;
@@ -24,10 +25,6 @@ const ANSWER_CHANCE: f64 = 0.8;
 /// How many of its nearest neighbours a bird keeps clear of, and how many rivals it answers.
 const NEIGHBOURS: usize = 3;
 const RIVALS: usize = 2;
-/// A lively bird shortens its pauses, but no further than this, or its songs would run together.
-const BREATH_S: f64 = 0.3;
-/// A bird that lets its turn go waits as long as the song would have taken, but at least this long.
-const MIN_REST_S: f64 = 0.05;
 /// A bird that rests for want of activity looks this often whether there is more.
 const GLANCE_S: f64 = 2.0;
 
@@ -46,6 +43,8 @@ struct Plan {
     /// When it means to start that song; and whether as an answer, which gets none in turn.
     due_s: f64,
     answering: bool,
+    /// Whether a caller has told it to sing, which nothing then holds back.
+    triggered: bool,
     /// The turn that it let go for want of activity.
     rest: Option<Rest>,
     /// When its latest song ends, and when its last must have.
@@ -89,6 +88,7 @@ impl Scheduler {
                 song,
                 due_s,
                 answering: false,
+                triggered: false,
                 rest: None,
                 end_s: 0.0,
                 until_s,
@@ -111,6 +111,15 @@ impl Scheduler {
             if self.take_turn(world, bird, now_s) {
                 start(bird, now_s);
             }
+            self.next = soonest(&self.plans);
+        }
+    }
+
+    /// Gives a bird its turn at `now_s`, or at the end of the song that it is singing.
+    pub(super) fn trigger(&mut self, bird: usize, now_s: f64) {
+        if let Some(plan) = self.plans.get_mut(bird) {
+            (plan.due_s, plan.triggered) = (now_s.max(plan.end_s), true);
+            (plan.rest, plan.answering) = (None, false);
             self.next = soonest(&self.plans);
         }
     }
@@ -144,7 +153,8 @@ impl Scheduler {
             plan.due_s = rest.until_s.min(now_s + GLANCE_S);
             return false;
         }
-        if busy_until_s > now_s {
+        let triggered = std::mem::take(&mut plan.triggered);
+        if busy_until_s > now_s && !triggered {
             plan.due_s = busy_until_s + plan.random.random_range(REACTION_S);
             return false;
         }
@@ -154,16 +164,17 @@ impl Scheduler {
         // A song that is longer than its loop is still sung once, unless overlap is limited.
         let unlimited = world.scene.most_at_once >= world.members.len();
         let fits = end_s <= plan.until_s || unlimited && plan.end_s == 0.0;
-        let threshold =
-            plan.rest.take().map_or_else(|| plan.random.random(), |rest| rest.threshold);
-        if threshold >= activity || !fits {
-            let rest_s = (song.seconds + song.pause_s).max(MIN_REST_S);
-            let until_s = now_s + rest_s * plan.random.random_range(0.5..1.5);
+        let threshold = plan
+            .rest
+            .take()
+            .map_or_else(|| activity::threshold(&mut plan.random), |rest| rest.threshold);
+        if threshold >= activity && !triggered || !fits {
+            let until_s = now_s + activity::rest_s(song.seconds + song.pause_s, &mut plan.random);
             plan.rest = fits.then_some(Rest { until_s, threshold });
             plan.due_s = if fits { until_s.min(now_s + GLANCE_S) } else { until_s };
             return false;
         }
-        let pause_s = (song.pause_s / activity.max(1.0)).max(song.pause_s.min(BREATH_S));
+        let pause_s = activity::pause_s(song.pause_s, activity);
         (plan.end_s, plan.due_s) = (end_s, world.heard_s(bird, sung_s + pause_s).max(end_s));
         plan.song = plan.source.plan();
         if !answering {
@@ -190,6 +201,7 @@ impl Scheduler {
             if plan.heeds.contains(&singer)
                 && world.group(bird).neighbours == NeighbourRule::Answer
                 && plan.end_s <= now_s
+                && !plan.triggered
                 && plan.random.random_bool(ANSWER_CHANCE)
             {
                 (plan.due_s, plan.answering) = (end_s + plan.random.random_range(REACTION_S), true);

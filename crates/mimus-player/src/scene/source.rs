@@ -1,5 +1,7 @@
 //! The two kinds of voice, behind one interface.
 
+use std::ops::Range;
+
 use super::chirp::Chirper;
 use super::description::VoiceKind;
 use crate::preset::Syllable;
@@ -29,18 +31,22 @@ impl SongSource {
         }
     }
 
+    /// When the song in hand starts and ends.
+    pub(super) fn song_s(&self) -> Range<f64> {
+        match self {
+            Self::Singer(singer) => singer.song_s(),
+            Self::Chirper(chirper) => chirper.song_s(),
+        }
+    }
+
     /// Passes over the next song without singing it. None if it has nothing to sing.
     pub(super) fn plan(&mut self) -> Option<SongTiming> {
-        let (song_s, next_s) = match self {
-            Self::Singer(singer) => (singer.song_s(), {
-                singer.next_song();
-                singer.song_s().start
-            }),
-            Self::Chirper(chirper) => (chirper.song_s(), {
-                chirper.next_song();
-                chirper.song_s().start
-            }),
-        };
+        let song_s = self.song_s();
+        match self {
+            Self::Singer(singer) => singer.next_song(),
+            Self::Chirper(chirper) => chirper.next_song(),
+        }
+        let next_s = self.song_s().start;
         let song = SongTiming { seconds: song_s.end - song_s.start, pause_s: next_s - song_s.end };
         next_s.is_finite().then_some(song)
     }

@@ -10,8 +10,8 @@ use rand::seq::IndexedRandom;
 use super::occurrence::{MAX_SONG_SYLLABLES, Occurrence};
 use super::repertoire::Song;
 use super::{Controls, Repertoire, Sound};
-use crate::dsp::db_to_gain;
 use crate::dsp::random::{self, Random};
+use crate::dsp::{db_to_gain, portable};
 use crate::synth::{Cue, Variation};
 
 /// At full variation, the chance of crossing over at a syllable, and the most crossings to expect in a song.
@@ -47,7 +47,7 @@ pub(super) struct Composer {
 }
 
 /// The length of a composed song, and the recorded pause after its ending.
-pub(super) struct Composed {
+pub(super) struct ComposedSong {
     pub seconds: f32,
     pub pause_s: f32,
 }
@@ -56,8 +56,8 @@ impl Composer {
     pub(super) fn new(seed: u64) -> Self {
         let mut random = random::seeded(seed);
         Self {
-            own_cents: PITCH_CENTS[0] * wobble(&mut random),
-            own_stretch: 1.0 + TEMPO_SHARE[0] * wobble(&mut random),
+            own_cents: PITCH_CENTS[0] * triangular(&mut random),
+            own_stretch: 1.0 + TEMPO_SHARE[0] * triangular(&mut random),
             random,
             last: None,
         }
@@ -67,6 +67,11 @@ impl Composer {
     pub(super) fn max_cues(repertoire: &Repertoire) -> usize {
         let longest = repertoire.songs().iter().map(|song| song.occurrences.len()).max();
         (2 * longest.unwrap_or(0)).min(MAX_SONG_SYLLABLES)
+    }
+
+    /// Drops its memory of the last song, which was another repertoire's.
+    pub(super) fn forget(&mut self) {
+        self.last = None;
     }
 
     pub(super) fn random(&mut self) -> &mut Random {
@@ -79,10 +84,10 @@ impl Composer {
         repertoire: &Repertoire,
         controls: &Controls,
         cues: &mut Vec<Cue>,
-    ) -> Option<Composed> {
+    ) -> Option<ComposedSong> {
         cues.clear();
         let model = self.choose(repertoire, controls)?;
-        let range = Range::of(repertoire, model.source, controls.variation);
+        let range = SongLimits::of(repertoire, model.source, controls.variation);
         let chance =
             controls.variation * CROSSING.min(MAX_CROSSINGS / model.occurrences.len() as f32);
         let (mut walks, mut ending) = (0, 0);
@@ -98,7 +103,7 @@ impl Composer {
         }
         self.last = Some(ending);
         let seconds = self.vary(repertoire, controls, stretches.unwrap_or([1.0; 2]), cues);
-        Some(Composed { seconds, pause_s: repertoire.songs()[ending].pause_s })
+        Some(ComposedSong { seconds, pause_s: repertoire.songs()[ending].pause_s })
     }
 
     /// The recorded song to start from.
@@ -173,14 +178,14 @@ impl Composer {
         &mut self,
         repertoire: &Repertoire,
         controls: &Controls,
-        [least, most]: [f32; 2],
+        [min, max]: [f32; 2],
         cues: &mut [Cue],
     ) -> f32 {
         let amount = controls.variation.max(MIN_VARIATION);
-        let mut vary = |most: f32| amount * most * wobble(&mut self.random);
+        let mut vary = |max: f32| amount * max * triangular(&mut self.random);
         let cents = 100.0 * controls.pitch_semitones + self.own_cents + vary(PITCH_CENTS[1]);
         let gain_db = vary(GAIN_DB[0]);
-        let pace = (self.own_stretch + vary(TEMPO_SHARE[1])).clamp(least, most) / controls.tempo;
+        let pace = (self.own_stretch + vary(TEMPO_SHARE[1])).clamp(min, max) / controls.tempo;
         let mut seconds = 0f32;
         for index in 0..cues.len() {
             let own_s = repertoire.features(cues[index].syllable).seconds;
@@ -188,14 +193,14 @@ impl Composer {
                 cues.get(index + 1).map(|next| (next.onset_s - cues[index].onset_s) as f32);
             // A bird changes its gaps more than its syllables, where it has gaps to change.
             let fill = next_s.map_or(1.0, |next_s| (own_s / next_s).clamp(0.5, 1.0));
-            let stretch = pace.powf(fill).min(pace / fill);
+            let stretch = portable::powf(pace, fill).min(pace / fill);
             let cue = &mut cues[index];
             cue.onset_s *= f64::from(pace);
             cue.variation = Variation {
-                pitch: ((cents + vary(PITCH_CENTS[2])) / 1200.0).exp2(),
+                pitch: portable::exp2((cents + vary(PITCH_CENTS[2])) / 1200.0),
                 stretch: stretch * (1.0 + (1.0 - fill) * 2.0 * vary(TEMPO_SHARE[2])),
                 gain: db_to_gain(gain_db + vary(GAIN_DB[1])),
-                seed: 0,
+                ..cue.variation
             };
             seconds = seconds.max(cue.onset_s as f32 + own_s * cue.variation.stretch);
         }
@@ -209,17 +214,17 @@ impl Composer {
 }
 
 /// A number from -1 to 1, most often near 0.
-pub(super) fn wobble(random: &mut Random) -> f32 {
+pub(super) fn triangular(random: &mut Random) -> f32 {
     random.random::<f32>() - random.random::<f32>()
 }
 
 /// The least and most length and syllable rate of one recording's songs.
-struct Range {
+struct SongLimits {
     seconds: [f32; 2],
     rate_hz: [f32; 2],
 }
 
-impl Range {
+impl SongLimits {
     fn of(repertoire: &Repertoire, source: usize, variation: f32) -> Self {
         let songs = repertoire.songs().iter().filter(|song| song.source == source);
         let slack = match songs.clone().count() {
@@ -227,8 +232,7 @@ impl Range {
             _ => 1.0,
         };
         let span = |measure: fn(&Song) -> f32| {
-            let widen =
-                |[least, most]: [f32; 2], x: f32| [least.min(x / slack), most.max(x * slack)];
+            let widen = |[min, max]: [f32; 2], x: f32| [min.min(x / slack), max.max(x * slack)];
             songs.clone().map(measure).fold([f32::MAX, 0.0], widen)
         };
         Self { seconds: span(|song| song.seconds), rate_hz: span(Song::rate_hz) }
@@ -237,8 +241,8 @@ impl Range {
     /// The least and most that a song may be stretched and lie in the range, if a slight stretch will do.
     fn stretches(&self, seconds: f32, syllables: usize) -> Option<[f32; 2]> {
         let (rate_hz, slight) = (syllables as f32 / seconds, TEMPO_SHARE[0] + TEMPO_SHARE[1]);
-        let least = (self.seconds[0] / seconds).max(rate_hz / self.rate_hz[1]).max(1.0 - slight);
-        let most = (self.seconds[1] / seconds).min(rate_hz / self.rate_hz[0]).min(1.0 + slight);
-        (least <= most).then_some([least, most])
+        let min = (self.seconds[0] / seconds).max(rate_hz / self.rate_hz[1]).max(1.0 - slight);
+        let max = (self.seconds[1] / seconds).min(rate_hz / self.rate_hz[0]).min(1.0 + slight);
+        (min <= max).then_some([min, max])
     }
 }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
+use super::activity::MAX_ACTIVITY;
 use crate::preset::{Check, Source};
 
 /// How a bird sings. Values beyond a control's range count as its nearest end.
@@ -20,11 +21,27 @@ pub struct Controls {
     pub activity: f32,
     /// Songs, calls or both.
     pub sound: Sound,
+    /// Tilts the partials above each tone's strongest, from -24 to 24 dB an octave. A sine gains
+    /// overtones above 0. A syrinx keeps its own.
+    pub overtones_db: f32,
+    /// The gain of the noises, from -60 to 24.
+    pub noise_db: f32,
+    /// Cuts the pauses between songs to this length. By default it is infinite.
+    pub max_pause_s: f32,
 }
 
 impl Default for Controls {
     fn default() -> Self {
-        Self { pitch_semitones: 0.0, tempo: 1.0, variation: 0.5, activity: 1.0, sound: Sound::Any }
+        Self {
+            pitch_semitones: 0.0,
+            tempo: 1.0,
+            variation: 0.5,
+            activity: 1.0,
+            sound: Sound::Any,
+            overtones_db: 0.0,
+            noise_db: 0.0,
+            max_pause_s: f32::INFINITY,
+        }
     }
 }
 
@@ -36,7 +53,11 @@ impl Controls {
     #[doc(hidden)]
     pub const VARIATION: RangeInclusive<f32> = 0.0..=1.0;
     #[doc(hidden)]
-    pub const ACTIVITY: RangeInclusive<f32> = 0.01..=4.0;
+    pub const ACTIVITY: RangeInclusive<f32> = 0.01..=MAX_ACTIVITY as f32;
+    #[doc(hidden)]
+    pub const OVERTONES_DB: RangeInclusive<f32> = -24.0..=24.0;
+    #[doc(hidden)]
+    pub const NOISE_DB: RangeInclusive<f32> = -60.0..=24.0;
 
     /// Says which control lies outside its range, if any.
     #[doc(hidden)]
@@ -44,6 +65,8 @@ impl Controls {
         Check::within("pitch", self.pitch_semitones, Self::PITCH_SEMITONES)?;
         Check::within("tempo", self.tempo, Self::TEMPO)?;
         Check::within("variation", self.variation, Self::VARIATION)?;
+        Check::within("overtones", self.overtones_db, Self::OVERTONES_DB)?;
+        Check::within("noise", self.noise_db, Self::NOISE_DB)?;
         Check::within("activity", self.activity, Self::ACTIVITY)
     }
 
@@ -59,6 +82,9 @@ impl Controls {
             variation: clamp(self.variation, Self::VARIATION, default.variation),
             activity: clamp(self.activity, Self::ACTIVITY, default.activity),
             sound: self.sound,
+            overtones_db: clamp(self.overtones_db, Self::OVERTONES_DB, 0.0),
+            noise_db: clamp(self.noise_db, Self::NOISE_DB, 0.0),
+            max_pause_s: clamp(self.max_pause_s, 0.0..=f32::INFINITY, default.max_pause_s),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A syllable in a few numbers, so that syllables can be compared without rendering them.
 
-use crate::dsp::db_to_gain;
 use crate::dsp::stats::{mean, weighted_quantile};
+use crate::dsp::{db_to_gain, portable};
 use crate::preset::syrinx::Syrinx;
 use crate::preset::{MAX_PARTIALS, Note, Syllable};
 use crate::synth::{Variation, render_syllable};
@@ -33,7 +33,7 @@ impl Moments {
 
     /// Adds `other`, with its power times `power` and its frequencies times `ratio`.
     fn plus(self, other: Self, power: f32, ratio: f32) -> Self {
-        let (power, shift) = (f64::from(power), f64::from(ratio.max(1.0).log2()));
+        let (power, shift) = (f64::from(power), f64::from(portable::log2(ratio.max(1.0))));
         Self {
             power: self.power + power * other.power,
             first: self.first + power * (other.first + shift * other.power),
@@ -134,7 +134,7 @@ impl SyllableFeatures {
                 + ((a.spread_octaves - b.spread_octaves) / SPREAD_OCTAVES).powi(2);
             a.amplitude * b.amplitude * colour + ((a.amplitude - b.amplitude) / SHAPE).powi(2)
         });
-        let length = (self.seconds / other.seconds).log2() / LENGTH_OCTAVES;
+        let length = portable::log2(self.seconds / other.seconds) / LENGTH_OCTAVES;
         (slices.sum::<f32>() / SLICES as f32 + length * length).sqrt()
     }
 }

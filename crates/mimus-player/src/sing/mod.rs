@@ -20,18 +20,23 @@
 //! # Ok::<(), mimus_player::preset::PresetError>(())
 //! ```
 
+pub(crate) mod activity;
 mod compose;
 mod controls;
+mod events;
 mod features;
 mod occurrence;
 mod outliers;
 mod repertoire;
 mod singer;
 mod types;
+mod voice;
 
 pub use controls::{Controls, Sound};
+pub(crate) use events::Events;
+pub use events::{Event, EventKind};
 pub use repertoire::Repertoire;
-pub use singer::Voice;
+pub use voice::Voice;
 #[doc(hidden)]
 pub use {
     features::{SyllableFeatures, loud_db},

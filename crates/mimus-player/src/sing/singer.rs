@@ -1,15 +1,15 @@
 //! One individual, who sings song after song.
 
-use std::fmt;
 use std::ops::Range;
 
 use rand::Rng;
 
-use super::compose::{Composer, wobble};
+use super::compose::{Composer, triangular};
 use super::occurrence::SONG_GAP_S;
-use super::{Controls, Repertoire};
+use super::{Controls, Repertoire, activity};
+use crate::dsp::semitones_to_ratio;
 use crate::preset::Syllable;
-use crate::synth::{Cue, Score, Synth, usable_rate};
+use crate::synth::{Cue, Score};
 
 /// The first song starts within this time.
 const FIRST_SONG_S: Range<f64> = 0.05..0.3;
@@ -27,7 +27,11 @@ const SERIES_END: f32 = 0.15;
 #[derive(Debug)]
 pub struct Singer {
     repertoire: Repertoire,
-    controls: Controls,
+    pub(super) controls: Controls,
+    /// The transposition that the song in hand was composed with, and the tempo that it now has.
+    song_semitones: f32,
+    song_tempo: f32,
+    seed: u64,
     composer: Composer,
     /// The song in hand, with onsets from its start, and how many of its cues have gone.
     cues: Vec<Cue>,
@@ -38,19 +42,27 @@ pub struct Singer {
     /// When the song before it ended.
     free_s: f64,
     /// The rest that a low activity has earned, and that it has not yet taken.
-    owed_s: f32,
+    owed_s: f64,
 }
 
 impl Singer {
     /// The seed makes the individual, with its own slight pitch and tempo, and all its songs.
     pub fn new(repertoire: &Repertoire, controls: Controls, seed: u64) -> Self {
+        let cues = Vec::with_capacity(Composer::max_cues(repertoire));
+        Self::with_room(repertoire, controls, seed, cues)
+    }
+
+    fn with_room(repertoire: &Repertoire, controls: Controls, seed: u64, cues: Vec<Cue>) -> Self {
         let mut composer = Composer::new(seed);
         let mut singer = Self {
             repertoire: repertoire.clone(),
             controls: controls.clamped(),
+            song_semitones: 0.0,
+            song_tempo: 1.0,
+            seed,
             start_s: composer.random().random_range(FIRST_SONG_S),
             composer,
-            cues: Vec::with_capacity(Composer::max_cues(repertoire)),
+            cues,
             sung: 0,
             seconds: 0.0,
             pause_s: 0.0,
@@ -85,20 +97,58 @@ impl Singer {
         }
     }
 
-    /// Takes effect with the next song that it composes, and the pause before that.
-    pub fn set_controls(&mut self, controls: Controls) {
-        self.controls = controls.clamped();
+    /// The recorded pause after the song in hand.
+    pub fn recorded_pause_s(&self) -> f32 {
+        self.pause_s
+    }
+
+    /// The transposition that its cues hold.
+    pub fn song_semitones(&self) -> f32 {
+        self.song_semitones
+    }
+
+    /// Starts afresh, as if it had been made with these controls. It does not allocate.
+    pub(super) fn restart(&mut self, controls: Controls) {
+        let cues = std::mem::take(&mut self.cues);
+        *self = Self::with_room(&self.repertoire, controls, self.seed, cues);
+    }
+
+    /// Takes controls that are in range. A song that has yet to start takes their tempo.
+    pub(super) fn set_controls(&mut self, controls: Controls) {
+        self.controls = controls;
+        if self.is_waiting() {
+            let stretch = std::mem::replace(&mut self.song_tempo, controls.tempo) / controls.tempo;
+            self.seconds *= stretch;
+            for cue in &mut self.cues {
+                cue.onset_s *= f64::from(stretch);
+                cue.variation.stretch *= stretch;
+            }
+        }
+    }
+
+    /// Has the same individual sing an edited repertoire. The song in hand stays, if its syllables do.
+    pub(super) fn set_repertoire(&mut self, repertoire: &Repertoire) {
+        self.repertoire = repertoire.clone();
+        self.composer.forget();
+        self.cues.reserve(Composer::max_cues(repertoire));
+        let count = repertoire.preset().syllables.len();
+        if self.cues.is_empty() || self.cues.iter().any(|cue| cue.syllable >= count) {
+            self.start_s = self.free_s;
+            self.compose();
+        }
     }
 
     /// Passes over the rest of the song in hand, as if it had been sung.
     pub fn next_song(&mut self) {
         self.free_s = self.song_s().end;
-        self.start_s = self.free_s + f64::from(self.pause());
+        self.start_s = self.free_s + self.pause();
         self.compose();
     }
 
     fn compose(&mut self) {
         self.sung = 0;
+        (self.song_semitones, self.song_tempo) =
+            (self.controls.pitch_semitones, self.controls.tempo);
         match self.composer.compose(&self.repertoire, &self.controls, &mut self.cues) {
             Some(song) => (self.seconds, self.pause_s) = (song.seconds, song.pause_s),
             None => self.start_s = f64::INFINITY,
@@ -106,27 +156,34 @@ impl Singer {
     }
 
     /// The silence after the song in hand.
-    fn pause(&mut self) -> f32 {
-        let Controls { variation, activity, tempo, .. } = self.controls;
+    fn pause(&mut self) -> f64 {
+        let Controls { variation, tempo, max_pause_s, .. } = self.controls;
+        let activity = f64::from(self.controls.activity);
         let (random, in_series) = (self.composer.random(), self.pause_s < SERIES_PAUSE_S);
         // The beat of a series is steadier than a rest, and follows the tempo.
         let (share, pace) =
             if in_series { (PAUSE_SHARE / 4.0, 1.0 / tempo) } else { (PAUSE_SHARE, 1.0) };
-        let pause_s = self.pause_s * (1.0 + variation * share * wobble(random));
-        let pause_s = pace * (pause_s / activity.max(1.0)).max(self.pause_s.min(SONG_GAP_S));
-        self.owed_s += (self.seconds + pause_s) * (1.0 / activity - 1.0).max(0.0);
+        let pause_s = self.pause_s * (1.0 + variation * share * triangular(random));
+        let pause_s = f64::from(pace * pause_s.max(self.pause_s.min(SONG_GAP_S)));
+        while activity < 1.0 && activity::threshold(random) >= activity {
+            self.owed_s += activity::rest_s(f64::from(self.seconds) + pause_s, random);
+        }
         let rests = random.random::<f32>() < SERIES_END || !in_series;
-        pause_s + if rests { std::mem::take(&mut self.owed_s) } else { 0.0 }
+        let rest_s = if rests { std::mem::take(&mut self.owed_s) } else { 0.0 };
+        (activity::pause_s(pause_s, activity) + rest_s).min(f64::from(max_pause_s))
     }
 }
 
 impl Score for Singer {
     fn next_cue(&mut self, until_s: f64) -> Option<Cue> {
         let cue = self.cues.get(self.sung)?;
-        let cue = Cue { onset_s: self.start_s + cue.onset_s, ..*cue };
+        let mut cue = Cue { onset_s: self.start_s + cue.onset_s, ..*cue };
         if cue.onset_s >= until_s {
             return None;
         }
+        let Controls { pitch_semitones, overtones_db, noise_db, .. } = self.controls;
+        cue.variation.pitch *= semitones_to_ratio(pitch_semitones - self.song_semitones);
+        (cue.variation.overtones_db, cue.variation.noise_db) = (overtones_db, noise_db);
         self.sung += 1;
         if self.sung == self.cues.len() {
             self.next_song();
@@ -136,39 +193,5 @@ impl Score for Singer {
 
     fn syllable(&self, index: usize) -> &Syllable {
         &self.repertoire.preset().syllables[index]
-    }
-}
-
-/// One bird that sings for ever, dry and in mono. It allocates only when it is made.
-pub struct Voice {
-    singer: Singer,
-    synth: Synth,
-}
-
-impl fmt::Debug for Voice {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Voice").field("controls", &self.singer.controls).finish_non_exhaustive()
-    }
-}
-
-impl Voice {
-    /// The seed makes the individual, with its own slight pitch and tempo, and all its songs.
-    ///
-    /// A `sample_rate` beyond 1,000 to 768,000 counts as the nearer end.
-    pub fn new(repertoire: &Repertoire, controls: Controls, sample_rate: u32, seed: u64) -> Self {
-        Self {
-            singer: Singer::new(repertoire, controls, seed),
-            synth: Synth::new(usable_rate(sample_rate)),
-        }
-    }
-
-    /// Changes how it sings, from the song after the one that it is singing or about to sing.
-    pub fn set_controls(&mut self, controls: Controls) {
-        self.singer.set_controls(controls);
-    }
-
-    /// Overwrites `out` with the next samples. The sizes of the buffers do not change the sound.
-    pub fn render(&mut self, out: &mut [f32]) {
-        self.synth.render(&mut self.singer, out);
     }
 }

@@ -1,7 +1,5 @@
 //! The recent past of a signal, and filters that read it a hop at a time.
 
-use multiversion::multiversion;
-
 use super::{HOP, Hop};
 use crate::dsp::ramp::shares;
 
@@ -58,7 +56,8 @@ impl DelayLine {
     }
 }
 
-#[multiversion(targets("x86_64+avx2+fma"))]
+#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
+#[multiversion::multiversion(targets("x86_64+avx2+fma"))]
 fn convolve(window: &[f32], taps: &[f32], out: &mut Hop) {
     /// As many sums as stay in vector registers.
     const RUN: usize = 64;
@@ -70,6 +69,25 @@ fn convolve(window: &[f32], taps: &[f32], out: &mut Hop) {
             }
         }
         *out = sums;
+    }
+}
+
+/// The same sums in the same order. A module that is built for size gets no vectors unless it names them.
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+fn convolve(window: &[f32], taps: &[f32], out: &mut Hop) {
+    use std::arch::wasm32::{f32x4_add, f32x4_mul, f32x4_splat, v128};
+    use std::mem::transmute;
+
+    const RUN: usize = 16;
+    for (run, out) in out.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
+        let mut sums = [f32x4_splat(0.0); 4];
+        for (&tap, past) in taps.iter().rev().zip(window[run * RUN..].array_windows::<RUN>()) {
+            // SAFETY: here and below, both types are 64 bytes of which any value is valid.
+            let past = unsafe { transmute::<[f32; RUN], [v128; 4]>(*past) };
+            let add = |n: usize| f32x4_add(sums[n], f32x4_mul(f32x4_splat(tap), past[n]));
+            sums = [add(0), add(1), add(2), add(3)];
+        }
+        *out = unsafe { transmute::<[v128; 4], [f32; RUN]>(sums) };
     }
 }
 

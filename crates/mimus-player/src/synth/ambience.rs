@@ -29,7 +29,7 @@ pub fn impulse_response(ambience: &[Echo], sample_rate: u32, seed: u64) -> Vec<f
 
 /// Takes out of `noise` all but a band, given in cycles a sample.
 fn keep_band(noise: &mut Vec<f32>, [low, high]: [f32; 2]) {
-    let (length, size) = (noise.len(), noise.len().next_power_of_two());
+    let (length, size) = (noise.len(), noise.len().next_power_of_two().max(4));
     let fourier = Fourier::new(size);
     let is_kept = |index: usize| (low..high).contains(&(index as f32 / size as f32));
     let bins = fourier.spectrum(noise).into_iter().enumerate();

@@ -72,7 +72,7 @@ impl<E: Engine> Bank<E> {
     }
 
     /// Starts the notes that are due in this run, and adds their first blocks to `out`.
-    fn start_notes(&mut self, score: &impl Score, span: Span, out: &mut [Block]) {
+    fn start_notes(&mut self, score: &dyn Score, span: Span, out: &mut [Block]) {
         self.waiting.retain_mut(|(cue, next)| {
             let syllable = score.syllable(cue.syllable);
             let (notes, run) = (E::notes(syllable), span.run(cue));

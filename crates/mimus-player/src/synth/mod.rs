@@ -13,6 +13,7 @@ mod player;
 mod run;
 mod score;
 pub mod syrinx;
+mod tilt;
 mod tone;
 
 #[cfg(test)]
@@ -23,6 +24,7 @@ pub use ambience::impulse_response;
 pub use leaf::Leaf;
 pub use player::{RATES_HZ, Synth, render_syllable, usable_rate};
 pub use score::{Cue, Score, Timeline, Variation};
+pub use tilt::Tilt;
 
 /// Sound is made in blocks of this many samples, on a grid that the caller's buffers do not move.
 /// Curves are read once a block and joined by straight lines.

@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use super::bank::{Engine, Envelope, add};
 use super::morph::Morpher;
 use super::run::Step;
-use super::{BLOCK, Block, Variation};
+use super::{BLOCK, Block, Tilt, Variation};
 use crate::dsp::{db_to_gain, random};
 use crate::preset::{MAX_BANDS, Noise, Syllable};
 
@@ -81,13 +81,13 @@ impl Engine for NoiseEngine {
             }
         }
         let mut engine = Self {
-            envelope: Envelope::new(variation.gain),
+            envelope: Envelope::new(variation.gain * db_to_gain(variation.noise_db)),
             a2: (1.0 - alpha) / (1.0 + alpha),
             doppler: 1.0,
             groups,
             used,
             unit_rms,
-            morpher: Morpher::new(),
+            morpher: Morpher::new(Tilt::default()),
         };
         engine.morph(noise, step.from_s);
         for _ in 0..((WARM_UP / width) as usize).div_ceil(BLOCK).min(MAX_WARM_UP) {

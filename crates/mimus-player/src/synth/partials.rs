@@ -1,7 +1,7 @@
 //! The overtones of a tone: their gains, and their sum from one sine and one cosine.
 
 use super::morph::Morpher;
-use super::{BLOCK, Block};
+use super::{BLOCK, Block, Tilt};
 use crate::dsp::db_to_gain;
 use crate::dsp::ramp::shares;
 use crate::preset::{MAX_BANDS, MAX_PARTIALS, Timbre, Tone};
@@ -44,11 +44,12 @@ pub(super) struct Pitch {
 }
 
 impl Partials {
-    pub(super) fn new(tone: &Tone, pitch: Pitch, time_s: f32) -> Self {
+    pub(super) fn new(tone: &Tone, tilt: Tilt, pitch: Pitch, time_s: f32) -> Self {
         let mut table = [0.0; MAX_PARTIALS];
         let shape = if let Some(Timbre::Envelope(spectrum)) = &tone.timbre {
             let bands = table[1..].iter_mut().zip(&spectrum.bands_db);
             bands.for_each(|(gain, &db)| *gain = db_to_gain(db));
+            tilt.apply(&mut table[1..=spectrum.bands_db.len()]);
             let width_hz = spectrum.width_hz();
             Shape::Envelope {
                 origin: 0.5 - spectrum.low_hz / width_hz,
@@ -58,7 +59,7 @@ impl Partials {
         } else if let Some(morph) = tone.morphs.first() {
             Shape::Listed(morph.levels_db.len())
         } else {
-            table = std::array::from_fn(|index| tone.partial_gain(index + 1, 0.0, 0.0));
+            table = tilt.partials(tone);
             Shape::Listed(
                 table.iter().rposition(|&gain| gain > INAUDIBLE).map_or(0, |last| last + 1),
             )
@@ -69,11 +70,9 @@ impl Partials {
             gains: [0.0; MAX_PARTIALS],
             sounding: 0,
             steady: false,
-            morpher: None,
+            morpher: (!tone.morphs.is_empty()).then(|| Morpher::new(tilt)),
         };
-        if !tone.morphs.is_empty() {
-            partials.morph(tone, time_s);
-        }
+        partials.morph(tone, time_s);
         partials.sounding = partials.count(pitch);
         for index in 0..partials.sounding {
             partials.gains[index] = partials.gain(index, pitch);
@@ -81,11 +80,11 @@ impl Partials {
         partials
     }
 
-    /// Fills the table with the levels that the tone's morphs give at `time_s`.
+    /// Fills the table with the levels that the tone's morphs, if it has any, give at `time_s`.
     #[inline]
     pub(super) fn morph(&mut self, tone: &Tone, time_s: f32) {
         let own_db = tone.levels_db();
-        let morpher = self.morpher.get_or_insert_with(Morpher::new);
+        let Some(morpher) = &mut self.morpher else { return };
         let ([from, to], share) = morpher.at(own_db, &tone.morphs, [tone.level.start_s(), time_s]);
         let first = usize::from(matches!(self.shape, Shape::Envelope { .. }));
         for ((gain, from), to) in self.table[first..].iter_mut().zip(from).zip(to) {

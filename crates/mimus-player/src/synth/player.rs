@@ -45,6 +45,17 @@ impl Synth {
         }
     }
 
+    /// The earliest time at which a new cue can still sound whole.
+    pub fn time_s(&self) -> f64 {
+        self.blocks as f64 * self.block_s
+    }
+
+    /// Whether no note is sounding or waiting to.
+    #[inline]
+    pub fn is_idle(&self) -> bool {
+        self.tones.is_idle() && self.noises.is_idle() && self.syrinxes.is_idle()
+    }
+
     /// Overwrites `out` with the next samples. Returns false if no note sounded, so all are zero.
     pub fn render(&mut self, score: &mut impl Score, out: &mut [f32]) -> bool {
         let (head, rest) = out.split_at_mut(out.len().min(BLOCK - self.taken));
@@ -86,7 +97,7 @@ impl Synth {
     }
 
     fn next_block(&mut self, score: &mut impl Score, out: &mut Block) -> bool {
-        let from_s = self.blocks as f64 * self.block_s;
+        let from_s = self.time_s();
         self.blocks += 1;
         let span = Span { from_s, block_s: self.block_s, doppler: 1.0 };
         self.play(score, span, std::slice::from_mut(out))
@@ -101,7 +112,7 @@ impl Synth {
             self.syrinxes.cue(cue, syllable);
         }
         out.fill([0.0; BLOCK]);
-        if self.tones.is_idle() && self.noises.is_idle() && self.syrinxes.is_idle() {
+        if self.is_idle() {
             return false;
         }
         self.tones.render(score, span, out);

@@ -1,5 +1,7 @@
 //! What to play, and when.
 
+use std::ops::Range;
+
 use crate::dsp::random;
 use crate::preset::Syllable;
 
@@ -12,6 +14,10 @@ pub struct Variation {
     pub stretch: f32,
     /// Multiplies the amplitude.
     pub gain: f32,
+    /// Tilts the partials above the strongest, by so much an octave.
+    pub overtones_db: f32,
+    /// The gain of the noises.
+    pub noise_db: f32,
     /// Chooses the noise.
     pub seed: u64,
 }
@@ -19,7 +25,7 @@ pub struct Variation {
 impl Variation {
     /// The syllable as it is written.
     pub fn plain(seed: u64) -> Self {
-        Self { pitch: 1.0, stretch: 1.0, gain: 1.0, seed }
+        Self { pitch: 1.0, stretch: 1.0, gain: 1.0, overtones_db: 0.0, noise_db: 0.0, seed }
     }
 }
 
@@ -31,6 +37,13 @@ pub struct Cue {
     /// Which, as an index for [`Score::syllable`].
     pub syllable: usize,
     pub variation: Variation,
+}
+
+impl Cue {
+    /// From its onset to the end of its last note, if it names this syllable.
+    pub fn span_s(&self, syllable: &Syllable) -> Range<f64> {
+        self.onset_s..self.onset_s + f64::from(syllable.seconds() * self.variation.stretch)
+    }
 }
 
 /// A source of cues. Neither method should allocate: they run on the audio path.

@@ -5,7 +5,7 @@ use multiversion::multiversion;
 use super::bank::{Engine, Envelope, add, indices, modulate};
 use super::partials::{Partials, Pitch};
 use super::run::{RUN, Run, Step};
-use super::{BLOCK, Block, Variation};
+use super::{BLOCK, Block, Tilt, Variation};
 use crate::dsp::ramp::ramp;
 use crate::dsp::sine::sine;
 use crate::preset::{MAX_JITTER, Modulation, Syllable, Tone, jitter};
@@ -54,7 +54,12 @@ impl Engine for ToneEngine {
             buzz: tone.fm.filter(|_| trill.is_none()),
             frequency,
             phase: 0,
-            partials: Partials::new(tone, pitch, step.from_s),
+            partials: Partials::new(
+                tone,
+                Tilt::new(tone, variation.overtones_db),
+                pitch,
+                step.from_s,
+            ),
             seed: variation.seed as u32,
         }
     }

@@ -1,20 +1,13 @@
-// The Web Audio side: a bird as a source node, and the echo of its place.
+// A bird as a source node, and the echo of its place.
 
+/** @import { Controls } from "./controls.js" */
 /** @import { Preset } from "./preset.js" */
-/** @import { Controls } from "./shape.js" */
-/** @import { Cue, Song } from "./singer.js" */
-import { dbToGain } from "./preset.js";
-import { USUAL_CONTROLS, shapeSyllable, usableControls } from "./shape.js";
-import { Singer, timelineOf } from "./singer.js";
-import { BLOCK, Synth } from "./synth.js";
-
-const CHUNK = 128 * BLOCK;
-/** Sound is made this far ahead; further in a hidden page, whose timers fire once a second. */
-const AHEAD_S = 0.3;
-const HIDDEN_AHEAD_S = 2;
-const TIMER_MS = 50;
-/** Time for the first chunk to reach the audio thread, and for a stop to fade. */
-const MOMENT_S = 0.04;
+/** @import { Song } from "./songs.js" */
+/** @import { Call } from "./sound.js" */
+import { DEFAULT_CONTROLS, controlsCall, watchControls } from "./controls.js";
+import { ask, bytesOf, jsonOf, seedOf } from "./module.js";
+import { cueCall } from "./songs.js";
+import { Stream } from "./stream.js";
 
 /** One bird, dry and in mono. In an `OfflineAudioContext` it fills the whole length at once. */
 export class Bird {
@@ -23,159 +16,110 @@ export class Bird {
    * @type {((song: Song, startS: number) => void) | undefined}
    */
   onsong;
-  /** @type {(() => void) | undefined} */
-  #stop;
+  /** @type {Stream | undefined} */
+  #stream;
+  #isSinging = false;
+  #seed;
+  /** The preset as it was last checked. */
+  #json = "";
 
   /**
    * @param {BaseAudioContext} context
-   * @param {Preset} preset Changes to its syllables' curves are heard when they next sound.
+   * @param {Preset} preset Changes to it are heard from the next song. One that is not valid throws.
    * @param {Partial<Controls>} [controls]
-   * @param {() => number} [random] Give it a seeded one for songs that can be repeated.
+   * @param {number | bigint | (() => number)} [seed] That of `mimus sing`, or a random function to draw it.
    */
-  constructor(context, preset, controls = {}, random = Math.random) {
+  constructor(context, preset, controls = {}, seed = Math.random) {
     this.context = context;
     this.preset = preset;
-    this.singer = new Singer(preset, random);
-    /** Change them at any time. Tempo and variation count from the next song. */
-    this.controls = { ...USUAL_CONTROLS, ...controls };
+    /** Change them at any time. Tempo counts from the next song, and variation from the one after. */
+    this.controls = { ...DEFAULT_CONTROLS, ...controls };
     /** Connect this to where the bird should be heard. */
     this.output = new GainNode(context);
+    this.#seed = seedOf(seed);
+    this.#readPreset();
   }
 
   /** Sings new songs until it is stopped. */
   sing(delayS = 0) {
-    this.#start(() => this.singer.compose(usableControls(this.controls).variation), delayS);
+    this.#sing(true, [], delayS);
+  }
+
+  /** Sings one song now. In the midst of a song, the new one follows as soon as that ends. */
+  trigger() {
+    const call = { name: "trigger", args: [0] };
+    if (this.#isSinging && !this.#stream?.isOver) this.#stream?.call(call);
+    else this.#sing(false, [call], 0);
   }
 
   /** Plays the recording's own timeline, as `mimus replay --dry` does. */
   replay() {
-    this.play({ cues: timelineOf(this.preset), seconds: this.preset.seconds, pauseS: 0 });
+    this.#readPreset();
+    this.#start({ name: "new_replay", bytes: bytesOf(this.#json) }, [], 0);
   }
 
   /** @param {Song} song */
   play(song) {
-    const songs = [song];
-    this.#start(() => songs.pop(), 0);
+    this.#readPreset();
+    const calls = song.cues.map((cue) => cueCall(this.preset.syllables[cue.index], cue));
+    this.#start({ name: "new_passage" }, calls, 0, song);
   }
 
   stop() {
-    this.#stop?.();
-    this.#stop = undefined;
+    this.#stream?.stop();
+    [this.#stream, this.#isSinging] = [undefined, false];
   }
 
-  /** @type {(nextSong: () => Song | undefined, delayS: number) => void} */
-  #start(nextSong, delayS) {
+  /** Checks the preset if it has changed, and says whether it has. */
+  #readPreset() {
+    const json = jsonOf(this.preset);
+    if (json === this.#json) return false;
+    ask({ name: "check_preset", bytes: bytesOf(json) });
+    this.#json = json;
+    return true;
+  }
+
+  /** @type {(isAutomatic: boolean, calls: Call[], delayS: number) => void} */
+  #sing(isAutomatic, calls, delayS) {
+    this.#readPreset();
+    this.#start({ name: "new_voice", bytes: bytesOf(this.#json), args: [isAutomatic] }, calls, delayS);
+    this.#isSinging = true;
+  }
+
+  /** @type {(create: Call, calls: Call[], delayS: number, given?: Song) => void} */
+  #start({ name, bytes, args = [] }, calls, delayS, given) {
     this.stop();
-    const { context } = this;
-    const { sampleRate } = context;
-    const offline = context instanceof OfflineAudioContext;
-    const synth = new Synth(sampleRate, this.singer.random);
-    const fader = new GainNode(context);
-    fader.connect(this.output);
-    /** The context's frame at which the synth's first frame sounds. */
-    let origin = 0;
-    /** @type {(Cue & {tempo: number})[]} The rest of the song, the next cue last. */
-    let waiting = [];
-    let nextSongS = delayS;
-
-    const cueUntil = (/** @type {number} */ untilS) => {
-      for (;;) {
-        const cue = waiting.at(-1);
-        if ((cue?.onsetS ?? nextSongS) >= untilS) return;
-        const wanted = usableControls(this.controls);
-        if (cue) {
-          const pitch = wanted.pitch + (cue.cents ?? 0) / 100;
-          const controls = { ...wanted, pitch, tempo: cue.tempo };
-          synth.cue(shapeSyllable(this.preset.syllables[cue.index], controls), cue.onsetS);
-          waiting.pop();
-          continue;
-        }
-        const [song, startS, { tempo, longestPauseS }] = [nextSong(), nextSongS, wanted];
-        nextSongS = Infinity;
-        if (!song) return;
-        waiting = song.cues.map((it) => ({ ...it, onsetS: startS + it.onsetS / tempo, tempo })).reverse();
-        nextSongS = startS + Math.max(song.seconds / tempo + Math.min(song.pauseS, longestPauseS), MOMENT_S);
-        // Later, so that a listener that draws cannot hold up the first sound.
-        setTimeout(() => this.#stop === stop && this.onsong?.(song, origin / sampleRate + startS));
-      }
-    };
-    const fill = (/** @type {number} */ untilS) => {
-      while (origin + synth.frames < untilS * sampleRate) {
-        cueUntil((synth.frames + CHUNK) / sampleRate);
-        if (synth.isIdle) {
-          if (nextSongS === Infinity && waiting.length === 0) return clearInterval(timer);
-          synth.frames += CHUNK;
-          continue;
-        }
-        const buffer = new AudioBuffer({ length: CHUNK, sampleRate });
-        const source = new AudioBufferSourceNode(context, { buffer });
-        const atS = (origin + synth.frames) / sampleRate;
-        synth.render(buffer.getChannelData(0));
-        source.connect(fader);
-        source.start(atS);
-      }
-    };
-    const pump = () => {
-      // If the page was too busy, the bird carries on from where it was, a little later.
-      const earliest = Math.ceil((context.currentTime + MOMENT_S) * sampleRate);
-      origin = Math.max(origin, earliest - synth.frames);
-      fill(context.currentTime + (document.hidden ? HIDDEN_AHEAD_S : AHEAD_S));
-    };
-    const timer = offline ? undefined : setInterval(pump, TIMER_MS);
-    const stop = () => {
-      clearInterval(timer);
-      fader.gain.setTargetAtTime(0, context.currentTime, MOMENT_S / 5);
-      setTimeout(() => fader.disconnect(), 3000 * MOMENT_S);
-    };
-    this.#stop = stop;
-    if (offline) fill(context.length / sampleRate);
-    else pump();
-  }
-}
-
-/**
- * Takes what lies above or below `cycles` a sample out of `noise`, by a Butterworth filter of order 6.
- * @type {(noise: Float32Array, cycles: number, keepsHighs: boolean) => void}
- */
-function cut(noise, cycles, keepsHighs) {
-  const [sine, cosine] = [Math.sin(2 * Math.PI * cycles), Math.cos(2 * Math.PI * cycles)];
-  const [edge, middle] = keepsHighs ? [(1 + cosine) / 2, -1 - cosine] : [(1 - cosine) / 2, 1 - cosine];
-  for (const angle of [1, 3, 5]) {
-    const alpha = sine * Math.cos((angle * Math.PI) / 12);
-    let [first, second] = [0, 0];
-    noise.forEach((x, n) => {
-      noise[n] = (edge * x + first) / (1 + alpha);
-      first = middle * x + 2 * cosine * noise[n] + second;
-      second = edge * x - (1 - alpha) * noise[n];
+    const { sampleRate } = this.context;
+    // Each start takes the next seed, so that it does not repeat the last one's songs.
+    const create = { name, bytes, args: [sampleRate, this.#seed++, ...args] };
+    const recipe = { create, channels: 1, delayFrames: Math.max(0, Math.round(delayS * sampleRate)) || 0 };
+    const sent = controlsCall(this.controls);
+    const stream = new Stream(this.output, recipe, [sent, ...calls], ({ song, startS }) => {
+      this.onsong?.(given ?? this.#withOwnIndices(song), startS);
+      if (this.#isSinging && this.#readPreset()) stream.call({ name: "edit", bytes: bytesOf(this.#json) });
     });
+    watchControls(stream, this, sent);
+    this.#stream = stream;
+  }
+
+  /** @param {Song} song The player counts syllables by their onsets, which a preset need not list in order. */
+  #withOwnIndices(song) {
+    const { syllables } = this.preset;
+    const order = [...syllables.keys()].sort((a, b) => syllables[a].onset_s - syllables[b].onset_s);
+    return { ...song, cues: song.cues.map((cue) => ({ ...cue, index: order[cue.index] })) };
   }
 }
 
 /**
  * A node that adds the echo of the place where the preset was recorded.
- * @type {(context: BaseAudioContext, preset: Preset) => AudioNode}
+ * @type {(context: BaseAudioContext, preset: Preset, seed?: number | bigint | (() => number)) => AudioNode}
  */
-export function ambience(context, preset) {
-  const DELAY_S = 0.012;
+export function ambience(context, preset, seed = Math.random) {
+  if (!preset.ambience?.length) return new GainNode(context);
   const { sampleRate } = context;
-  const echoes = preset.ambience ?? [];
-  if (echoes.length === 0) return new GainNode(context);
-  const endS = Math.max(...echoes.map(({ delay_s = DELAY_S, decay_s }) => delay_s + decay_s));
-  const buffer = new AudioBuffer({ length: 2 + Math.ceil(endS * sampleRate), sampleRate });
-  const taps = buffer.getChannelData(0);
-  taps[0] = 1;
-  for (const { level_db, decay_s, delay_s = DELAY_S, band_hz = [0, Infinity] } of echoes) {
-    const [low, high] = band_hz.map((hz) => hz / sampleRate);
-    const noise = Float32Array.from(
-      { length: low < 0.5 ? decay_s * sampleRate : 0 },
-      () => 2 * Math.random() - 1,
-    );
-    if (low > 0) cut(noise, low, true);
-    if (high < 0.5) cut(noise, high, false);
-    const first = 1 + Math.floor(delay_s * sampleRate);
-    const decay = dbToGain(-60 / (decay_s * sampleRate));
-    let gain = dbToGain(level_db) * Math.sqrt(3 * (1 - decay * decay));
-    for (let n = 0; n < noise.length; n++, gain *= decay) taps[first + n] += gain * noise[n];
-  }
+  const bytes = bytesOf(jsonOf({ ambience: preset.ambience, syllables: [] }));
+  const taps = new Float64Array(ask({ name: "preset_ambience", bytes, args: [sampleRate, seedOf(seed)] }));
+  const buffer = new AudioBuffer({ length: taps.length, sampleRate });
+  buffer.getChannelData(0).set(taps);
   return new ConvolverNode(context, { buffer, disableNormalization: true });
 }

@@ -1,10 +1,10 @@
-// Birds placed around the listener, heard in 3D, and saved as a scene for `mimus render`.
+// Birds placed around the listener, as a scene that plays here and is saved for `mimus render`.
 
-/** @import { Bird } from "../player/bird.js" */
 /** @import { Species } from "./species.js" */
-import { clamp } from "../player/preset.js";
+import { Scene } from "../player/scene.js";
+import { clamp } from "./curves.js";
 import { ARROWS, byId, download, onDrag, set, svg, tell } from "./dom.js";
-import { birdOf, speakers } from "./sound.js";
+import { speakers } from "./speakers.js";
 
 /**
  * @typedef {object} Member
@@ -12,15 +12,16 @@ import { birdOf, speakers } from "./sound.js";
  * @property {number} ahead In metres, as a scene's x.
  * @property {number} left In metres, as a scene's y.
  * @property {SVGElement} element
- * @property {{bird: Bird, panner: PannerNode}} [sound]
  */
 
 /** The stage's radius, and how many of its drawing's units make a metre. */
 const RADIUS_M = 20;
 const UNITS_PER_M = 7;
 const PERCH_M = 2;
-/** More would be more than a phone can synthesize. */
-const MOST_BIRDS = 12;
+/** More would hide one another on the stage. */
+const MAX_BIRDS = 50;
+/** A scene is not normalised as it plays. This makes a bird at 5 m about as loud as one that sings alone. */
+const GAIN = 2.5;
 /** Each new bird stands this far round from the last (the golden angle), so none hides another. */
 const TURN = 2.39996;
 
@@ -29,13 +30,15 @@ export class Chorus {
   #members = [];
   #stage = byId("stage", SVGSVGElement);
   #added = 0;
+  /** @type {Scene | undefined} */
+  #scene;
   isPlaying = false;
 
   /** @param {Species} species */
   add(species) {
-    if (this.#members.length === MOST_BIRDS) {
+    if (this.#members.length === MAX_BIRDS) {
       return tell(
-        `The studio holds ${MOST_BIRDS} birds. Save the scene, and \`mimus render\` takes hundreds.`,
+        `The studio holds ${MAX_BIRDS} birds. Save the scene, and \`mimus render\` takes hundreds.`,
       );
     }
     const [angle, metres] = [0.7 + TURN * this.#added, 9 + 3 * (this.#added % 3)];
@@ -61,24 +64,44 @@ export class Chorus {
     this.#stage.append(element);
     this.#place(member, metres * Math.cos(angle), metres * Math.sin(angle));
     this.#listen(member);
-    if (this.isPlaying) this.#sing(member, 0);
+    this.play(this.isPlaying);
   }
 
   /** @param {boolean} isPlaying */
   play(isPlaying) {
     this.isPlaying = isPlaying;
     set(byId("chorus-play", HTMLElement), { "aria-pressed": `${isPlaying}` });
-    this.#members.forEach((member, at) => {
-      member.sound?.bird.stop();
-      if (isPlaying) this.#sing(member, 0.6 * at);
-    });
+    this.#scene?.stop();
+    this.#scene = undefined;
+    if (!isPlaying || this.#members.length === 0) return;
+    const { context, master } = speakers();
+    const space = byId("echo", HTMLInputElement).checked ? "forest" : "none";
+    const birds = this.#members.map(({ species: { preset, controls }, ahead, left }) => ({
+      preset,
+      controls,
+      position: [ahead, left, PERCH_M],
+    }));
+    this.#scene = new Scene(context, { birds, layout: "binaural", space });
+    this.#scene.output.gain.value = GAIN;
+    this.#scene.output.connect(master);
+    this.#scene.onsong = (bird, startS, seconds) =>
+      pulse(this.#members[bird], startS - context.currentTime, seconds);
+    this.#scene.play();
+  }
+
+  /** @param {Species} species It has been edited, so a chorus in which it sings starts afresh. */
+  update(species) {
+    if (this.isPlaying && this.#species.includes(species)) this.play(true);
+  }
+
+  get #species() {
+    return [...new Set(this.#members.map(({ species }) => species))];
   }
 
   /** Downloads the scene, and each preset that the command line does not already have. */
   save() {
     if (this.#members.length === 0) return tell("Add a bird to the chorus first.", true);
-    const all = new Set(this.#members.map(({ species }) => species));
-    const files = [...all].filter((species) => species.isEdited || !species.builtIn);
+    const files = this.#species.filter((species) => species.isEdited || !species.builtIn);
     const tables = this.#members.map(({ species, ahead, left }) =>
       [
         "[[birds]]",
@@ -99,9 +122,9 @@ export class Chorus {
   #listen(member) {
     const { element } = member;
     const remove = () => {
-      member.sound?.bird.stop();
       this.#members = this.#members.filter((other) => other !== member);
       element.remove();
+      this.play(this.isPlaying);
     };
     let isOutside = false;
     const begin = () => {
@@ -134,30 +157,17 @@ export class Chorus {
       transform: `translate(${-UNITS_PER_M * member.left} ${-UNITS_PER_M * member.ahead})`,
       "aria-label": `${member.species.name}, ${along}, ${across}`,
     });
-    const panner = member.sound?.panner;
-    // Web Audio's listener has +x on the right, and faces -z.
-    panner?.positionX.setTargetAtTime(-member.left, panner.context.currentTime, 0.03);
-    panner?.positionZ.setTargetAtTime(-member.ahead, panner.context.currentTime, 0.03);
+    this.#scene?.setBirdPosition(this.#members.indexOf(member), [member.ahead, member.left, PERCH_M]);
   }
+}
 
-  /** @type {(member: Member, delayS: number) => void} */
-  #sing(member, delayS) {
-    const { context, master } = speakers();
-    const position = { positionX: -member.left, positionY: PERCH_M, positionZ: -member.ahead };
-    const panner = new PannerNode(context, { panningModel: "HRTF", refDistance: 5, ...position });
-    panner.connect(master);
-    const bird = birdOf(member.species, panner);
-    bird.onsong = (song, startS) => {
-      const PULSE_S = 0.7;
-      const iterations = Math.ceil(song.seconds / member.species.controls.tempo / PULSE_S);
-      const timing = { delay: 1000 * (startS - context.currentTime), duration: 1000 * PULSE_S, iterations };
-      const isCalm = matchMedia("(prefers-reduced-motion)").matches;
-      member.element.firstElementChild?.animate(
-        { scale: [isCalm ? 1.5 : 1, isCalm ? 1.5 : 2.4], opacity: [0.7, 0] },
-        timing,
-      );
-    };
-    member.sound = { bird, panner };
-    bird.sing(delayS);
-  }
+/** @type {(member: Member, delayS: number, seconds: number) => void} Shows that it sings. */
+function pulse({ element }, delayS, seconds) {
+  const PULSE_S = 0.7;
+  const timing = { delay: 1000 * delayS, duration: 1000 * PULSE_S, iterations: Math.ceil(seconds / PULSE_S) };
+  const isCalm = matchMedia("(prefers-reduced-motion)").matches;
+  element.firstElementChild?.animate(
+    { scale: [isCalm ? 1.5 : 1, isCalm ? 1.5 : 2.4], opacity: [0.7, 0] },
+    timing,
+  );
 }

@@ -1,10 +1,10 @@
 // One syllable close up: its spectrogram, and the pitch and level curves of its notes.
 
 /** @import { Curve, Noise, Tone } from "../player/preset.js" */
-/** @import { Song } from "../player/singer.js" */
+/** @import { Song } from "../player/songs.js" */
 /** @import { Scale } from "./handles.js" */
 /** @import { Species } from "./species.js" */
-import { endOf, notesOf, secondsOf, startOf, valueAt } from "../player/preset.js";
+import { endOf, notesOf, secondsOf, startOf, valueAt } from "./curves.js";
 import { byId, html, oncePerFrame, svg } from "./dom.js";
 import { editable, pathOf } from "./handles.js";
 import { bandOf, label, paint, soundOf } from "./spectrogram.js";
@@ -67,6 +67,7 @@ export class Editor {
     const chosen = same ? this.#menu.selectedIndex : weights.indexOf(Math.max(...weights));
     this.#menu.replaceChildren(...names);
     this.#menu.selectedIndex = chosen;
+    this.#menu.hidden = notes.length === 0;
     this.#draw();
   }
 
@@ -86,18 +87,21 @@ export class Editor {
     const [species, note] = [this.#species, this.#notes[this.#menu.selectedIndex]];
     this.#pitch.replaceChildren();
     this.#level.replaceChildren();
-    if (!species || !note) return;
-    const seconds = secondsOf(species.preset.syllables[this.index]);
-    const [startS, endS] = seconds <= WHOLE_S ? [0, seconds] : [startOf(note), endOf(note)];
+    const syllable = species?.preset.syllables[this.index];
+    if (!species || !syllable) return;
+    const seconds = secondsOf(syllable);
+    const [startS, endS] = seconds <= WHOLE_S || !note ? [0, seconds] : [startOf(note), endOf(note)];
     const marginS = Math.max(0.1 * (endS - startS), seconds <= WHOLE_S ? 0.005 : 0.06);
     this.#view = { fromS: startS - marginS, toS: endS + marginS, low: 0, high: 1 };
     const ratio = 2 ** (species.controls.pitch / 12);
-    const pitches = "pitch_hz" in note ? valuesOf(note.pitch_hz) : [];
+    const pitches = note && "pitch_hz" in note ? valuesOf(note.pitch_hz) : [];
     const edges = [...pitches, ...bandOf(this.#sound(species)).map((hz) => hz / ratio)];
     const [low, high] = [Math.min(...edges), Math.max(...edges)];
     const room = 0.15 * (high - low) + 0.06 * high;
     Object.assign(this.#view, { low: Math.max(0, low - room), high: high + room });
     this.#repaint();
+    // A syllable of syrinx notes alone has a spectrogram, but no curves to edit.
+    if (!note) return;
 
     const shown = this.#notes.filter((it) => endOf(it) > this.#view.fromS && startOf(it) < this.#view.toS);
     const peak = Math.max(1e-6, ...shown.flatMap((it) => valuesOf(it.level)));

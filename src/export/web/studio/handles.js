@@ -1,7 +1,7 @@
 // The points and Bézier controls of one curve, moved by pointer or by keyboard.
 
 /** @import { Curve } from "../player/preset.js" */
-import { clamp } from "../player/preset.js";
+import { clamp } from "./curves.js";
 import { ARROWS, onDrag, set, svg } from "./dom.js";
 
 /**

@@ -1,14 +1,14 @@
 // Wires the parts of the studio together.
 
 /** @import { Bird } from "../player/bird.js" */
-/** @import { Song } from "../player/singer.js" */
+/** @import { Song } from "../player/songs.js" */
 import { credits, isNonCommercial } from "../player/preset.js";
-import { Singer } from "../player/singer.js";
 import { Chorus } from "./chorus.js";
+import { secondsOf } from "./curves.js";
 import { byId, download, html, set, tell } from "./dom.js";
 import { Editor } from "./editor.js";
 import { SongView } from "./song.js";
-import { birdOf, speakers } from "./sound.js";
+import { birdOf, speakers } from "./speakers.js";
 import { Species, readPreset } from "./species.js";
 
 /** @type {(value: number) => string} */
@@ -23,12 +23,11 @@ const SLIDERS = /** @type {const} */ ([
 ]);
 
 /** @type {Species[]} */
-const flock = JSON.parse(byId("birds", HTMLElement).textContent ?? "[]").map(
+const allSpecies = JSON.parse(byId("birds", HTMLElement).textContent ?? "[]").map(
   (/** @type {ConstructorParameters<typeof Species>[0]} */ bird) => new Species(bird),
 );
-flock.sort((a, b) => a.name.localeCompare(b.name));
-let current = flock[0];
-let singer = new Singer(current.preset);
+allSpecies.sort((a, b) => a.name.localeCompare(b.name));
+let current = allSpecies[0];
 /** Which recorded song the arrows last showed. */
 let recorded = 0;
 /** @type {Bird | undefined} The current species' voice, once it has been needed. */
@@ -40,6 +39,7 @@ const chorus = new Chorus();
 const editor = new Editor(audition, () => {
   songView.redraw();
   showEdits();
+  chorus.update(current);
 });
 const songView = new SongView((index) => {
   edit(index);
@@ -98,18 +98,19 @@ function edit(index) {
 /** @type {(song: Song, caption: string) => void} Shows it, with its most prominent syllable in the editor. */
 function showSong(song, caption) {
   songView.show(current, song, caption);
-  const weights = song.cues
-    .map(({ index }) => singer.sketches[index])
-    .map((it) => it.rms * it.seconds ** 0.25);
+  const weights = song.cues.map(
+    ({ index }) =>
+      current.repertoire.levelsDb[index] + 5 * Math.log10(secondsOf(current.preset.syllables[index])),
+  );
   edit(song.cues[weights.indexOf(Math.max(...weights))]?.index ?? -1);
 }
 
 /** @param {number} index */
 function showRecorded(index) {
-  const count = singer.songs.length;
+  const count = current.repertoire.songs.length;
   recorded = (index + count) % count || 0;
   const caption = count > 0 ? `Recorded song ${recorded + 1} of ${count}` : "Nothing to play";
-  showSong(singer.songs[recorded] ?? { cues: [], seconds: 0, pauseS: 0 }, caption);
+  showSong(current.repertoire.songs[recorded] ?? { cues: [], seconds: 0, pauseS: 0 }, caption);
 }
 
 function playShown() {
@@ -129,7 +130,7 @@ function showEdits() {
 /** @param {Species} species */
 function choose(species) {
   hush();
-  [current, singer, solo] = [species, new Singer(species.preset), undefined];
+  [current, solo] = [species, undefined];
   const { preset } = species;
   byId("name", HTMLElement).textContent = species.name;
   byId("scientific-name", HTMLElement).textContent = species.scientificName;
@@ -139,7 +140,7 @@ function choose(species) {
   const lines = credits(preset).map((credit) => html("li", {}, `Measured from ${credit}`));
   byId("credits", HTMLElement).replaceChildren(...lines);
   showEdits();
-  const lengthsS = singer.songs.map(({ seconds }) => seconds);
+  const lengthsS = current.repertoire.songs.map(({ seconds }) => seconds);
   showRecorded(Math.max(0, lengthsS.indexOf(Math.max(...lengthsS))));
 }
 
@@ -164,10 +165,10 @@ async function openFile(file) {
     const preset = await readPreset(file);
     const plain = file.name.replace(/\.json$/i, "").replace(/[^\p{L}\p{N}_]+/gu, "-");
     let stem = plain;
-    for (let n = 2; flock.some((other) => other.stem === stem); n++) stem = `${plain}-${n}`;
+    for (let n = 2; allSpecies.some((other) => other.stem === stem); n++) stem = `${plain}-${n}`;
     const species = new Species({ stem, preset });
     choose(species);
-    flock.push(species);
+    allSpecies.push(species);
     byId("species", HTMLElement).prepend(listItem(species));
     sing();
     tell(`Opened ${file.name}.`);
@@ -182,6 +183,7 @@ function undo() {
   edit(index);
   songView.redraw();
   showEdits();
+  chorus.update(current);
 }
 
 const picker = byId("file", HTMLInputElement);
@@ -192,7 +194,7 @@ const actions = {
   "song-on": () => (showRecorded(recorded + 1), playShown()),
   "syllable-play": () => editor.audition(),
   undo,
-  reset: () => (current.reset(), choose(current)),
+  reset: () => (current.reset(), choose(current), chorus.update(current)),
   open: () => picker.click(),
   "save-preset": () => {
     download(current.fileName, current.toJson());
@@ -220,8 +222,9 @@ for (const [key] of SLIDERS) {
     editor.redraw();
   };
   slider.onchange = () => {
-    if (isSinging ? key === "tempo" : key === "variation" && !chorus.isPlaying) sing();
-    else if (!isSinging && !chorus.isPlaying) playShown();
+    if (chorus.isPlaying) chorus.update(current);
+    else if (isSinging ? key === "tempo" : key === "variation") sing();
+    else if (!isSinging) playShown();
   };
 }
 
@@ -249,6 +252,6 @@ byId("search", HTMLInputElement).oninput = () => {
   }
 };
 
-byId("species", HTMLElement).append(...flock.map(listItem));
+byId("species", HTMLElement).append(...allSpecies.map(listItem));
 choose(current);
-for (const species of flock.slice(0, 3)) chorus.add(species);
+for (const species of allSpecies.slice(0, 3)) chorus.add(species);

@@ -1,8 +1,8 @@
 // The song on show: its spectrogram, a button for each syllable, and the playhead.
 
-/** @import { Song } from "../player/singer.js" */
+/** @import { Song } from "../player/songs.js" */
 /** @import { Species } from "./species.js" */
-import { clamp, secondsOf } from "../player/preset.js";
+import { clamp, secondsOf } from "./curves.js";
 import { ARROWS, byId, html, oncePerFrame, set } from "./dom.js";
 import { bandOf, label, paint, soundOf } from "./spectrogram.js";
 
@@ -92,8 +92,8 @@ export class SongView {
     this.#view = { fromS, toS, low: 0, high: high ?? 15_000 };
     paint(byId("song-plot", HTMLCanvasElement), samples, this.#view);
     label(byId("song-axes", HTMLElement), this.#view);
-    song.cues.forEach(({ index, onsetS }, at) => {
-      const [left, right] = [onsetS, onsetS + secondsOf(preset.syllables[index])].map(
+    song.cues.forEach(({ index, onsetS, stretch = 1 }, at) => {
+      const [left, right] = [onsetS, onsetS + stretch * secondsOf(preset.syllables[index])].map(
         (timeS) => 100 * Math.min(1, this.#share(timeS / controls.tempo)),
       );
       set(this.#buttons.children[at], { style: `left:${left}%;width:${right - left}%` });

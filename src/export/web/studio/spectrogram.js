@@ -1,11 +1,13 @@
 // Spectrograms of what the synthesizer makes.
 
-/** @import { Cue } from "../player/singer.js" */
-/** @import { Controls } from "../player/shape.js" */
+/** @import { Cue } from "../player/songs.js" */
+/** @import { Controls } from "../player/controls.js" */
 /** @import { Preset } from "../player/preset.js" */
-import { clamp } from "../player/preset.js";
-import { shapeSyllable } from "../player/shape.js";
-import { BLOCK, Synth } from "../player/synth.js";
+import { controlsCall } from "../player/controls.js";
+import { pagePlayer } from "../player/module.js";
+import { cueCall } from "../player/songs.js";
+import { Sound } from "../player/sound.js";
+import { clamp } from "./curves.js";
 import { html } from "./dom.js";
 
 /** @typedef {{fromS: number, toS: number, low: number, high: number}} View What a plot shows. */
@@ -27,12 +29,15 @@ const COLOURS = [
  * @type {(preset: Preset, cues: Cue[], controls: Controls, fromS: number, toS: number) => Float32Array}
  */
 export function soundOf(preset, cues, controls, fromS, toS) {
-  const synth = new Synth(PLOT_RATE);
-  for (const { index, onsetS } of cues) {
-    synth.cue(shapeSyllable(preset.syllables[index], controls), onsetS / controls.tempo - fromS);
+  const create = { name: "new_passage", args: [PLOT_RATE, 0n] };
+  const sound = new Sound(pagePlayer(), { create, channels: 1 });
+  sound.call(controlsCall(controls));
+  for (const cue of cues) {
+    sound.call(cueCall(preset.syllables[cue.index], { ...cue, onsetS: cue.onsetS - fromS * controls.tempo }));
   }
-  const samples = new Float32Array(BLOCK * Math.ceil(((toS - fromS) * PLOT_RATE) / BLOCK));
-  synth.render(samples);
+  const samples = new Float32Array(Math.ceil((toS - fromS) * PLOT_RATE));
+  sound.render([samples]);
+  sound.free();
   return samples;
 }
 
@@ -89,7 +94,7 @@ export function paint(canvas, samples, { low, high }) {
   // This window blurs about as many pixels in time as in frequency.
   const even = Math.sqrt((4 * PLOT_RATE * samples.length * height) / (pixels * (high - low)));
   const taps = Math.round(clamp(even, 128, 1024));
-  // Sound is made on this thread too, so no more is computed than the browser's scaling would give.
+  // No more is computed than the browser's scaling would give.
   const width = Math.min(pixels, Math.ceil((10 * samples.length) / taps));
   const size = high - low < 4000 ? 2048 : taps > 512 ? 1024 : 512;
   const columns = spectra(samples, width, taps, size);

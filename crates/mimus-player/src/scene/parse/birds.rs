@@ -10,13 +10,15 @@ use super::value::{Result, Table, Value};
 use crate::preset::MAX_PARTIALS;
 use crate::scene::MAX_BIRDS;
 use crate::scene::chirp::{Chirp, MIN_CHIRP_S};
-use crate::scene::description::{BirdGroup, GAIN_DB, MAX_ACTIVITY, NeighbourRule, VoiceKind};
+use crate::scene::description::{BirdGroup, GAIN_DB, NeighbourRule, VoiceKind};
 use crate::scene::motion::{MAX_SPEED_M_PER_S, Motion};
+use crate::sing::activity::MAX_ACTIVITY;
 use crate::sing::{Controls, Repertoire, Sound};
 use crate::spatial::Point;
 
 const KEYS: &str = "preset chirp name count gain_db position distance_m spread_m motion range_m \
-    sway_m sway_hz path neighbours activity pitch_semitones tempo variation sound";
+    sway_m sway_hz path neighbours activity pitch_semitones tempo variation sound \
+    overtones_db noise_db";
 const CHIRP_KEYS: &str =
     "freq_hz from_hz to_hz seconds trill_hz trill_depth envelope_power pause_s harmonics";
 const CHIRP_HZ: RangeInclusive<f64> = 20.0..=90_000.0;
@@ -36,7 +38,8 @@ pub(super) fn read(value: &Value, assets: &mut dyn Assets) -> Result<Vec<BirdGro
                 singer(&table, name, learned[name].clone())?
             }
             (None, Some(value)) => {
-                table.forbid("pitch_semitones tempo variation sound", "only a preset has this")?;
+                let keys = "pitch_semitones tempo variation sound overtones_db noise_db";
+                table.forbid(keys, "only a preset has this")?;
                 let letter = letters(groups.len());
                 BirdGroup::new(format!("Bird {letter}"), VoiceKind::Chirp(chirp(&value)?))
             }
@@ -63,10 +66,13 @@ fn letters(index: usize) -> String {
 
 fn singer(table: &Table, name: &str, repertoire: Repertoire) -> Result<BirdGroup> {
     let mut controls = Controls::default();
-    let Controls { pitch_semitones, tempo, variation, sound, .. } = &mut controls;
+    let Controls { pitch_semitones, tempo, variation, sound, overtones_db, noise_db, .. } =
+        &mut controls;
     table.set("pitch_semitones", pitch_semitones, |v| v.single(Controls::PITCH_SEMITONES))?;
     table.set("tempo", tempo, |v| v.single(Controls::TEMPO))?;
     table.set("variation", variation, |v| v.single(Controls::VARIATION))?;
+    table.set("overtones_db", overtones_db, |v| v.single(Controls::OVERTONES_DB))?;
+    table.set("noise_db", noise_db, |v| v.single(Controls::NOISE_DB))?;
     table.set("sound", sound, |v| {
         let sound =
             v.choice(&[("any", Sound::Any), ("song", Sound::Song), ("call", Sound::Call)])?;

@@ -4,6 +4,7 @@ mod acoustics;
 mod assets;
 mod birds;
 mod places;
+mod unused;
 mod value;
 
 use std::io;
@@ -11,9 +12,10 @@ use std::io;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::description::{GAIN_DB, MAX_ACTIVITY, Rain};
+use super::description::{GAIN_DB, Rain};
 use super::track::Track;
 use super::{MAX_BIRDS, Scene, SceneError};
+use crate::sing::activity::MAX_ACTIVITY;
 pub use assets::Assets;
 use assets::Files;
 use places::{path, point};
@@ -118,6 +120,7 @@ fn scene(table: &Table, assets: &mut dyn Assets) -> Result<Scene> {
             "the scene is empty; add a [[birds]] table with a `preset`, or a [[rain]] table";
         return Err(SceneError::new(problem.into()));
     }
+    scene.warnings = unused::warnings(table, &scene);
     Ok(scene)
 }
 

@@ -15,7 +15,7 @@ pub(super) type Result<T> = std::result::Result<T, SceneError>;
 pub(super) const SCENE_KEYS: &str = "version seconds seed sample_rate layout space sofa panning attenuation air \
     doppler gain_db normalize peak_db bits loop activity most_at_once listener birds rain";
 /// A key is suggested if this share of its letters is right.
-const NEAR: f64 = 0.55;
+const MIN_LIKENESS: f64 = 0.55;
 /// The latest time in a curve, and the least time between two of its points.
 const MAX_TIME_S: f64 = crate::preset::MAX_SECONDS;
 const MIN_STEP_S: f64 = 1e-4;
@@ -46,7 +46,7 @@ fn advice<'a>(wrong: &str, names: impl Iterator<Item = &'a str> + Clone) -> Stri
         false => strsim::normalized_damerau_levenshtein(name, &wrong),
     };
     let nearest = names.clone().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    match nearest.filter(|name| likeness(name) >= NEAR) {
+    match nearest.filter(|name| likeness(name) >= MIN_LIKENESS) {
         Some(name) => format!("did you mean `{name}`?"),
         None => format!("choose from {}", names.collect::<Vec<_>>().join(", ")),
     }
@@ -211,6 +211,12 @@ impl<'a> Value<'a> {
         let error =
             table.child(key.get_ref(), value).error(format_args!("no such key here; {advice}"));
         Err(SceneError { line: Some(line_of(self.text, key.span().start)), ..error })
+    }
+
+    /// What [`Self::tables`] has accepted before.
+    pub(super) fn each_table(&self) -> Vec<Table<'a>> {
+        let items = self.list(0..=usize::MAX, "").unwrap_or_else(|_| vec![self.clone()]);
+        items.iter().filter_map(|item| item.any_table().ok()).collect()
     }
 
     /// The tables of a `[[key]]`; a single `[key]` will do for one.

@@ -189,7 +189,7 @@ fn a_gape_is_found_for_a_cutoff() {
 #[test]
 fn a_variation_transposes_stretches_and_scales_it() {
     let plain = spectrum(&render(raven(1000.0, 800.0)));
-    let variation = Variation { pitch: 1.25, stretch: 2.0, gain: 0.5, seed: 1 };
+    let variation = Variation { pitch: 1.25, stretch: 2.0, gain: 0.5, ..Variation::plain(1) };
     let sound = deliver(raven(1000.0, 800.0), variation, RATE);
     let power = spectrum(&sound);
     let ratio = strongest_hz(&power, 900.0, 1400.0) / strongest_hz(&plain, 700.0, 1100.0);

@@ -4,8 +4,8 @@
 import { Bird, ambience } from "../player/bird.js";
 import { byId } from "./dom.js";
 
-/** Every bird's loudest syllable is brought to this RMS. */
-const LOUD_RMS = 0.16;
+/** Every bird's loud syllables are brought to this RMS. */
+const LOUD_DB = -16;
 
 /** @type {{context: AudioContext, master: AudioNode} | undefined} */
 let audio;
@@ -31,7 +31,7 @@ export function speakers() {
 export function birdOf(species, destination) {
   const bird = new Bird(destination.context, species.preset);
   bird.controls = species.controls;
-  bird.output.gain.value = LOUD_RMS / bird.singer.rms;
+  bird.output.gain.value = 10 ** ((LOUD_DB - species.repertoire.loudDb) / 20);
   const wet = byId("echo", HTMLInputElement).checked;
   (wet ? bird.output.connect(ambience(bird.context, species.preset)) : bird.output).connect(destination);
   return bird;

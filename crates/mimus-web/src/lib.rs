@@ -1,0 +1,13 @@
+//! The Mimus player as a WebAssembly module. `build.sh` builds it, and `mimus.js` is its one caller.
+//!
+//! A call takes numbers as its arguments, and bytes through [`mailbox`]. One that gives nothing or
+//! false has failed, and its reply says why.
+
+mod bake;
+pub mod mailbox;
+mod passage;
+pub mod presets;
+pub mod scenes;
+mod singing;
+mod songs;
+pub mod sound;
