@@ -114,7 +114,7 @@ fn new_songs_keep_the_order_of_the_phrases() {
 fn activity_scales_the_number_of_songs() {
     let songs_a_second = |activity| {
         let songs = sing(&preset(&FINCH), controls(|it| it.activity = activity), 3, 3000);
-        299.0 / songs[299].start_s
+        2999.0 / songs[2999].start_s
     };
     assert!((songs_a_second(0.25) / songs_a_second(1.0) - 0.25).abs() < 0.02);
     assert!(songs_a_second(4.0) > 1.8 * songs_a_second(1.0));
