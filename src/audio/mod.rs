@@ -39,6 +39,6 @@ pub(crate) use downmix::ChannelChange;
 pub(crate) use encode::WavFormat;
 pub use mono::{MonoReader, read_mono};
 pub(crate) use reader::{RATES_HZ, Reader};
-pub(crate) use resample::resample;
+pub(crate) use resample::{Resampler, resample};
 pub(crate) use sniff::{looks_like_audio, usual_extension};
 pub(crate) use writer::{WavWriter, is_signed, wav_bytes, write_wav};

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::downmix::{ChannelChange, Downmix};
 use super::reader::{Reader, check_rate};
 use super::resample::Resampler;
+use crate::dsp::stats::median;
 use crate::files::FileError;
 
 /// How the channels are mixed is judged on blocks of this length, or of this many samples.
@@ -55,6 +56,9 @@ pub struct MonoReader {
     ready: Vec<f32>,
     /// How much of `ready` has been handed out.
     used: usize,
+    /// The energy of what stands out from the steady sound, before and after resampling.
+    bursts: [f32; 2],
+    rate_hz: u32,
 }
 
 impl MonoReader {
@@ -70,7 +74,16 @@ impl MonoReader {
         let block_frames =
             (BLOCK_S * reader.sample_rate() as usize).min(MAX_BLOCK_SAMPLES / reader.channels());
         let downmix = Downmix::new(reader.channels(), reader.sample_rate(), &[]);
-        Self { reader, downmix, block_frames, resampler, ready: Vec::new(), used: 0 }
+        Self {
+            reader,
+            downmix,
+            block_frames,
+            resampler,
+            ready: Vec::new(),
+            used: 0,
+            bursts: [0.0; 2],
+            rate_hz,
+        }
     }
 
     /// Has a new reader listen to the channels that `changes` name, which are in order of time.
@@ -118,6 +131,11 @@ impl MonoReader {
         warnings
     }
 
+    /// Whether most of the sounds so far were too high for the rate at which they are read.
+    pub(crate) fn is_mostly_above_band(&self) -> bool {
+        self.bursts[0] > 4.0 * self.bursts[1]
+    }
+
     /// False at the end.
     fn refill(&mut self) -> Result<bool, FileError> {
         let Some(resampler) = &mut self.resampler else { return Ok(false) };
@@ -131,6 +149,20 @@ impl MonoReader {
             resampler.finish(&mut self.ready);
             self.resampler = None;
         }
+        if self.rate_hz < self.source_rate_hz() {
+            self.bursts[0] += burst_energy(&mono, self.source_rate_hz());
+            self.bursts[1] += burst_energy(&self.ready, self.rate_hz);
+        }
         Ok(true)
     }
+}
+
+/// The energy of the moments that are over twice as strong as most.
+fn burst_energy(sound: &[f32], rate_hz: u32) -> f32 {
+    const MOMENTS_PER_S: u32 = 50;
+    let power = |moment: &[f32]| moment.iter().map(|x| x * x).sum::<f32>() / moment.len() as f32;
+    let powers: Vec<f32> =
+        sound.chunks_exact((rate_hz / MOMENTS_PER_S) as usize).map(power).collect();
+    let steady = 2.0 * median(powers.iter().copied());
+    powers.iter().map(|power| (power - steady).max(0.0)).sum()
 }

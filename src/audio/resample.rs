@@ -14,7 +14,7 @@ pub(crate) fn resample(samples: &[f32], from_hz: u32, to_hz: u32) -> Vec<f32> {
 }
 
 /// Resamples one channel piece by piece. The result does not depend on the pieces.
-pub(super) struct Resampler {
+pub(crate) struct Resampler {
     /// None between equal rates.
     fft: Option<FftFixedInOut<f32>>,
     rates_hz: (u64, u64),
@@ -28,7 +28,7 @@ pub(super) struct Resampler {
 
 impl Resampler {
     /// Both rates are above zero.
-    pub(super) fn new(from_hz: u32, to_hz: u32) -> Self {
+    pub(crate) fn new(from_hz: u32, to_hz: u32) -> Self {
         let (from, to) = (u64::from(from_hz), u64::from(to_hz));
         let common = gcd(from, to);
         // An even number of periods makes the delay a whole number of samples at both rates.
@@ -43,7 +43,7 @@ impl Resampler {
     }
 
     /// Appends to `out` as much as `samples` complete.
-    pub(super) fn push(&mut self, samples: &[f32], out: &mut Vec<f32>) {
+    pub(crate) fn push(&mut self, samples: &[f32], out: &mut Vec<f32>) {
         let Some(fft) = &mut self.fft else { return out.extend_from_slice(samples) };
         self.taken += samples.len() as u64;
         self.waiting.extend_from_slice(samples);
@@ -59,7 +59,7 @@ impl Resampler {
     }
 
     /// Appends the rest, up to the input's duration rounded up to a sample.
-    pub(super) fn finish(&mut self, out: &mut Vec<f32>) {
+    pub(crate) fn finish(&mut self, out: &mut Vec<f32>) {
         let Some(fft) = &self.fft else { return };
         let (from, to) = self.rates_hz;
         let length = out.len() + ((self.taken * to).div_ceil(from) - self.given) as usize;

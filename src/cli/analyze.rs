@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::batch;
 use super::focus::{Focus, Task};
-use crate::extract::Findings;
-use crate::fit::{FitError, analyze_stream};
+use crate::extract::Analysis;
+use crate::fit::{FitError, analyze_planned};
 use crate::results::AnalysisFiles;
 
 /// Find syllables and pitch in recordings
@@ -28,8 +28,8 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let outcome = batch::run("analyzing", &args.focus.tasks(&args.recordings)?, |task: &Task| {
         let (recording, scope) = (&task.input.path, task.scope()?);
-        let Findings { syllables, seconds, .. } =
-            scope.listen(recording, |chunks| analyze_stream(chunks, &scope.regions))?;
+        let Analysis { syllables, seconds, .. } =
+            scope.listen(recording, true, |plan, chunks| analyze_planned(plan, chunks))?;
         if syllables.is_empty() {
             batch::warn(recording, FitError::nothing_found(&scope.regions, seconds));
         }

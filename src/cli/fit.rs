@@ -9,7 +9,7 @@ use super::WrongCall;
 use super::batch::{self, Input};
 use super::focus::{Focus, Task};
 use crate::extract::Scope;
-use crate::fit::{FitOptions, Method, Quality, fit_stream};
+use crate::fit::{FitOptions, Method, Quality, fit_planned};
 use crate::preset::Preset;
 use crate::results::{Birds, PresetFiles};
 
@@ -151,7 +151,10 @@ fn fit(
     birds: Option<Birds>,
     options: &FitOptions,
 ) -> anyhow::Result<Vec<Preset>> {
-    let mut outcome = scope.listen(&input.path, |chunks| fit_stream(chunks, options))??;
+    let mut outcome =
+        scope.listen(&input.path, options.method != Method::Syrinx, |plan, chunks| {
+            fit_planned(plan, chunks, options)
+        })??;
     let found = outcome.birds.len();
     let wanted = match birds {
         None => 1,

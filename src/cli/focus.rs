@@ -7,7 +7,7 @@ use anyhow::{anyhow, ensure};
 
 use super::WrongCall;
 use super::batch::{self, Input, Recordings};
-use crate::extract::{HIGHEST_HZ, LOWEST_HZ, Region, Scope};
+use crate::extract::{MAX_PITCH_HZ, RANGE_HZ, Region, Scope};
 use crate::files;
 use crate::labels::{self, CatalogError, LabelFilter, Selection};
 
@@ -79,9 +79,10 @@ impl Focus {
     ///
     /// Those whose labels have no box that is wanted are left out, and counted in one line.
     pub(super) fn tasks(&self, recordings: &Recordings) -> anyhow::Result<Vec<Task>> {
-        let misses =
-            |band: &Range<f64>| band.end <= LOWEST_HZ.into() || band.start >= HIGHEST_HZ.into();
-        let problem = "--band lies outside 150 to 12000 Hz, where birds are sought; \
+        let misses = |band: &Range<f64>| {
+            band.end <= RANGE_HZ.start.into() || band.start >= MAX_PITCH_HZ.into()
+        };
+        let problem = "--band lies outside 40 to 12000 Hz, where birds are sought; \
             give it in hertz, such as 2000:8000";
         ensure!(!self.band.as_ref().is_some_and(misses), WrongCall(problem.into()));
         let channel = self.channel.map(|number| usize::from(number) - 1);

@@ -44,11 +44,11 @@ const FRINGE_ECHO: f32 = 0.05;
 /// Shorter gaps lie within a syllable.
 const GAP_S: f32 = 0.006;
 /// Anything shorter is a click.
-const MIN_S: f32 = 0.010;
-/// Longer sounds are parted at their deepest dip, if it is this deep; past `MAX_S`, at any dip.
+const MIN_SYLLABLE_S: f32 = 0.010;
+/// Longer sounds are parted at their deepest dip, if it is this deep; past `MAX_SYLLABLE_S`, at any dip.
 const LONG_S: f32 = 0.6;
 const DIP_DB: f32 = 12.0;
-const MAX_S: f32 = 4.0;
+const MAX_SYLLABLE_S: f32 = 4.0;
 /// A syllable's band holds all but this share of its new power.
 const OUTSIDE_BAND: f32 = 0.01;
 
@@ -88,7 +88,7 @@ impl<'a> Activity<'a> {
         while let Some(run) = pending.pop() {
             let (level, length_s) =
                 (peak(&self.rms[run.clone()]), seconds(run.len() * self.resolution.hop));
-            if length_s < MIN_S || !self.is_certain(&run) {
+            if length_s < MIN_SYLLABLE_S || !self.is_certain(&run) {
                 continue;
             }
             let parts = self.runs(run.clone(), level.min(focal_rms) * db_to_gain(-EDGE_DB));
@@ -181,7 +181,7 @@ impl<'a> Activity<'a> {
         let inner = run.start + run.len() / 5..run.end - run.len() / 5;
         let dip = inner.min_by(|&a, &b| around(a).total_cmp(&around(b)))?;
         let lower_side = peak(&self.rms[run.start..dip]).min(peak(&self.rms[dip..run.end]));
-        (length_s > MAX_S || around(dip) < lower_side * db_to_gain(-DIP_DB)).then_some(dip)
+        (length_s > MAX_SYLLABLE_S || around(dip) < lower_side * db_to_gain(-DIP_DB)).then_some(dip)
     }
 
     fn segment(&self, run: Range<usize>, peak_rms: f32) -> Segment {

@@ -159,11 +159,11 @@ pub(super) fn kept(echo: &Echo, after: usize) -> f32 {
 #[multiversion(targets("x86_64+avx2+fma"))]
 fn step(follower: &mut EchoFollower, power: &[f32], background: &[f32], rates: &Rates) {
     // Keeps digital silence from sinking into slow subnormal numbers.
-    const LEAST: f32 = 1e-30;
+    const MIN_POWER: f32 = 1e-30;
     let EchoFollower { stored, dry, peak, .. } = follower;
     peak.iter_mut()
         .zip(power)
-        .for_each(|(peak, &power)| *peak = (*peak * rates.peak_kept + LEAST).max(power));
+        .for_each(|(peak, &power)| *peak = (*peak * rates.peak_kept + MIN_POWER).max(power));
     // The dry power may come out negative. Left so, its errors cancel instead of piling up.
     dry.iter_mut()
         .zip(power)
@@ -176,6 +176,6 @@ fn step(follower: &mut EchoFollower, power: &[f32], background: &[f32], rates: &
         stored
             .iter_mut()
             .zip(&*dry)
-            .for_each(|(stored, dry)| *stored = (keep * *stored + enter * dry).max(LEAST));
+            .for_each(|(stored, dry)| *stored = (keep * *stored + enter * dry).max(MIN_POWER));
     }
 }

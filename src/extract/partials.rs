@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ndarray::{Array2, s};
 
-use super::{LOWEST_HZ, RATE, Resolution, View, loudness, row, seconds};
+use super::{MIN_PITCH_HZ, RATE, Resolution, View, loudness, row, seconds};
 use crate::dsp::stats::{best_run, peak, weighted_mean};
 use crate::preset::MAX_PARTIALS;
 
@@ -97,7 +97,7 @@ impl Residual {
                 .iter()
                 .zip(0u16..)
                 .map(|(power, bin)| (f32::from(bin), (power / top).max(0.0).powi(2)));
-            (weighted_mean(cells) * self.resolution.bin_hz()).max(LOWEST_HZ)
+            (weighted_mean(cells) * self.resolution.bin_hz()).max(MIN_PITCH_HZ)
         };
         Track { first_frame: 0, f0_hz: (0..self.frames()).map(centre).collect() }
     }

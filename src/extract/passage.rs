@@ -4,11 +4,11 @@ use super::RATE;
 
 /// A passage is at most this long: long enough to hear the background and the echo, and short
 /// enough to follow them as they change.
-const LONGEST: usize = 60 * RATE as usize;
+const MAX_SAMPLES: usize = 60 * RATE as usize;
 /// The cut falls in the quietest 50 ms of the last third.
 const QUIET: usize = RATE as usize / 20;
 /// Nothing is cut off that would leave less than this to stand alone.
-const SHORTEST: usize = 15 * RATE as usize;
+const MIN_SAMPLES: usize = 15 * RATE as usize;
 /// The pole of the filter that takes off DC: about 10 Hz.
 const DC_POLE: f32 = 0.998;
 
@@ -49,7 +49,7 @@ impl<E, I: Iterator<Item = Result<Vec<f32>, E>>> Iterator for Passages<I> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let held = &mut self.held;
-        while held.samples.len() < LONGEST + SHORTEST {
+        while held.samples.len() < MAX_SAMPLES + MIN_SAMPLES {
             let chunk = match self.chunks.next() {
                 Some(Ok(chunk)) => chunk,
                 Some(Err(error)) => return Some(Err(error)),
@@ -65,7 +65,7 @@ impl<E, I: Iterator<Item = Result<Vec<f32>, E>>> Iterator for Passages<I> {
             }));
             self.offset = Some(offset);
         }
-        let cut = if held.samples.len() < LONGEST + SHORTEST {
+        let cut = if held.samples.len() < MAX_SAMPLES + MIN_SAMPLES {
             held.samples.len()
         } else {
             quietest(&held.samples)
@@ -83,6 +83,6 @@ fn quietest(samples: &[f32]) -> usize {
             .map(|pair| (pair[1] - pair[0]).powi(2))
             .sum::<f32>()
     };
-    let places = (LONGEST * 2 / 3..LONGEST).step_by(QUIET).map(|at| (energy(&at), at));
-    places.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(LONGEST, |place| place.1)
+    let places = (MAX_SAMPLES * 2 / 3..MAX_SAMPLES).step_by(QUIET).map(|at| (energy(&at), at));
+    places.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(MAX_SAMPLES, |place| place.1)
 }

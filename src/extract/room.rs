@@ -32,7 +32,7 @@ const LATE: [[f32; 2]; 2] = [[-40.0, 3.0], [0.3, 2.5]];
 /// The strides of the search, as shares of those ranges.
 const STRIDES: [f32; 6] = [0.24, 0.12, 0.12, 0.06, 0.06, 0.03];
 /// An echo under this is left out.
-const FAINTEST_DB: f32 = -36.0;
+const MIN_LEVEL_DB: f32 = -36.0;
 
 /// The ambience that best predicts what follows the loud sounds of a spectrogram.
 pub(super) fn estimate(power: &Array2<f32>, background: &[f32], hop: usize) -> Vec<Echo> {
@@ -46,7 +46,7 @@ pub(super) fn estimate(power: &Array2<f32>, background: &[f32], hop: usize) -> V
     let cost =
         |place: [f32; 4]| misfit(&power, &background, &fallen, ambience_at(place), hop, &surprise);
     let mut ambience = ambience_at(descend([0.6, 0.4, 0.4, 0.5], &STRIDES, cost)).to_vec();
-    ambience.retain(|echo| echo.level_db > FAINTEST_DB);
+    ambience.retain(|echo| echo.level_db > MIN_LEVEL_DB);
     ambience
 }
 

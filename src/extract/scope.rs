@@ -5,9 +5,14 @@ use std::path::Path;
 
 use super::RATE;
 use super::focus::Region;
+use super::plan::Plan;
+use super::scan::scan;
 use crate::audio::{ChannelChange, MonoReader};
 use crate::files::{self, FileError};
 use crate::labels::Selection;
+
+/// A recording up to this long is held in memory after its scan, and a longer one is read again.
+const MAX_KEPT_S: usize = 120;
 
 /// The default is all of the mix.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -65,23 +70,43 @@ impl Scope {
         MonoReader::open(path, RATE)?.with_channels(&self.channels)
     }
 
-    /// Hands `work` a recording's sound, and then warns of its faults.
+    /// [Scans](scan) a recording, hands `work` the plan and the sound, and warns of what is amiss.
     pub(crate) fn listen<T>(
         &self,
         path: &Path,
-        work: impl FnOnce(Chunks) -> Result<T, FileError>,
+        allows_speed: bool,
+        work: impl FnOnce(&Plan, Chunks) -> Result<T, FileError>,
     ) -> Result<T, FileError> {
-        let mut reader = self.open(path)?;
-        let result = work(&mut std::iter::from_fn(|| {
-            let mut chunk = Vec::new();
-            reader
-                .read(RATE as usize, &mut chunk)
-                .map(|count| (count > 0).then_some(chunk))
-                .transpose()
-        }));
+        let (mut reader, mut kept) = (self.open(path)?, Some(Vec::new()));
+        let keep = |chunk: &Result<Vec<f32>, FileError>| {
+            kept.take_if(|kept| kept.len() == MAX_KEPT_S);
+            kept.iter_mut().zip(chunk).for_each(|(kept, chunk)| kept.push(chunk.clone()));
+        };
+        let plan = scan(chunks(&mut reader).inspect(keep), &self.regions, allows_speed);
         reader.warnings().iter().for_each(|warning| files::warn(path, warning));
-        result
+        if reader.is_mostly_above_band() {
+            files::warn(
+                path,
+                "most of its sound lies above 16 kHz, and is not heard; slow it down first",
+            );
+        }
+        let plan = plan?;
+        plan.warnings.iter().for_each(|warning| files::warn(path, warning));
+        match kept {
+            Some(kept) => work(&plan, &mut kept.into_iter().map(Ok)),
+            None => {
+                reader = self.open(path)?;
+                work(&plan, &mut chunks(&mut reader))
+            }
+        }
     }
+}
+
+fn chunks(reader: &mut MonoReader) -> impl Iterator<Item = Result<Vec<f32>, FileError>> + Send {
+    std::iter::from_fn(|| {
+        let mut chunk = Vec::new();
+        reader.read(RATE as usize, &mut chunk).map(|count| (count > 0).then_some(chunk)).transpose()
+    })
 }
 
 /// The channel of the boxes that are open, or the mix while they differ. It changes midway between boxes.

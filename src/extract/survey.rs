@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::activity::Activity;
-use super::background::{background, rumble_edge_hz};
+use super::background::Background;
+use super::cells::keep_bins;
 use super::focus::{Region, band_during};
 use super::segment::{Keep, Segment};
-use super::view::{Excerpt, keep_bins};
+use super::view::Excerpt;
 use super::{Passage, RESOLUTIONS, Resolution, View, Warp, echo, room, samples};
 use crate::dsp::stats::quantile;
 use crate::preset::Echo;
@@ -35,7 +36,8 @@ impl<'a> Survey<'a> {
     /// Looks for syllables within `regions`.
     pub(crate) fn new(passage: &'a Passage, regions: &[Region], keep: Keep) -> Self {
         let (samples, resolution) = (&passage.samples[..], RESOLUTIONS[COARSE]);
-        let edge_hz = rumble_edge_hz(samples, RESOLUTIONS[RESOLUTIONS.len() - 1]);
+        let Background { powers: mut backgrounds, rumble_edge_hz: edge_hz, length } =
+            Background::of(samples);
         let here = |region: &&Region| {
             region.time_s.start < passage.time_s(samples.len())
                 && passage.time_s(0) < region.time_s.end
@@ -54,8 +56,6 @@ impl<'a> Survey<'a> {
             .map(|region| Region::new(region.time_s.clone(), above_rumble(&region.band_hz)))
             .collect();
 
-        let mut backgrounds: Vec<_> =
-            RESOLUTIONS.iter().map(|&resolution| background(samples, resolution)).collect();
         let mut power =
             resolution.stft().power(samples, (0..samples.len()).step_by(resolution.hop));
         for (frame, row) in power.rows_mut().into_iter().enumerate() {
@@ -79,8 +79,8 @@ impl<'a> Survey<'a> {
         );
         let activity = Activity::new(&power, &echo.ceiling, &backgrounds[COARSE], resolution);
         let segments = activity.segments(keep);
-        let busy_share = segments.iter().map(|segment| segment.span.len()).sum::<usize>() as f32
-            / samples.len() as f32;
+        let busy_share =
+            segments.iter().map(|segment| segment.span.len()).sum::<usize>() as f32 / length as f32;
         Self {
             passage,
             segments,

@@ -2,12 +2,12 @@
 
 use ndarray::Array2;
 
+use super::cells::add_spread;
 use super::peaks::{Guess, guesses, peaks};
-use super::view::add_spread;
 use super::{Partials, Residual, Track, View, row};
 
 /// A note's strongest partial moves by at most this many half-widths of its lobe from frame to frame.
-const STEEPEST: f32 = 1.3;
+const MAX_STEP_LOBES: f32 = 1.3;
 /// A step that steep costs this share of the frame's salience.
 const STEP_COST: f32 = 0.7;
 /// A note may vanish for this many frames, as when its echo cancels it.
@@ -63,7 +63,8 @@ impl<'a> Tracker<'a> {
     /// in RMS times seconds. This is the Viterbi algorithm. Each is measured in `residual`, as
     /// a smooth and as a rough note.
     pub(crate) fn voice(&mut self, note_cost: f32, residual: &Residual) -> Vec<[Partials; 2]> {
-        let (hop_s, steepest_hz) = (self.view.hop_s(), STEEPEST * self.view.resolution.lobe_hz());
+        let (hop_s, steepest_hz) =
+            (self.view.hop_s(), MAX_STEP_LOBES * self.view.resolution.lobe_hz());
         let mut nodes: Vec<Node> = Vec::new();
         let (mut best, mut reachable): (Option<usize>, usize) = (None, 0);
         for frame in 0..self.view.frames() {

@@ -8,7 +8,7 @@ use super::fitter::Fitter;
 use super::timbre::{self, Colour};
 use super::{Effort, Quality};
 use crate::dsp::bezier::Curve;
-use crate::extract::{Findings, Region, Segment, Survey, Texture, survey_stream};
+use crate::extract::{Analysis, Region, Segment, Survey, Texture, survey_stream};
 use crate::preset::{MOST_PARTIALS, Note, Syllable, Tone};
 
 /// Overtones are reported down to a smaller worth than a preset would pay for.
@@ -58,7 +58,7 @@ fn measure(survey: &Survey, segment: &Segment) -> Measured {
 pub(crate) fn analyze_stream<E: Send>(
     chunks: impl Iterator<Item = Result<Vec<f32>, E>> + Send,
     regions: &[Region],
-) -> Result<Findings<Measured>, E> {
+) -> Result<Analysis<Measured>, E> {
     survey_stream(chunks, regions, |survey| {
         survey.segments.par_iter().map(|segment| measure(survey, segment)).collect()
     })

@@ -29,6 +29,7 @@ mod outcome;
 mod outline;
 mod paper;
 mod place;
+mod planned;
 mod polish;
 mod recall;
 mod recording;
@@ -50,6 +51,7 @@ pub(crate) use birds::Maker;
 use options::Effort;
 pub use options::{FitOptions, Method, Quality};
 pub(crate) use outcome::Sound;
+pub(crate) use planned::{analyze_planned, fit_planned};
 pub(crate) use recording::fit_stream;
 pub(crate) use timbre::ABSENT_DB;
 
@@ -63,7 +65,7 @@ use crate::preset::{MOST_SECONDS, Preset};
 pub enum FitError {
     /// Nothing stands out from the background.
     #[error(
-        "no bird stands out from the background between 150 Hz and 12 kHz; check that one is audible, and any time range, band or labels given"
+        "no bird stands out from the background between 40 Hz and 12 kHz; check that one is audible, and any time range, band or labels given"
     )]
     NoBird,
     /// Every region starts after the recording's end, which is at this many seconds.
@@ -102,9 +104,9 @@ pub fn fit_birds(
         return Err(FitError::SampleRate(sample_rate));
     }
     let samples = crate::audio::resample(samples, sample_rate, RATE);
-    let Ok(outcome) = fit_stream(
-        samples.chunks(RATE as usize).map(|chunk| Ok::<_, Infallible>(chunk.to_vec())),
-        options,
-    );
+    let chunks = || samples.chunks(RATE as usize).map(|chunk| Ok::<_, Infallible>(chunk.to_vec()));
+    let Ok(plan) =
+        crate::extract::scan(chunks(), &options.regions, options.method != Method::Syrinx);
+    let Ok(outcome) = fit_planned(&plan, chunks(), options);
     Ok(outcome?.birds)
 }

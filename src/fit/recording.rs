@@ -9,7 +9,7 @@ use super::model::syllable_of;
 use super::outcome::{Outcome, Sound};
 use super::tidy::tidy;
 use super::{FitError, FitOptions, Method, paper, syrinx};
-use crate::extract::{Findings, Keep, Segment, seconds, survey_passages, survey_stream};
+use crate::extract::{Analysis, Keep, Segment, seconds, survey_passages, survey_stream};
 use crate::preset::{MOST_SECONDS, Preset, Syllable};
 
 /// Fits a recording that arrives in chunks of mono sound at [`RATE`](crate::extract::RATE), in
@@ -34,7 +34,7 @@ pub(crate) fn fit_stream<E: Send>(
             ))
         }
         Method::Syrinx => {
-            let Findings { seconds, ambience, syllables } =
+            let Analysis { seconds, ambience, syllables } =
                 survey_stream(chunks, &options.regions, |survey| {
                     let fitter = Fitter::new(survey, options.effort(), options.seed);
                     survey.segments.par_iter().map(|it| fit_syrinx(&fitter, it, options)).collect()

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::filter::LabelFilter;
 use super::label::Selection;
-use super::paths::{Likeness, LoosePath, RecordingIndex};
+use super::paths::{Likeness, LoosePath, RecordingIndex, folded};
 use super::sources::{LabelSource, MAX_NAMES};
 use crate::files::{self, FileError};
 
@@ -80,28 +80,35 @@ pub(crate) fn catalog(
     {
         files::warn(path, &format!("it names only other recordings, such as {other}"));
     }
-    // A name that no file has at all is a slip, and not a bird that was silent.
-    if let Some(wanted) = &filter.name
-        && !sources.iter().any(|it| it.has_name)
-        && catalog.iter().all(Result::is_ok)
-    {
-        let names: BTreeSet<&String> = sources.iter().flat_map(|it| &it.names).collect();
-        let names: Vec<_> = names.into_iter().take(MAX_NAMES).collect();
-        if !names.is_empty() || sources.iter().all(|it| !it.names_recordings) {
-            Err(FileError::new(
-                path,
-                format!("no box is labelled {wanted:?}; choose from {names:?}"),
-            ))?;
-        }
+    if catalog.iter().all(Result::is_ok) {
+        check_name(path, &sources, filter)?;
     }
     Ok(catalog)
+}
+
+/// A name that no file has is a slip, unless a detector may just not have heard that bird.
+fn check_name(path: &Path, sources: &[LabelSource], filter: &LabelFilter) -> Result<(), FileError> {
+    let Some(wanted) = filter.name.as_ref().filter(|_| !sources.iter().any(|it| it.has_name))
+    else {
+        return Ok(());
+    };
+    let names: BTreeSet<&String> = sources.iter().flat_map(|it| &it.names).collect();
+    let names: Vec<_> = names.into_iter().take(MAX_NAMES).collect();
+    let problem = format!("no box is labelled {wanted:?}; choose from {names:?}");
+    if sources.iter().any(|it| it.has_unscored_boxes) {
+        return Err(FileError::new(path, problem));
+    }
+    if !names.is_empty() {
+        files::warn(path, &problem);
+    }
+    Ok(())
 }
 
 /// For each recording, the boxes that may be meant for it.
 fn claims<'a>(sources: &'a [LabelSource], recordings: &[(&Path, &str)]) -> Vec<Vec<Claim<'a>>> {
     let index = RecordingIndex::new(recordings.iter().map(|it| it.0));
     let by_output: HashMap<String, usize> =
-        recordings.iter().map(|it| it.1.to_lowercase()).zip(0..).collect();
+        recordings.iter().map(|it| folded(it.1)).zip(0..).collect();
     let by_own_name = |name: &LoosePath| {
         let output = |stem| by_output.get(stem).filter(|_| name.is_bare());
         let stem = name.stems().into_iter().find(|&stem| output(stem).is_some() || index.has(stem));

@@ -1,5 +1,7 @@
 //! Choosing boxes by name and by confidence.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::label::Selection;
 
 /// Which boxes are wanted.
@@ -28,9 +30,9 @@ impl LabelFilter {
     }
 }
 
-/// A name without its letter case, its spacing and the shape of its apostrophes.
+/// A name without its letter case, its spacing, the coding of its accents and the shape of its apostrophes.
 fn key(name: &str) -> impl Iterator<Item = char> {
     let words = name.split(|c: char| c.is_whitespace() || c == '_').filter(|word| !word.is_empty());
-    let letters = words.flat_map(|word| word.chars().chain([' ']));
+    let letters = words.flat_map(|word| word.nfc().chain([' ']));
     letters.flat_map(char::to_lowercase).map(|c| if c == '’' { '\'' } else { c })
 }

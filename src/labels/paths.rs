@@ -3,7 +3,14 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-/// A path as its folders, stem and extension, all in lower case.
+use unicode_normalization::UnicodeNormalization;
+
+/// A name in lower case, and with its accents composed, which macOS stores apart.
+pub(super) fn folded(name: &str) -> String {
+    name.nfc().flat_map(char::to_lowercase).collect()
+}
+
+/// A path as its folders, and its [`folded`] stem and extension.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct LoosePath {
     /// The nearest first, as they are written.
@@ -16,7 +23,7 @@ impl LoosePath {
     /// From a path with either kind of slash.
     pub(super) fn new(path: &str) -> Self {
         let mut parts = path.rsplit(['/', '\\']).filter(|part| !matches!(*part, "" | "."));
-        let name = parts.next().unwrap_or_default().to_lowercase();
+        let name = folded(parts.next().unwrap_or_default());
         let (stem, extension) = name.rsplit_once('.').unwrap_or((&name, ""));
         let folders = parts.take_while(|part| *part != "..").map(str::to_owned).collect();
         Self { folders, stem: stem.into(), extension: extension.into() }
@@ -43,7 +50,7 @@ impl LoosePath {
 
     fn shared_folders(&self, other: &Self) -> usize {
         let pairs = self.folders.iter().zip(&other.folders);
-        pairs.take_while(|(a, b)| a.to_lowercase() == b.to_lowercase()).count()
+        pairs.take_while(|(a, b)| folded(a) == folded(b)).count()
     }
 }
 

@@ -27,6 +27,8 @@ pub(super) struct LabelSource {
     /// Whether any box has the wanted name, however unsure; and some names that they have.
     pub has_name: bool,
     pub names: BTreeSet<String>,
+    /// Whether any box lacks a confidence, as a person's does.
+    pub has_unscored_boxes: bool,
     pub warning: Option<String>,
     /// Why it could not be read, and whether that is because it is some other kind of text.
     pub problem: Option<FileError>,
@@ -63,6 +65,7 @@ impl LabelSource {
             boxes: BTreeMap::new(),
             names_recordings,
             has_name: false,
+            has_unscored_boxes: false,
             names: BTreeSet::new(),
             warning,
             problem,
@@ -78,6 +81,7 @@ impl LabelSource {
     fn add(&mut self, mut selection: Selection, filter: &LabelFilter) {
         self.names
             .extend(selection.names().take(MAX_NAMES.saturating_sub(self.names.len())).cloned());
+        self.has_unscored_boxes |= selection.confidence.is_none();
         let boxes = self.boxes.entry(selection.recording.take()).or_default();
         if !filter.has_name(&selection) {
             return;

@@ -9,7 +9,7 @@ use super::study::play;
 use crate::dsp::stats::{peak, rms, weighted_quantile};
 use crate::dsp::stft::Stft;
 use crate::evaluate::{RATE_HZ, RecordedSyllable, cut, sample_range};
-use crate::extract::Findings;
+use crate::extract::Analysis;
 use crate::fit::analyze_stream;
 use crate::preset::Preset;
 
@@ -96,7 +96,7 @@ impl Excerpt {
 
         let recording = cut(&study.recording, &span_s);
         let chunks = std::iter::once(Ok::<_, Infallible>(recording.clone()));
-        let Ok(Findings { seconds, syllables, .. }) = analyze_stream(chunks, &[]);
+        let Ok(Analysis { seconds, syllables, .. }) = analyze_stream(chunks, &[]);
         let extracted =
             Preset::new(seconds, syllables.into_iter().map(|found| found.work).collect());
         let version = |name: &str, colour, samples| Version { name: name.into(), colour, samples };

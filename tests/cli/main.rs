@@ -7,6 +7,7 @@ mod common;
 mod analyze;
 mod architecture;
 mod batch;
+mod clips;
 mod corpus;
 mod export;
 mod fit;

@@ -64,7 +64,7 @@ fn a_combined_table_from_another_machine_is_shared_out_by_folder_and_stem() {
         assert_eq!(folder.onsets(labels, "south/dawn.wav", "Great Tit", None), "9");
         assert_eq!(folder.onsets(labels, "noon.wav", "Great Tit", None), "");
         assert!(folder.onsets(labels, "west/dawn.wav", "", None).contains("fit it equally"));
-        assert!(folder.onsets(labels, all, "Tit", None).contains("choose from [\"Great Tit\""));
+        assert_eq!(folder.onsets(labels, all, "Tit", None), "||||");
     }
 }
 
@@ -117,4 +117,13 @@ fn a_name_is_matched_whole() {
     let folder = Folder::with(&[("a.txt", "0\t1\tsong\n1\t2\tsong_b\n2\t3\tCetti’s Warbler\n")]);
     assert_eq!(folder.onsets("a.txt", "a.wav", "song", Some(0.5)), "0");
     assert_eq!(folder.onsets("a.txt", "a.wav", "cetti's warbler", None), "2");
+    assert!(folder.onsets("a.txt", "a.wav", "b", None).contains("choose from [\"Cetti"));
+}
+
+#[test]
+fn accents_match_however_they_are_composed() {
+    let table =
+        format!("{CSV}3,6,Parus major,Me\u{301}sange,0.9,/e\u{301}te\u{301}/fore\u{302}t.wav\n");
+    let folder = Folder::with(&[("all.csv", &table)]);
+    assert_eq!(folder.onsets("all.csv", "été/forêt.wav hiver/forêt.wav", "mésange", None), "3|");
 }

@@ -1,4 +1,4 @@
-//! Surveys a whole recording, passage by passage, and puts the passages' findings together.
+//! Surveys a whole recording, passage by passage, and puts the results together.
 
 use rayon::prelude::*;
 
@@ -10,7 +10,7 @@ use crate::preset::Echo;
 const FOCAL_SHARE: f32 = 0.9;
 
 /// What a recording holds.
-pub(crate) struct Findings<T> {
+pub(crate) struct Analysis<T> {
     pub seconds: f64,
     pub ambience: Vec<Echo>,
     /// The focal bird's syllables, in order.
@@ -55,7 +55,7 @@ pub(crate) fn survey_stream<T: Send, E: Send>(
     chunks: impl Iterator<Item = Result<Vec<f32>, E>> + Send,
     regions: &[Region],
     work: impl Fn(&Survey) -> Vec<T> + Sync,
-) -> Result<Findings<T>, E> {
+) -> Result<Analysis<T>, E> {
     let parts = survey_passages(chunks, regions, Keep::Loudest, |survey| {
         let passage = survey.passage;
         let later =
@@ -71,7 +71,7 @@ pub(crate) fn survey_stream<T: Send, E: Send>(
         let syllables = survey.segments.iter().zip(work(survey)).map(placed).collect();
         (
             survey.focal_rms,
-            Findings {
+            Analysis {
                 seconds: passage.time_s(passage.samples.len()),
                 ambience: survey.ambience.clone(),
                 syllables,
@@ -80,7 +80,7 @@ pub(crate) fn survey_stream<T: Send, E: Send>(
     })?;
 
     // A passage in which the bird was silent took some other sound for it.
-    let energy = |part: &Findings<T>| {
+    let energy = |part: &Analysis<T>| {
         part.syllables
             .iter()
             .map(|found| found.segment.peak_rms * found.segment.seconds())
@@ -97,5 +97,5 @@ pub(crate) fn survey_stream<T: Send, E: Send>(
         .into_iter()
         .flat_map(|(_, part)| part.syllables)
         .filter(|found| found.segment.is_focal(focal_rms));
-    Ok(Findings { seconds, ambience, syllables: syllables.collect() })
+    Ok(Analysis { seconds, ambience, syllables: syllables.collect() })
 }
