@@ -59,11 +59,6 @@ impl WavWriter {
         (self.encoder.format != WavFormat::Float && over_db > ROUNDING_DB).then_some(over_db)
     }
 
-    /// Whether there is any [`clipped_db`](Self::clipped_db).
-    pub(crate) fn clips(&self) -> bool {
-        self.clipped_db().is_some()
-    }
-
     /// Refuses at once, and not after hours of work, if `frames` more would not fit in the file.
     pub(crate) fn check_room(&self, frames: u64) -> Result<(), FileError> {
         let max_frames = MAX_BYTES / self.encoder.frame_bytes();

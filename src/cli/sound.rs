@@ -44,7 +44,7 @@ impl SoundFile {
         wav.check_room((seconds * f64::from(self.sample_rate)) as u64)?;
         let options = ReplayOptions { sample_rate: self.sample_rate, dry: self.dry, seed };
         perform(score, &preset.ambience, seconds, options, |chunk| wav.write(chunk))?;
-        if wav.clips() {
+        if wav.clipped_db().is_some() {
             batch::warn(&input.path, batch::CLIPS);
         }
         Ok(wav.finish()?)

@@ -60,7 +60,7 @@ impl SeparationFiles<'_> {
         picture::set_aside_others(self.recording, &fingerprint, &png, "separation", earlier)?;
 
         let (writers, excerpts): (Vec<_>, Vec<_>) = outputs.into_iter().unzip();
-        let clips = writers.iter().any(WavWriter::clips);
+        let clips = writers.iter().any(|it| it.clipped_db().is_some());
         writers.into_iter().try_for_each(WavWriter::finish)?;
         write_directions(&table, self.stem, &tracking, &geometry)?;
         let figure = separation_figure::draw(self.stem, &tracking, &geometry, &excerpts);

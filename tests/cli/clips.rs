@@ -154,6 +154,8 @@ fn one_loud_event_never_silences_the_bird() {
         low = 0.93 * low + 0.4 * x;
         low * (-f64::from(n) / 3000.0).exp()
     });
+    let thump =
+        (0..index(0.3)).map(|n| (n as f64 / 110.0).sin() * (-(n as f64) / 2000.0).exp() / 4.0);
     let beep = Call { name: "beep", seconds: 0.6, f0_hz: |_| 1000.0, partials: &[1.0] };
     let partials = &[0.6, 0.8, 1.0, 1.0, 0.7, 0.3, 0.1];
     let vowel = Call { name: "vowel", seconds: 0.5, f0_hz: |t| 135.0 - 50.0 * t, partials };
@@ -161,6 +163,7 @@ fn one_loud_event_never_silences_the_bird() {
         (burst(0.02), "noise"),
         (burst(0.5), "noise"),
         (slam.collect(), "noise"),
+        (thump.collect(), "noise"),
         (beep.sound(), "beep"),
         (vowel.sound(), "speech"),
     ] {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::frames::{BIN_HZ, Frame, HOP_S, loudest};
+use crate::extract::MIN_PITCH_HZ;
 
 /// Of the loudest events, so many are looked at. More are a voice, or rain.
 const MAX_EVENTS: usize = 5;
@@ -13,6 +14,9 @@ const FALLING: f32 = 0.8;
 const MAX_EVENT_S: f64 = 5.0;
 /// A knock spans this ratio of frequencies. The harshest calls and drums reach 8.
 const KNOCK_RATIO: f32 = 11.0;
+/// A thump is strongest at the very bottom of the band, and over sooner than a gust.
+const THUMP_HZ: f32 = MIN_PITCH_HZ + BIN_HZ;
+const MAX_THUMP_S: f64 = 1.0;
 /// A beep is this pure, and holds its level within this share (0.5 dB) for this many frames.
 const BEEP_PURITY: f32 = 0.98;
 const BEEP_LEVEL: f32 = 0.9;
@@ -74,6 +78,7 @@ impl Intrusions {
             let Some(top) = (0..frames.len()).max_by(by_power) else { return };
             let (power, extent) =
                 (frames[top].power, extent(frames, top, BODY * frames[top].power));
+            let top_hz = frames[top].peak_hz;
             let event = frames[extent.clone()].to_vec();
             frames[extent].iter_mut().for_each(silence);
             let (span_s, excess, bouts) =
@@ -82,7 +87,8 @@ impl Intrusions {
                 return;
             }
             let time_s = event[0].time_s;
-            if is_knock(&event) {
+            let is_thump = top_hz <= THUMP_HZ && span_s.end - span_s.start < MAX_THUMP_S;
+            if is_knock(&event) || is_thump {
                 knocks_s.push(span_s);
                 if excess > KNOCK_EXCESS {
                     self.leave_out("noise", time_s, knocks_s.drain(..));

@@ -31,7 +31,8 @@ pub(super) struct LowVoice {
     pub narrowness: f32,
     /// The share of its power that is not in overtones.
     pub fundamental_share: f32,
-    pub is_brief: bool,
+    /// Whether it sounds only once, or so briefly that it may be a few bumps.
+    pub is_slight: bool,
 }
 
 impl LowVoice {
@@ -56,6 +57,8 @@ impl LowVoice {
         let powers: Vec<f32> = frames.map(|frame| sum(frame, &hill)).collect();
         let threshold = SOUNDING * peak(&powers);
         let count = powers.iter().filter(|&&power| power > threshold).count();
+        let runs = powers.chunk_by(|a, b| (*a > threshold) == (*b > threshold));
+        let bouts = runs.filter(|run| run[0] > threshold).count();
         let other = |(frame, &power): (usize, &f32)| {
             let from_hz = if power > OWN_SHARE * threshold { OVERTONES_HZ } else { LOW_HZ.end };
             sum(frame, &bins(from_hz..MAX_PITCH_HZ)).sqrt()
@@ -67,7 +70,7 @@ impl LowVoice {
             contrast: spectrum[top] / (count as f32 * sound.background[top]),
             narrowness,
             fundamental_share: spectrum[hill].iter().sum::<f32>() / spectrum.iter().sum::<f32>(),
-            is_brief: count < MIN_FRAMES,
+            is_slight: count < MIN_FRAMES || bouts < 2,
         })
     }
 }

@@ -12,7 +12,7 @@ use super::background::MAX_NOTE_S;
 use super::editing::sounding;
 use super::focus::Region;
 use super::passage::{Passage, Passages};
-use super::plan::{LOW_SPEED, Plan};
+use super::plan::{LOW_SPEED, MAX_OVERTONE_HZ, Plan};
 use super::speech::speech_spans;
 use super::{MAX_PITCH_HZ, MIN_PITCH_HZ, RANGE_HZ, seconds};
 use frames::{Frame, Spectrogram, loudest};
@@ -32,6 +32,8 @@ const BOOM_NARROWNESS: f32 = 0.95;
 const BOOM_FUNDAMENTAL: f32 = 0.4;
 /// A band that ends under this asks for a low voice.
 const MAX_LOW_BAND_HZ: f32 = 170.0;
+/// Fewer clear frames than this are a click.
+const MIN_BIRD_FRAMES: usize = 6;
 /// Sound above the range is warned of if there is this many times as much of it as within.
 const MOSTLY: f32 = 2.0;
 
@@ -40,6 +42,8 @@ struct Summary {
     frames: Vec<Frame>,
     speech_s: Vec<Range<f64>>,
     low: Option<LowVoice>,
+    /// Whether anything is clear above the overtones of a low voice.
+    has_higher_bird: bool,
     /// How much is sung in the range of ordinary voices, and above it.
     amount: f32,
     high_amount: f32,
@@ -62,22 +66,10 @@ pub(crate) fn scan<E: Send>(
     let sum = |amount: fn(&Summary) -> f32| parts.iter().map(amount).sum::<f32>();
 
     let mut plan = Plan::new(regions);
-    let low_share = sum(|it| it.low.map_or(0.0, |low| low.amount))
-        / sum(|it| it.low.map_or(it.amount, |low| low.other_amount));
-    let low = parts.iter().filter_map(|it| it.low).max_by(|a, b| a.amount.total_cmp(&b.amount));
     let is_asked = regions.iter().all(|it| it.band_hz.end < MAX_LOW_BAND_HZ);
-    let mut is_low = is_asked && allows_speed;
-    if let Some(LowVoice { hz, .. }) = low.filter(|_| low_share > NOTABLE) {
-        let is_in_range = hz > RANGE_HZ.start - frames::BIN_HZ;
-        is_low |= allows_speed && is_in_range && low_share > DOMINANT;
-        plan.warnings.extend(match () {
-            _ if !is_in_range => (low_share > ALONE).then(|| format!("most of its sound lies near {hz:.0} Hz, below the {} Hz from which birds are sought", RANGE_HZ.start)),
-            _ if !allows_speed => Some(format!("it has a voice near {hz:.0} Hz, which is too low for this method")),
-            _ if !is_low => Some(format!("a low sound near {hz:.0} Hz is left out; if it is the bird, give --band 40:150")),
-            _ => (low_share < ALONE && !is_asked).then(|| format!("a voice near {hz:.0} Hz is taken for the bird; for a higher one, give --band 500:")),
-        });
-    }
-    if is_low {
+    let (is_low, warning) = judge_low_voice(&parts, allows_speed);
+    plan.warnings.extend(warning.filter(|_| !(is_asked && allows_speed)));
+    if allows_speed && (is_low || is_asked) {
         plan.speed = LOW_SPEED;
         return Ok(plan);
     }
@@ -92,6 +84,32 @@ pub(crate) fn scan<E: Send>(
     Ok(plan)
 }
 
+/// Whether the bird is a low one, and what the user should know of that.
+fn judge_low_voice(parts: &[Summary], allows_speed: bool) -> (bool, Option<String>) {
+    let voices = || parts.iter().filter_map(|it| it.low);
+    let others: f32 = parts.iter().map(|it| it.low.map_or(it.amount, |low| low.other_amount)).sum();
+    let ratio = voices().map(|low| low.amount).sum::<f32>() / others;
+    let strongest = voices().max_by(|a, b| a.amount.total_cmp(&b.amount));
+    let Some(LowVoice { hz, .. }) = strongest.filter(|_| ratio > NOTABLE) else {
+        return (false, None);
+    };
+    let (near, min_hz) = (format!("near {hz:.0} Hz"), RANGE_HZ.start);
+    if hz < min_hz - frames::BIN_HZ {
+        let warning = format!(
+            "most of its sound lies {near}, below the {min_hz} Hz from which birds are sought"
+        );
+        (false, (ratio > ALONE).then_some(warning))
+    } else if !allows_speed {
+        (false, Some(format!("it has a voice {near}, which is too low for this method")))
+    } else if ratio < DOMINANT {
+        (false, Some(format!("a sound {near} is left out; if it is the bird, give --band 40:150")))
+    } else {
+        let warning =
+            format!("a voice {near} is taken for the bird; for another, give --band 500:");
+        (true, (ratio < ALONE || parts.iter().any(|it| it.has_higher_bird)).then_some(warning))
+    }
+}
+
 impl Summary {
     fn new(passage: &Passage, regions: &[Region]) -> Self {
         let mut sound = Spectrogram::new(passage, regions);
@@ -104,7 +122,7 @@ impl Summary {
             low.narrowness > BOOM_NARROWNESS && low.fundamental_share > BOOM_FUNDAMENTAL
         };
         let mut low = LowVoice::find(&sound).filter(|low| {
-            (is_alone(low) || low.contrast > MIN_CONTRAST && !low.is_brief)
+            (is_alone(low) || low.contrast > MIN_CONTRAST && !low.is_slight)
                 && (speech_s.is_empty() || is_boom(low))
         });
         // Booms that were cut out or gated are their own background.
@@ -113,7 +131,11 @@ impl Summary {
             sound.background[frames::bins(0.0..2.0 * MIN_PITCH_HZ)].fill(0.0);
             low = LowVoice::find(&sound).filter(|low| is_boom(low) && is_alone(low));
         }
-        Self { frames, speech_s, low, amount, high_amount }
+        let higher = frames.iter().filter(|it| it.is_clear && it.peak_hz > MAX_OVERTONE_HZ);
+        let has_higher_bird = higher.count() >= MIN_BIRD_FRAMES;
+        // However loud it is, one thump is not the bird where there is another.
+        low.take_if(|low| low.is_slight && has_higher_bird);
+        Self { frames, speech_s, low, has_higher_bird, amount, high_amount }
     }
 }
 
