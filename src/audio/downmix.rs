@@ -12,7 +12,7 @@ const SILENT_SHARE: f32 = 1e-6;
 const MAX_OFFSET: f32 = 1e-3;
 /// A mix is given up for the best one if it loses this much more. Echo makes every mix lose a few
 /// dB by chance, so the margin grows by twice the best one's loss, up to the end of the range.
-const MARGIN_DB: Range<f32> = 3.0..9.0;
+const MARGIN_DB: Range<f32> = 3.0..6.5;
 /// A loss that is warned of if no mix avoids it.
 const MAX_LOSS_DB: f32 = 15.0;
 /// One mix fades into the next over this time.
