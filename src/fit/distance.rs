@@ -19,7 +19,7 @@ use crate::preset::Syllable;
 const OTHER_SOUND: f32 = 0.2;
 /// What is random in a note will not fall as it did in the recording. It pays most of the variance
 /// that it adds, so that it stands in for no pitch that can be followed.
-const RANDOM_COST: f32 = 0.06;
+const RANDOM_COST: f32 = 0.03;
 
 /// Gaussian noise has the mean loudness of a steady sound with this share of its power: Γ(5/4)⁴.
 pub(super) const RANDOM: f32 = 0.675;
@@ -167,18 +167,26 @@ impl Distance {
 
     /// The part that a change to `model` within `span_s` can affect. It is quicker to compare with.
     pub(super) fn part(&self, model: &Model, span_s: Range<f32>) -> Self {
-        let rendering = self.render(model);
-        let part = |sheet: &Sheet| {
+        /// The echo of what the note sang longer ago than this is left out.
+        const PAST_S: f32 = 0.2;
+        let frames = |sheet: &Sheet, from_s: f32| {
             let reach = sheet.resolution.window as isize / 4;
             let [from, to] =
-                [span_s.start, span_s.end + TAIL_S / 2.0].map(|s| (s * RATE as f32) as isize);
-            let frames = sheet.frames_in(from - reach..to + reach);
-            let mut sheet = sheet.clone();
-            let (first, heard) = sheet.heard(&rendering, frames.start, RANDOM);
-            sheet.explain(first, &heard);
-            sheet.slice(frames, 1)
+                [from_s, span_s.end + TAIL_S / 2.0].map(|s| (s * RATE as f32) as isize);
+            sheet.frames_in(from - reach..to + reach)
         };
-        Self { sheets: self.sheets.iter().map(part).collect() }
+        let with_past = |sheet: &Sheet| sheet.slice(frames(sheet, span_s.start - PAST_S), 1);
+        let mut part = Self { sheets: self.sheets.iter().map(with_past).collect() };
+        if span_s.start > model.span_s().start {
+            let rendering = part.render(model);
+            for sheet in &mut part.sheets {
+                let frames = frames(sheet, span_s.start);
+                let (first, heard) = sheet.heard(&rendering, frames.start, RANDOM);
+                sheet.explain(first, &heard);
+                *sheet = sheet.slice(frames, 1);
+            }
+        }
+        part
     }
 
     /// The power of the recording in one window that is neither explained nor the echo of `model`.

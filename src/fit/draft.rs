@@ -24,15 +24,17 @@ const HELD_S: f32 = 0.025;
 /// Its peaks and notches lie about this far apart.
 const NOTCH_HZ: f32 = 80.0;
 /// A note's own noise disturbs it by this share of what as much echo would: it is partly the bird's.
-const OWN_NOISE: f32 = 0.1;
+const OWN_NOISE: f32 = 0.3;
 /// The reflection from the ground adds this much to the variance of a level.
 const GROUND_FACTOR: f32 = 1.3;
 /// Renditions from one perch share their echo, so they even it out only by this power of their number.
-const INDEPENDENCE: f32 = 0.7;
+const INDEPENDENCE: f32 = 0.5;
 /// A number of a morph, a level and a pitch must each earn this many times what chance would give it.
 const MORPH_CHANCE: f32 = 0.5;
 const LEVEL_CHANCE: f32 = 0.6;
 const PITCH_CHANCE: f32 = 4.0;
+/// Under a strong echo a pitch track also slips to it: its variance grows by this times the echo's share.
+const SLIPS: f32 = 8.0;
 /// A note of many partials counts as at most this many sines.
 const MAX_BREADTH: f32 = 4.0;
 /// The attack and the release hold little echo of their own, and count up to this many times more.
@@ -51,6 +53,13 @@ pub(super) struct Price<'a> {
     pub place: &'a Place,
     /// How many renditions were averaged, which share the price and even out the chance.
     pub renditions: f32,
+}
+
+impl Price<'_> {
+    /// How many independent echoes its renditions amount to.
+    fn draws(&self) -> f32 {
+        self.renditions.powf(INDEPENDENCE)
+    }
 }
 
 /// How a note's own echo and noise disturb it.
@@ -112,7 +121,9 @@ impl Scatter {
 
     /// The variance in Hz² that it gives the strongest partial's frequency, times its duration.
     fn wobble(&self) -> f32 {
-        self.share / 2.0 / (std::f32::consts::TAU.powi(2) * self.seconds)
+        (1.0 + SLIPS * self.share) * self.share
+            / 2.0
+            / (std::f32::consts::TAU.powi(2) * self.seconds)
     }
 }
 
@@ -126,7 +137,7 @@ pub(super) fn draft(measured: &Partials, price: Price) -> Model {
 fn curves(measured: &Partials, price: Price) -> Model {
     let scatter = Scatter::of(measured, price.place);
     let number = price.number / price.renditions;
-    let chance = scatter.chance() / price.renditions.powf(INDEPENDENCE);
+    let chance = scatter.chance() / price.draws();
     let Colour { timbre, morphs, mut levels } =
         timbre::fit(measured, number, number + MORPH_CHANCE * chance);
     // The cost of missing every partial, for each unit of level.
@@ -169,8 +180,8 @@ fn curves(measured: &Partials, price: Price) -> Model {
         _ => None,
     };
     let level = fit_level(&levels);
-    let wobble = scatter.wobble() / price.renditions.powf(INDEPENDENCE) * scatter.amplitude
-        / (PITCH_SCALE * scatter.hz).powi(2);
+    let wobble =
+        scatter.wobble() / price.draws() * scatter.amplitude / (PITCH_SCALE * scatter.hz).powi(2);
     let pitch = pitch(measured, &levels, breadth, number, PITCH_CHANCE * wobble);
     let (level, am) = (level.curve(), level.modulation);
     // Phases count from the start of the level, which fades in before the first measured pitch.
@@ -183,7 +194,7 @@ fn pitch(measured: &Partials, levels: &[f32], breadth: f32, price: f32, chance: 
     let floor = 0.01 * peak(levels) + f32::MIN_POSITIVE.sqrt();
     let weight =
         |(level, hz): (&f32, &f32)| breadth * (level + floor) * step_s / (PITCH_SCALE * hz).powi(2);
-    let weights: Vec<f32> = levels.iter().zip(f0_hz).map(weight).collect();
+    let mut weights: Vec<f32> = levels.iter().zip(f0_hz).map(weight).collect();
     let jitter = f0_hz
         .windows(4)
         .zip(&weights[1..])
@@ -193,6 +204,12 @@ fn pitch(measured: &Partials, levels: &[f32], breadth: f32, price: f32, chance: 
     } else {
         (CHANCE_MARGIN * median(jitter)).clamp(CLEANEST * price, price)
     };
+    // Where the note is faint, its echo disturbs its pitch that much more.
+    let usual = weighted_mean(levels.iter().map(|&level| (level, level)));
+    for (weight, level) in weights.iter_mut().zip(levels) {
+        let doubt = (usual / (level + floor)).max(1.0);
+        *weight *= (price + chance) / (price + chance * doubt);
+    }
     Contour::fit(
         Series { start_s: measured.start_s, step_s, values: f0_hz.clone(), weights },
         price + chance,

@@ -16,17 +16,19 @@ use crate::extract::{RESOLUTIONS, Resolution, Segment, Survey, Texture, View, Wa
 const OWN_LEVEL: f32 = 0.4;
 /// It also follows how much of the time the bird sings, against this usual share, by this power:
 /// a few calls must stand for the bird alone, while many can each be plainer.
-const USUAL_BUSY: f32 = 0.35;
+const TYPICAL_BUSY: f32 = 0.35;
 const THRIFT: f32 = 0.8;
 /// A note costs as much as this many numbers, beyond those that it has.
 const NOTE_NUMBERS: f32 = 8.0;
+/// And as much as its syllable has to explain in this time, and in this one times the RMS of the echo.
+const BREAK_S: f32 = 0.0006;
+const ECHO_BREAK_S: f32 = 0.001;
+/// A syllable under this share of the focal bird's RMS gets no second voice, which would seldom pay.
+const FAINT: f32 = 0.12;
 /// A note is compared from this long before it, so that its start can move.
 const LEAD_S: f32 = 0.012;
 /// A short window sees the single pulses of a voice below this pitch, which are not fitted.
 const PULSING_HZ: f32 = 900.0;
-/// And as much as its syllable has to explain in this time, and in this one times the RMS of the echo.
-const BREAK_S: f32 = 0.0006;
-const ECHO_BREAK_S: f32 = 0.001;
 
 /// A note of the passage.
 #[derive(Clone, Debug)]
@@ -80,7 +82,7 @@ impl<'a> Fitter<'a> {
 
     /// What one number must earn in a syllable, in the units of [`Distance`].
     pub(super) fn price_in(&self, segment: &Segment) -> Price<'_> {
-        let busy = self.survey.busy_share.max(0.02) / USUAL_BUSY;
+        let busy = self.survey.busy_share.max(0.02) / TYPICAL_BUSY;
         let level = segment.peak_rms.powf(OWN_LEVEL) * self.survey.focal_rms.powf(1.0 - OWN_LEVEL);
         self.price(self.effort.price * busy.powf(THRIFT) * level)
     }
@@ -94,13 +96,15 @@ impl<'a> Fitter<'a> {
     ) -> Vec<Drafted> {
         let price = self.price_in(segment);
         let echo = self.place.echo_at(segment.band_hz[0].midpoint(segment.band_hz[1]));
+        let is_faint = segment.peak_rms < FAINT * self.survey.focal_rms;
+        let effort = if is_faint { Effort { voices: 1, ..self.effort } } else { self.effort };
         Chooser {
             views,
             price,
             note_price: NOTE_NUMBERS * price.number,
             break_s: BREAK_S + ECHO_BREAK_S * echo.sqrt(),
         }
-        .choose(self.effort, known)
+        .choose(effort, known)
     }
 
     /// The recording about `model`, with the `others` explained.

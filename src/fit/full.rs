@@ -57,13 +57,11 @@ pub(super) fn fit(
     done: &mut dyn FnMut(usize),
 ) -> FittedPassage {
     let mut fitter = Fitter::new(survey, effort, seed);
-    let (stretches, mut notes) = (widened(&survey.segments), Vec::new());
-    for _ in 0..effort.drafts {
-        notes = drafts(&fitter, &stretches);
-        done(0);
-        fitter.place = ambience::fit(&fitter, &notes, Trust::Drafts).weakened(ECHO_CAUTION_DB);
-        done(1);
-    }
+    let stretches = widened(&survey.segments);
+    let mut notes = drafts(&fitter, &stretches);
+    done(0);
+    fitter.place = ambience::fit(&fitter, &notes, Trust::Drafts).weakened(ECHO_CAUTION_DB);
+    done(1);
     notes = types::share_types(&fitter, notes);
     notes = recall::recall(&fitter, &stretches, notes);
     done(2);

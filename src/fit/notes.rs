@@ -13,7 +13,7 @@ use crate::extract::{
 };
 
 /// A note costs this many times more beside others, since it could be their fault that it fits.
-const LATER_VOICE: f32 = 2.7;
+const LATER_VOICE: f32 = 2.0;
 /// Clear notes get a second voice if they earn this share of what the best notes do.
 const CLEAR_SHARE: f32 = 0.6;
 /// A chosen note stays if, as it is written, it earns this share of a note's price.
@@ -38,6 +38,8 @@ const COMB_VIEWS: [(usize, Range<f32>); 2] = [(2, 250.0..1500.0), (3, 90.0..500.
 
 /// A window reads a pitch too high unless it lies this many half-widths of a lobe above 0 Hz.
 const MIN_LOBES: f32 = 1.3;
+/// A track is drafted if its amplitudes, summed over time, come to this many times a note's price.
+const MIN_TRACK: f32 = 3.0;
 /// A few steps at either end of a note are its own fade, however little they earn.
 const FADE_STEPS: usize = 4;
 
@@ -184,7 +186,9 @@ impl<'a> Chooser<'a> {
         }
         for (tracker, residual) in trackers.iter_mut().zip(&residuals) {
             for [smooth, rough] in tracker.voice(note_price, residual) {
-                if median(smooth.f0_hz.iter().copied()) < MIN_LOBES * smooth.resolution.lobe_hz() {
+                let is_too_low =
+                    median(smooth.f0_hz.iter().copied()) < MIN_LOBES * smooth.resolution.lobe_hz();
+                if is_too_low || smooth.amplitudes.sum() * smooth.hop_s() < MIN_TRACK * note_price {
                     continue;
                 }
                 let share = if harsh { rough.noise_share() } else { 0.0 };

@@ -63,8 +63,6 @@ pub(super) struct Effort {
     pub voices: usize,
     /// Whether rough tones are proposed.
     pub harsh: bool,
-    /// How many times the notes are drafted, each time in the place that the last ones gave.
-    pub drafts: usize,
     /// The strides of the passes that align a rendition with the recording.
     pub alignment: &'static [f32],
     /// The swarm for each group of a note's numbers, and how often it goes through the groups.
@@ -97,9 +95,8 @@ impl Quality {
             price: PRICE,
             voices: 2,
             harsh: true,
-            drafts: 1,
             alignment: &[1.0, 0.4],
-            swarm: Swarm { particles: 5, iterations: 4 },
+            swarm: Swarm { particles: 3, iterations: 2 },
             rounds: 1.0,
             min_stake: 500.0,
         };
@@ -110,9 +107,8 @@ impl Quality {
             Self::Normal => normal,
             Self::Best => Effort {
                 price: 0.6 * PRICE,
-                drafts: 2,
                 alignment: &[1.0, 0.5, 0.25],
-                swarm: Swarm { particles: 8, iterations: 6 },
+                swarm: Swarm { particles: 5, iterations: 3 },
                 rounds: 2.0,
                 min_stake: 100.0,
                 ..normal

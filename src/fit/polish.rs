@@ -3,9 +3,13 @@
 use super::distance::Distance;
 use super::knobs::{Knob, Stage, groups, turned};
 use super::model::Model;
+use super::rendering::roughness_of;
 use super::swarm::Swarm;
+use crate::dsp::bezier::{Curve, Point};
 use crate::dsp::random;
 use crate::dsp::search::climb;
+use crate::dsp::stats::weighted_mean;
+use crate::preset::Tone;
 
 const STAGES: [Stage; 6] =
     [Stage::Whole, Stage::Ends, Stage::Modulation, Stage::Pitch, Stage::Level, Stage::Timbre];
@@ -20,6 +24,9 @@ pub(super) fn polish(
     rounds: usize,
     seed: u64,
 ) -> Model {
+    if rounds > 0 {
+        model = roughened(model, distance);
+    }
     let mut searches = 0;
     for round in 0..rounds {
         let reach = f64::from(SHRINK).powi(round as i32);
@@ -29,16 +36,38 @@ pub(super) fn polish(
                 let variant =
                     |amounts: &[f64]| turned(&model, &knobs, amounts.iter().map(|&it| it as f32));
                 searches += 1;
-                model = variant(&swarm.minimise(
-                    &vec![0.0; knobs.len()],
-                    &vec![[-reach, reach]; knobs.len()],
-                    random::split(seed, searches),
-                    |amounts| -f64::from(part.gain(&variant(amounts))),
-                ));
+                let cost = |amounts: &[f64]| -f64::from(part.gain(&variant(amounts)));
+                let seed = random::split(seed, searches);
+                model = variant(&swarm.refine(knobs.len(), reach, seed, cost));
             }
         }
     }
     model
+}
+
+/// A smooth tone with some roughness, if it sounds clearly nearer so. The swarms then set how much.
+fn roughened(model: Model, distance: &Distance) -> Model {
+    /// Fewer partials cannot tell roughness from echo.
+    const MIN_PARTIALS: usize = 3;
+    /// The shares of their power that are tried as noise, and the share more that it must earn.
+    const SHARES: [f32; 2] = [0.1, 0.3];
+    const MARGIN: f32 = 0.01;
+    let lines = model.lines(model.note().middle_s());
+    let Some(tone) =
+        model.tone().filter(|it| it.roughness.is_none() && lines.len() >= MIN_PARTIALS)
+    else {
+        return model;
+    };
+    let (span_s, hz) = (model.span_s(), weighted_mean(lines));
+    let rough = SHARES.map(|share| {
+        let points =
+            [span_s.start, span_s.end].map(|at_s| Point::line(at_s, roughness_of(share, hz)));
+        let rough =
+            Model::Tone(Tone { roughness: Some(Curve { points: points.into() }), ..tone.clone() });
+        (distance.gain(&rough), rough)
+    });
+    let smooth = ((1.0 + MARGIN) * distance.gain(&model), model);
+    rough.into_iter().fold(smooth, |a, b| if b.0 > a.0 { b } else { a }).1
 }
 
 /// Windows blur a fast FM, so a draft's depth and timing are set by how they sound.

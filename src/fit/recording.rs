@@ -68,11 +68,12 @@ fn gather(expected: usize, passages: &[FittedPassage]) -> Outcome {
         }
     };
     let heard: Vec<Heard> = notes().map(in_recording).collect();
-    let (makers, is_doubtful) = birds::makers(&heard, expected);
+    let seconds = passages.last().map_or(0.0, |it| it.span_s.end);
+    let (makers, is_doubtful) = birds::makers(&heard, seconds as f32, expected);
     let preset = |bird: usize| {
         let own: Vec<_> =
             notes().zip(&makers).filter(|it| *it.1 == Maker::Bird(bird)).map(|it| it.0).collect();
-        let mut preset = Preset::new(passages.last().map_or(0.0, |it| it.span_s.end), Vec::new());
+        let mut preset = Preset::new(seconds, Vec::new());
         let mut most = 0.0;
         for part in own.chunk_by(|a, b| a.0 == b.0) {
             let (passage, amount) =

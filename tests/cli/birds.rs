@@ -1,6 +1,6 @@
 //! `mimus fit`: the bird alone, without its place, its neighbours or the noise.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, TAU};
 use std::path::Path;
 
 use serde_json::Value;
@@ -137,6 +137,36 @@ fn drops_are_no_bird_but_a_drum_is() {
         preset["syllables"].as_array().unwrap().len() == 16 && !said.contains("warning"),
         "{said}"
     );
+}
+
+#[test]
+fn rain_is_no_bird_however_often_it_falls_but_a_birds_ticks_are() {
+    let splash = |seed| -> Vec<f64> {
+        let samples = noise(seed, index(0.02)).into_iter().zip(0..);
+        samples.map(|(x, n)| 0.3 * x * (-f64::from(n) / (0.003 * f64::from(RATE))).exp()).collect()
+    };
+    for (seed, is_white) in [(1, true), (2, false), (3, true), (4, false)] {
+        let mut field = Field::of(&COO.sound());
+        for (draw, n) in noise(seed, 3 * 30).chunks(3).zip(0..) {
+            // Each draw lies between -1 and 1.
+            let [time, pitch, gain] =
+                [0, 1, 2].map(|it| (10.0 * draw[it]).sin().asin() / FRAC_PI_2);
+            let drop = if is_white { splash(n) } else { knock(3500.0 * pitch.exp2()) };
+            field = field.with(&drop, 1.7 + 1.6 * time, 10.0 * gain - 10.0);
+        }
+        let (preset, said) = fit(&field.hiss(-35.0, 0));
+        let pitches_hz = pitches_hz(&preset);
+        let drops = pitches_hz.iter().filter(|hz| !(350.0..450.0).contains(*hz)).count();
+        assert!(pitches_hz.len() - drops >= 3 && drops <= 2, "seed {seed}: {pitches_hz:?}");
+        assert!(!said.contains("warning"), "seed {seed}: {said}");
+    }
+
+    let ticks = [(0.2, 0.0), (0.5, -2.0), (1.3, 1.0), (1.55, -1.0), (2.4, 0.0), (3.1, -3.0)];
+    let field =
+        ticks.iter().fold(Field::silent(), |it, &(at_s, db)| it.with(&knock(6500.0), at_s, db));
+    let (preset, said) = fit(&field.hiss(-35.0, 0));
+    let syllables = preset["syllables"].as_array().unwrap();
+    assert!(syllables.len() == ticks.len() && !said.contains("warning"), "{said}");
 }
 
 #[test]

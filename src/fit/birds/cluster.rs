@@ -1,6 +1,6 @@
 //! Agglomerative clustering of notes into birds, by the log odds that two groups are one bird.
 
-use super::Heard;
+use super::heard::Heard;
 use super::links::Link;
 
 /// No more than this many groups are compared with one another at once.
@@ -24,7 +24,7 @@ pub(super) struct Group {
 
 /// Level, centre, spread, length and range, each with how much it varies in the steadiest bird.
 const TRAITS: usize = 5;
-const LEAST_DEVIATIONS: [f32; TRAITS] = [2.0, 0.1, 0.07, 0.4, 0.15];
+const MIN_DEVIATIONS: [f32; TRAITS] = [2.0, 0.1, 0.07, 0.4, 0.15];
 
 impl Group {
     fn of(notes: &[Heard], index: usize) -> Self {
@@ -62,7 +62,7 @@ fn log_odds([large, small]: [&Group; 2], between: Link, within: [Link; 2]) -> f3
     let (ours, theirs) = (large.traits(), small.traits());
     let apart = |n: usize| ours[n][0] - theirs[n][0];
     let unlike = |n: usize| {
-        (apart(n).powi(2) / (ours[n][1] + theirs[n][1] + LEAST_DEVIATIONS[n].powi(2))).ln_1p()
+        (apart(n).powi(2) / (ours[n][1] + theirs[n][1] + MIN_DEVIATIONS[n].powi(2))).ln_1p()
     };
     let share = |of: fn(&Link) -> f32| {
         (of(&between) / (of(&between) + 2.0 * of(&within[0]).min(of(&within[1])) + 1.0)).sqrt()
@@ -73,8 +73,11 @@ fn log_odds([large, small]: [&Group; 2], between: Link, within: [Link; 2]) -> f3
     let loose_ends = (small.notes.len() as f32 - within[1].adjoins)
         .min(large.notes.len() as f32 - within[0].adjoins);
     let fainter = apart(0) / 10.0;
+    // A bird that repeats its steps would repeat those to another part of its song too.
+    let stereotypy = (within[0].repeated / (within[0].adjoins + 1.0)).min(1.0);
+    let unrepeated = scale * (between.adjoins - between.repeated).max(0.0);
     let terms = [
-        (4.21, 1.0),
+        (4.71, 1.0),
         // Size
         (0.27, (large.notes.len() as f32).min(3.0 * ENOUGH_NOTES).ln()),
         (-0.47, (small.notes.len() as f32).min(ENOUGH_NOTES).ln()),
@@ -97,8 +100,9 @@ fn log_odds([large, small]: [&Group; 2], between: Link, within: [Link; 2]) -> f3
         (-0.13, between.adjoins / (between.adjoins + loose_ends + 1.0)),
         (2.76, share(|link| link.repeated)),
         (1.53, (scale * between.repeated).ln_1p()),
+        (-5.0, stereotypy * unrepeated / (unrepeated + 8.0)),
         (-0.86, (scale * between.near).sqrt()),
-        (-1.60, (scale * between.clash).sqrt()),
+        (-2.0, (scale * between.clash).sqrt()),
         (0.64, between.clash / (between.clash + between.near + 0.3)),
     ];
     terms.iter().map(|(weight, feature)| weight * feature).sum()

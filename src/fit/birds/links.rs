@@ -2,7 +2,7 @@
 
 use std::ops::AddAssign;
 
-use super::Heard;
+use super::heard::Heard;
 use crate::fit::fitter::overlap_s;
 
 /// Each note is linked to this many that sound most like it.

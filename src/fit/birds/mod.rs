@@ -1,21 +1,16 @@
 //! Gives each note of a recording to a bird, or to none.
 
 mod cluster;
+mod heard;
 mod links;
 mod noise;
 
 use std::collections::{HashMap, HashSet};
-use std::ops::Range;
+
+pub(super) use heard::Heard;
 
 use super::fitter::overlap_s;
-use super::model::Model;
-use super::outline::Outline;
-use crate::dsp::gain_to_db;
 
-/// How much a bird sings is a sum over its notes, of these powers of their RMS and their length. A
-/// near bird so counts for more than a far one, and many short calls for more than one loud cry.
-const RMS_POWER: f32 = 0.9;
-const LENGTH_POWER: f32 = 0.5;
 /// These are added to the log odds that two groups are one bird. A part of the focal bird that is
 /// lost does more harm than a neighbour that is kept, so the first is lenient. The others are tried
 /// in turn when several birds are known to sing.
@@ -26,8 +21,10 @@ const MIN_SHARE: f32 = 0.06;
 const MIN_BIRD_SHARE: f32 = 0.03;
 /// A bird that is known to sing has been found once it sings this share of what the focal one does.
 const CLEAR_SHARE: f32 = 0.1;
-/// A scrap starts and ends this near to its host, or else lies within it and this far under it.
+/// A part of a note starts and ends this near to it, or is noise within its spectrum, and is at
+/// most this much louder. Any other scrap within its time lies this far under it.
 const TOGETHER_S: f32 = 0.02;
+const PART_DB: f32 = 3.0;
 const SCRAP_DB: f32 = 14.0;
 
 /// Who made a note.
@@ -42,71 +39,16 @@ pub(crate) enum Maker {
     Speech,
 }
 
-/// What is known of a note that bears on who made it. Frequencies are in octaves above 1 Hz.
-#[derive(Clone, Debug)]
-pub(super) struct Heard {
-    /// The time of its body, and its length in octaves above 1 s.
-    pub span_s: Range<f32>,
-    pub length: f32,
-    pub level_db: f32,
-    /// How much it adds to a bird's singing.
-    pub amount: f32,
-    /// The centre of its power: the mean, the lowest and highest, and how far it rises.
-    pub centre: f32,
-    pub range: [f32; 2],
-    pub slope: f32,
-    /// How widely its power lies about the centre.
-    pub spread: f32,
-    pub is_rough: bool,
-    /// Its echo against what the place predicts, and how well that is known, from 0 to 1.
-    pub echo: [f32; 2],
-    /// Its passage and its type there.
-    pub type_id: Option<(usize, usize)>,
-    /// Whether someone speaks meanwhile.
-    pub is_spoken_over: bool,
-}
-
-impl Heard {
-    /// A note of no type, of whose echo nothing is known.
-    pub(super) fn of(model: &Model) -> Self {
-        /// Jitter of this share of the pitch leaves no harmonics to be heard.
-        const ROUGH: f32 = 0.05;
-        let outline = Outline::of(model);
-        Self {
-            span_s: outline.body_s.clone(),
-            length: outline.seconds().log2(),
-            level_db: gain_to_db(outline.rms),
-            amount: outline.seconds().powf(LENGTH_POWER) * outline.rms.powf(RMS_POWER),
-            centre: outline.centre,
-            range: outline.range(),
-            slope: outline.slope(),
-            spread: outline.spread,
-            is_rough: model.tone().is_none_or(|tone| tone.roughness_at(outline.middle_s()) > ROUGH),
-            echo: [0.0; 2],
-            type_id: None,
-            is_spoken_over: false,
-        }
-    }
-
-    fn seconds(&self) -> f32 {
-        self.span_s.end - self.span_s.start
-    }
-
-    fn middle_s(&self) -> f32 {
-        self.span_s.start.midpoint(self.span_s.end)
-    }
-}
-
-/// The maker of each of `notes`, which are in order of time; and whether the first bird sounds like
-/// speech or noise, and is taken for a bird only for want of any other.
-pub(super) fn makers(notes: &[Heard], expected: usize) -> (Vec<Maker>, bool) {
+/// The maker of each of `notes`, which are in order of time in a recording of `seconds`; and whether
+/// the first bird sounds like speech or noise, and is taken for a bird only for want of any other.
+pub(super) fn makers(notes: &[Heard], seconds: f32, expected: usize) -> (Vec<Maker>, bool) {
     let kind = |(is_noise, is_speech)| match (is_noise, is_speech) {
         (_, true) => Maker::Speech,
         (true, _) => Maker::Noise,
         _ => Maker::Unknown,
     };
     let mut makers: Vec<Maker> =
-        noise::is_noise(notes).into_iter().zip(is_speech(notes)).map(kind).collect();
+        noise::is_noise(notes, seconds).into_iter().zip(is_speech(notes)).map(kind).collect();
     sort_birds(notes, &mut makers, expected, true);
     let amount = |maker: Maker| -> f32 {
         notes.iter().zip(&makers).filter(|it| *it.1 == maker).map(|it| it.0.amount).sum()
@@ -166,9 +108,12 @@ fn adopt(notes: &[Heard], makers: &mut [Maker]) {
                 .abs()
                 .max((host.span_s.end - note.span_s.end).abs())
                 < TOGETHER_S;
+            let is_its_noise =
+                note.is_noisy && (note.centre - host.centre).abs() < 2.0 * host.spread;
+            let is_part = is_together || is_its_noise;
             rank(makers[other]) < rank(makers[index])
                 && overlap_s(&note.span_s, &around_s) > 0.8 * note.seconds()
-                && note.level_db < host.level_db + if is_together { 3.0 } else { -SCRAP_DB }
+                && note.level_db < host.level_db + if is_part { PART_DB } else { -SCRAP_DB }
         });
         hosts.map(|other| makers[other]).min_by_key(|&maker| rank(maker))
     };
