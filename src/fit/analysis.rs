@@ -9,7 +9,7 @@ use super::timbre::{self, Colour};
 use super::{Effort, Quality};
 use crate::dsp::bezier::Curve;
 use crate::extract::{Analysis, Region, Segment, Survey, Texture, survey_stream};
-use crate::preset::{MOST_PARTIALS, Note, Syllable, Tone};
+use crate::preset::{MAX_PARTIALS, Note, Syllable, Tone};
 
 /// Overtones are reported down to a smaller worth than a preset would pay for.
 const OVERTONE_PRICE: f32 = 5e-5;
@@ -86,7 +86,7 @@ pub(crate) fn pitch_rows(syllable: &Measured) -> Vec<PitchRow> {
             syllable.tones.iter().enumerate().filter(|(_, tone)| tone.span_s().contains(&own_s));
         let rows = sounding.map(|(note, tone)| {
             let f0_hz = tone.pitch_hz.at(own_s);
-            let power: f32 = (1..=MOST_PARTIALS)
+            let power: f32 = (1..=MAX_PARTIALS)
                 .map(|number| tone.partial_gain(number, f0_hz, own_s).powi(2))
                 .sum();
             PitchRow { time_s, f0_hz, amplitude: tone.level_at(own_s) * power.sqrt(), note }

@@ -11,7 +11,7 @@ use crate::dsp::stft::Stft;
 use crate::preset::Modulation;
 
 /// Fewer cycles than this are cheaper as pieces.
-const FEWEST_CYCLES: f32 = 3.0;
+const MIN_CYCLES: f32 = 3.0;
 /// A plain chain that costs less than this many numbers leaves nothing for a modulation to save.
 const SIMPLE_NUMBERS: f32 = 16.0;
 /// A level fades over at least this long beyond what was measured, or it would click.
@@ -120,7 +120,7 @@ fn ripple(series: &Series) -> Option<Modulation> {
         })
         .collect();
     let mut stft = Stft::with_window(vec![1.0; slopes.len()], length);
-    let slowest = (FEWEST_CYCLES * length as f32 / count as f32) as usize;
+    let slowest = (MIN_CYCLES * length as f32 / count as f32) as usize;
     let spectrum = stft.spectrum(&slopes, slopes.len() / 2).get(slowest..length * 2 / 5)?;
     let strengths: Vec<f32> =
         spectrum.iter().zip(slowest..).map(|(bin, place)| bin.norm_sqr() / place as f32).collect();

@@ -17,9 +17,6 @@ use crate::preset::Syllable;
 
 /// Other sound halves a cell's weight in a mean when its amplitude is this share of the note's.
 const OTHER_SOUND: f32 = 0.2;
-/// What is random in a note will not fall as it did in the recording. It pays most of the variance
-/// that it adds, so that it stands in for no pitch that can be followed.
-const RANDOM_COST: f32 = 0.03;
 
 /// Gaussian noise has the mean loudness of a steady sound with this share of its power: Γ(5/4)⁴.
 pub(super) const RANDOM: f32 = 0.675;
@@ -329,11 +326,7 @@ impl Sheet {
         let mut heard = vec![0.0; self.target.ncols()];
         self.hear(rendering, usize::MAX, TAIL_S, |frame, own, echo| {
             mix(row(&self.explained, frame), own, echo, RANDOM, &mut heard);
-            let mut left = error(row(&self.target, frame), &heard);
-            if rendering.is_random() {
-                left += RANDOM_COST * scatter(&own.random, &heard);
-            }
-            visit(frame, self.errors[frame] - left);
+            visit(frame, self.errors[frame] - error(row(&self.target, frame), &heard));
         });
     }
 
@@ -384,26 +377,14 @@ fn mix(explained: &[f32], own: &Frames, echo: &[f32], share: f32, out: &mut [f32
     }
 }
 
-/// The sum of `term` over pairs of cells, in a form that vectorises.
-#[inline(always)]
-fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
-        for lane in 0..LANES {
-            sums[lane] += term(a[lane], b[lane]);
-        }
-    }
-    sums.iter().sum()
-}
-
 /// The error of one frame, whose cells are a multiple of 16.
 #[multiversion(targets("x86_64+avx2+fma"))]
 fn error(target: &[f32], power: &[f32]) -> f32 {
-    sum_pairs(target, power, |target, power| (target - loudness(power)).powi(2))
-}
-
-/// In proportion to the variance that a note's random power gives the loudness of a frame.
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn scatter(random: &[f32], power: &[f32]) -> f32 {
-    sum_pairs(random, power, |random, power| random / power.sqrt())
+    let mut sums = [0.0; LANES];
+    for (target, power) in target.as_chunks::<LANES>().0.iter().zip(power.as_chunks::<LANES>().0) {
+        for lane in 0..LANES {
+            sums[lane] += (target[lane] - loudness(power[lane])).powi(2);
+        }
+    }
+    sums.iter().sum()
 }

@@ -1,7 +1,7 @@
 //! Why a fit can fail.
 
 use crate::extract::Region;
-use crate::preset::MOST_SECONDS;
+use crate::preset::MAX_SECONDS;
 
 /// Why a recording gave no preset.
 #[derive(Debug, thiserror::Error)]
@@ -19,7 +19,7 @@ pub enum FitError {
     #[error("the sample rate is {0} Hz; give one from 1,000 to 768,000")]
     SampleRate(u32),
     /// A preset cannot hold so long a timeline.
-    #[error("the recording is longer than {} hours; cut it into parts", MOST_SECONDS / 3600.0)]
+    #[error("the recording is longer than {} hours; cut it into parts", MAX_SECONDS / 3600.0)]
     TooLong,
 }
 

@@ -78,7 +78,7 @@ pub(super) fn fit(
         let distance = fitter.distance(&note.model, others(&notes, &[index]));
         let seed = fitter.seed_at(note.model.span_s().start);
         Candidate {
-            model: polish(note.model.clone(), &distance, effort.swarm, rounds, seed),
+            model: polish(note.model.clone(), &distance, note.price, effort.swarm, rounds, seed),
             ..note.clone()
         }
     };

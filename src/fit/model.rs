@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::dsp::bezier::Curve;
 use crate::extract::Warp;
 use crate::preset::{
-    MOST_PARTIALS, Modulation, Morph, Noise, Note, Spectrum, Syllable, Timbre, Tone,
+    MAX_PARTIALS, Modulation, Morph, Noise, Note, Spectrum, Syllable, Timbre, Tone,
 };
 
 /// A note takes this share of its length to start and to end, but need take no longer than this.
@@ -96,7 +96,7 @@ impl Model {
                     let amplitude = level * tone.partial_gain(number, f0_hz, time_s);
                     (number as f32 * f0_hz, amplitude * amplitude / 2.0)
                 };
-                (1..=count.clamp(1, MOST_PARTIALS)).map(line).collect()
+                (1..=count.clamp(1, MAX_PARTIALS)).map(line).collect()
             }
             Self::Noise(noise) => (noise.band_gains(time_s).enumerate())
                 .map(|(band, gain)| (noise.spectrum.centre_hz(band), (level * gain).powi(2)))

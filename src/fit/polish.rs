@@ -15,11 +15,16 @@ const STAGES: [Stage; 6] =
     [Stage::Whole, Stage::Ends, Stage::Modulation, Stage::Pitch, Stage::Level, Stage::Timbre];
 /// Each round reaches this share as far as the one before.
 const SHRINK: f32 = 0.7;
+/// Turning a knob all the way must earn the price of this many numbers, so that a knob which the
+/// recording hardly constrains stays where least squares put it.
+const TURN_PRICE: f32 = 4.0;
 
 /// Searches each group of the note's numbers in turn, `rounds` times over, each time more finely.
+/// One number has this `price`.
 pub(super) fn polish(
     mut model: Model,
     distance: &Distance,
+    price: f32,
     swarm: Swarm,
     rounds: usize,
     seed: u64,
@@ -36,7 +41,10 @@ pub(super) fn polish(
                 let variant =
                     |amounts: &[f64]| turned(&model, &knobs, amounts.iter().map(|&it| it as f32));
                 searches += 1;
-                let cost = |amounts: &[f64]| -f64::from(part.gain(&variant(amounts)));
+                let cost = |amounts: &[f64]| {
+                    let turns: f64 = amounts.iter().map(|it| it * it).sum();
+                    f64::from(TURN_PRICE * price) * turns - f64::from(part.gain(&variant(amounts)))
+                };
                 let seed = random::split(seed, searches);
                 model = variant(&swarm.refine(knobs.len(), reach, seed, cost));
             }

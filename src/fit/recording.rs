@@ -10,7 +10,7 @@ use super::outcome::{Outcome, Sound};
 use super::tidy::tidy;
 use super::{FitError, FitOptions, Method, paper, syrinx};
 use crate::extract::{Analysis, Keep, Segment, seconds, survey_passages, survey_stream};
-use crate::preset::{MOST_SECONDS, Preset, Syllable};
+use crate::preset::{MAX_SECONDS, Preset, Syllable};
 
 /// Fits a recording that arrives in chunks of mono sound at [`RATE`](crate::extract::RATE), in
 /// bounded memory. The outer error is the stream's own.
@@ -45,7 +45,7 @@ pub(crate) fn fit_stream<E: Send>(
     };
     let Preset { seconds, syllables, .. } = &outcome.birds[0];
     Ok(match () {
-        _ if *seconds > MOST_SECONDS => Err(FitError::TooLong),
+        _ if *seconds > MAX_SECONDS => Err(FitError::TooLong),
         _ if syllables.is_empty() => Err(FitError::nothing_found(&options.regions, *seconds)),
         _ => Ok(outcome),
     })

@@ -16,7 +16,7 @@ use crate::dsp::stats::weighted_mean;
 use crate::dsp::stft_pair::PairStft;
 use crate::extract::{RATE, RESOLUTIONS, Resolution};
 use crate::preset::{Check, JITTER_HZ, Noise, Syllable, Tone, morph_levels, morph_place};
-use crate::synth::{Delivery, render_syllable};
+use crate::synth::{Variation, render_syllable};
 
 /// Jitter takes a share of a partial's power and spreads it to either side. Slight jitter spreads
 /// it with this deviation, which the rate of its random wave sets.
@@ -74,7 +74,7 @@ impl<'a> Rendering<'a> {
         let [from, to] = [span.start, span.end].map(|at| (at - within.start).clamp(0, length));
         let onset_s = -(within.start + from) as f64 / f64::from(RATE);
         let sounding = &mut samples[from as usize..to as usize];
-        render_syllable(syllable, onset_s, Delivery::plain(0), RATE, sounding);
+        render_syllable(syllable, onset_s, Variation::plain(0), RATE, sounding);
         Self { span, start: within.start, samples, roughness: None, noise: None }
     }
 
@@ -83,11 +83,6 @@ impl<'a> Rendering<'a> {
         // The outer tenth of a Hann window carries next to nothing.
         let reach = resolution.window as isize * 2 / 5;
         self.span.start - reach..self.span.end + reach
-    }
-
-    /// Whether any of it is random.
-    pub(super) fn is_random(&self) -> bool {
-        self.roughness.is_some() || self.noise.is_some()
     }
 
     pub(super) fn frames(&self, resolution: Resolution) -> Frames<'_> {

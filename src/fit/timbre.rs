@@ -5,7 +5,7 @@ use ndarray::Array2;
 use crate::dsp::gain_to_db;
 use crate::dsp::stats::{argmax, best_run, peak, weighted_quantile};
 use crate::extract::{Partials, Texture, row};
-use crate::preset::{MAX_MORPHS, MOST_BANDS, Morph, Spectrum, Timbre};
+use crate::preset::{MAX_BANDS, MAX_MORPHS, Morph, Spectrum, Timbre};
 
 /// A partial or band that is not there stands at this level.
 pub(crate) const ABSENT_DB: f32 = -70.0;
@@ -47,14 +47,14 @@ pub(super) fn fit(partials: &Partials, price: f32, morph_price: f32) -> Colour {
     let bands = |first: usize, end: usize| Spectrum {
         low_hz: ((first as f32 + 0.5) * f0_hz).round(),
         high_hz: ((end as f32 + 0.5) * f0_hz).round(),
-        bands_db: vec![0.0; (end - first).min(MOST_BANDS)],
+        bands_db: vec![0.0; (end - first).min(MAX_BANDS)],
     };
     let worthy = Some(best_run(&profits).0).filter(|run| !run.is_empty()).unwrap_or_else(|| {
         let strongest = argmax(&profits);
         strongest..strongest + 1
     });
     let (layouts, count) = if partials.texture == Texture::Noise {
-        let end = worthy.end.min(worthy.start + MOST_BANDS);
+        let end = worthy.end.min(worthy.start + MAX_BANDS);
         (vec![Timbre::Envelope(bands(worthy.start, end))], end)
     } else if count == 1 {
         let levels = partials.amplitudes.column(0).to_vec();

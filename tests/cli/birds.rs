@@ -148,7 +148,7 @@ fn rain_is_no_bird_however_often_it_falls_but_a_birds_ticks_are() {
     for (seed, is_white) in [(1, true), (2, false), (3, true), (4, false)] {
         let mut field = Field::of(&COO.sound());
         for (draw, n) in noise(seed, 3 * 30).chunks(3).zip(0..) {
-            // Each draw lies between -1 and 1.
+            // Folding a Gaussian spreads it evenly from -1 to 1.
             let [time, pitch, gain] =
                 [0, 1, 2].map(|it| (10.0 * draw[it]).sin().asin() / FRAC_PI_2);
             let drop = if is_white { splash(n) } else { knock(3500.0 * pitch.exp2()) };

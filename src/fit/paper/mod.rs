@@ -21,7 +21,7 @@ const POINTS: usize = 5;
 const HIGHEST_LEVEL: f64 = 4.0;
 /// The very ends are mostly noise, so their pitch comes from stretches of this length, and may lie
 /// this share beyond them.
-const MOST_END_SHIFT: f32 = 0.08;
+const MAX_END_SHIFT: f32 = 0.08;
 const END_S: f32 = 0.003;
 /// A syllable is as typical as the energy of those within about this ratio of its length and its band.
 const ALIKE: f32 = 0.25;
@@ -108,7 +108,7 @@ fn fit_one(survey: &Survey, index: usize, seed: u64) -> Syllable {
 fn end_hz<'a>(pitch: impl ExactSizeIterator<Item = &'a f32> + Clone) -> f32 {
     let step = extract::samples(END_S).min(pitch.len() / 6).max(1);
     let [near, far] = [1, 2].map(|n| median(pitch.clone().skip(n * step).take(step).copied()));
-    near + (1.5 * (near - far)).clamp(-MOST_END_SHIFT * near, MOST_END_SHIFT * near)
+    near + (1.5 * (near - far)).clamp(-MAX_END_SHIFT * near, MAX_END_SHIFT * near)
 }
 
 /// The one Bézier between `ends` whose two control points a swarm placed to match five points of `measured`.

@@ -5,17 +5,17 @@ use std::ops::Range;
 
 use crate::dsp::stats::{argmax, mean, peak, weighted_quantile};
 use crate::extract::{self, RATE, View, loudness};
-use crate::preset::{MOST_PARTIALS, Note, Syllable, Tone};
-use crate::synth::{Delivery, render_syllable};
+use crate::preset::{MAX_PARTIALS, Note, Syllable, Tone};
+use crate::synth::{Variation, render_syllable};
 
 /// The time between the values of a guide.
 pub(super) const STEP_S: f32 = 0.004;
 /// The rates at which a harsh voice may pulse. Faster ones the full method finds as tones.
 const PULSES_HZ: [f32; 2] = [45.0, 700.0];
 /// Overtones closer than this run together in a spectrum.
-const LEAST_SPACING_HZ: f32 = 130.0;
+const MIN_SPACING_HZ: f32 = 130.0;
 /// The share of the draft's power that its leading tones must have. With less, they only trace noise.
-const LEAST_TONE: f32 = 0.55;
+const MIN_TONE: f32 = 0.55;
 /// Pulses are sought in this much of the loudest sound.
 const PULSE_STEPS: usize = 40;
 /// A period is preferred to its multiple if it has this share of the multiple's correlation.
@@ -46,7 +46,7 @@ impl Guide {
         let hop = extract::samples(STEP_S);
         // A step late, so that each level can be taken over the two steps about its time.
         let mut drafted = vec![0.0; (steps.end + 1) * hop];
-        render_syllable(draft, STEP_S.into(), Delivery::plain(0), RATE, &mut drafted);
+        render_syllable(draft, STEP_S.into(), Variation::plain(0), RATE, &mut drafted);
         let rms = |step: usize| mean(drafted[step * hop..][..2 * hop].iter().map(|x| x * x)).sqrt();
         let mut levels: Vec<f32> = steps.clone().map(rms).collect();
         let loudest = peak(&levels);
@@ -77,7 +77,7 @@ impl Guide {
         let (pitches_hz, powers): (Vec<f32>, Vec<f32>) =
             steps.clone().filter_map(|step| lead(&draft.tones, step)).unzip();
         let whole: f32 = guide.levels.iter().map(|level| (level * loudest).powi(2)).sum();
-        if powers.iter().sum::<f32>() > LEAST_TONE * whole {
+        if powers.iter().sum::<f32>() > MIN_TONE * whole {
             guides.push(Self { pitches_hz, ..guide.clone() });
         }
         let stretch = guide.excerpt(PULSE_STEPS);
@@ -115,7 +115,7 @@ fn lead(tones: &[Tone], step: usize) -> Option<(f32, f32)> {
         if away_s > 0.0 {
             return (hz, -away_s);
         }
-        let gains = (1..=MOST_PARTIALS).map(|number| tone.partial_gain(number, hz, time_s).powi(2));
+        let gains = (1..=MAX_PARTIALS).map(|number| tone.partial_gain(number, hz, time_s).powi(2));
         (hz, 0.5 * tone.level_at(time_s).powi(2) * gains.sum::<f32>())
     };
     let (hz, power) = tones.iter().map(claim).max_by(|a, b| a.1.total_cmp(&b.1))?;
@@ -139,7 +139,7 @@ fn spacing_hz(view: &View, samples: Range<usize>) -> f32 {
         let teeth = view.bins.clone().map(|bin| (TAU * bin as f32 * bin_hz / hz).cos());
         teeth.zip(&ripples).map(|(tooth, ripple)| tooth * ripple).sum::<f32>()
     };
-    let spacings_hz: Vec<f32> = std::iter::successors(Some(LEAST_SPACING_HZ), |hz| Some(1.01 * hz))
+    let spacings_hz: Vec<f32> = std::iter::successors(Some(MIN_SPACING_HZ), |hz| Some(1.01 * hz))
         .take_while(|&hz| hz < PULSES_HZ[1])
         .collect();
     spacings_hz[argmax(&spacings_hz.iter().map(|&hz| fit(hz)).collect::<Vec<_>>())]

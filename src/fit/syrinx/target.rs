@@ -8,7 +8,7 @@ use ndarray::Array2;
 use crate::extract::{self, RATE, View, loudness, row};
 use crate::preset::syrinx::Syrinx;
 use crate::preset::{Note, Syllable};
-use crate::synth::{Delivery, render_syllable};
+use crate::synth::{Variation, render_syllable};
 
 /// The bins of a band: 250 Hz.
 const BAND: usize = 8;
@@ -76,6 +76,6 @@ fn power(view: &View, syllable: &Syllable, frames: std::ops::Range<usize>) -> Ar
     let extract::Resolution { window, hop } = view.resolution;
     let mut sound = vec![0.0; frames.len() * hop + window];
     let onset_s = ((window / 2) as f64 - (frames.start * hop) as f64) / f64::from(RATE);
-    render_syllable(syllable, onset_s, Delivery::plain(0), RATE, &mut sound);
+    render_syllable(syllable, onset_s, Variation::plain(0), RATE, &mut sound);
     view.resolution.stft().power(&sound, (0..frames.len()).map(|frame| window / 2 + frame * hop))
 }
