@@ -7,6 +7,3 @@ mod replay;
 pub(crate) use mimus_player::synth::*;
 pub(crate) use replay::perform;
 pub use replay::{ReplayOptions, replay};
-// A former name, until its last users have moved.
-#[allow(unused_imports)]
-pub(crate) use mimus_player::synth::Variation as Delivery;

@@ -72,7 +72,6 @@ fn a_circle_is_found_through_re_exports_and_inline_paths() {
 }
 
 #[test]
-#[ignore = "some circles remain"]
 fn no_files_import_each_other_in_a_circle() {
     let crates: Vec<Crate> = sources().iter().map(|source| Crate::read(source)).collect();
     let circles: Vec<_> = crates.iter().flat_map(Crate::circles).collect();
