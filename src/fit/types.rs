@@ -31,8 +31,6 @@ const ALONG_RADIUS: f32 = 1.5;
 const MEMBER_SHARE: f32 = 0.8;
 /// Curves drafted from the mean are used if they earn this share of what the typical ones do there.
 const REDRAFT_SHARE: f32 = 0.9;
-/// With less echo and noise than this, the typical note's own pitch track is the more exact.
-const MIN_SCATTER: f32 = 0.01;
 /// A note's own curves follow its echo. So they lose this share of what they earn, and each number
 /// this share of what chance could give it.
 const OWN_DISCOUNT: f32 = 0.01;
@@ -132,9 +130,7 @@ impl Sorter<'_> {
         let renditions = members.len() as f32;
         let price = Price { renditions, ..fitter.price(first.price) };
         let sparse = mean.thinned(&compared(&first.model), &fitter.place);
-        let redrafted = (first.scatter.share > MIN_SCATTER)
-            .then(|| redraft(first, &mean, price))
-            .flatten()
+        let redrafted = redraft(first, &mean, price)
             .filter(|it| sparse.gain(it) > REDRAFT_SHARE * sparse.gain(&first.model));
         let model = redrafted.unwrap_or_else(|| first.model.clone());
         let rounds =
