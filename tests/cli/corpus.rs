@@ -63,7 +63,7 @@ fn birdnet_hears_the_species_in_small_presets() {
             .arg(dir.path().join("replays")),
     );
     // These guard the figures of docs/fitting.md, with room for a few borderline clips.
-    assert!(figure("top1") >= 0.71 && figure("top5") >= 0.85);
+    assert!(figure("top1") >= 0.75 && figure("top5") >= 0.85);
     assert!(
         figure("centroid_vs_noise") <= 0.1
             && figure("flatness_vs_noise") <= 0.1
