@@ -4,28 +4,41 @@
 //! A preset is [replayed](synth::replay), [sings](sing) new songs, or joins a moving chorus in a
 //! [scene].
 #![deny(missing_docs)]
+// As WebAssembly, for the studio, it only decodes and fits.
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 
 // The modules stand on floors, and each imports only from the floors below it.
 // Floor 6
+#[cfg(not(target_family = "wasm"))]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(any(test, fuzzing))]
 mod fuzz;
 // Floor 5
+#[cfg(not(target_family = "wasm"))]
 mod results;
 // Floor 4
+#[cfg(not(target_family = "wasm"))]
 mod export;
+#[cfg(not(target_family = "wasm"))]
 mod report;
+#[cfg(not(target_family = "wasm"))]
 mod soundscape;
+#[cfg(not(target_family = "wasm"))]
 mod xeno_canto;
 // Floor 3
+#[cfg(not(target_family = "wasm"))]
 mod evaluate;
 pub mod fit;
+#[cfg(not(target_family = "wasm"))]
 pub mod scene;
+#[cfg(not(target_family = "wasm"))]
 mod separate;
 // Floor 2
 mod extract;
+#[cfg(not(target_family = "wasm"))]
 pub mod sing;
+#[cfg(not(target_family = "wasm"))]
 mod spatial;
 pub mod synth;
 // Floor 1
