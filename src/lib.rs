@@ -2,18 +2,21 @@
 //!
 //! A recording is [fitted](fit) to a small, editable [preset](preset::Preset) that holds no samples.
 //! A preset is [replayed](synth::replay), [sings](sing) new songs, or joins a moving chorus in a
-//! [scene].
+//! [scene]. [`commands`] does what the command line does, with the results in memory.
 #![deny(missing_docs)]
 // As WebAssembly, for the studio, it only decodes and fits.
 #![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 
 // The modules stand on floors, and each imports only from the floors below it.
-// Floor 6
+// Floor 7
 #[cfg(not(target_family = "wasm"))]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(any(test, fuzzing))]
 mod fuzz;
+// Floor 6
+#[cfg(not(target_family = "wasm"))]
+pub mod commands;
 // Floor 5
 #[cfg(not(target_family = "wasm"))]
 mod results;

@@ -14,7 +14,8 @@ const GUID_END: &[u8] = b"\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
 
 /// How samples are stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum WavFormat {
+#[non_exhaustive]
+pub enum WavFormat {
     /// 16-bit integers, with dither
     #[value(name = "16")]
     Pcm16,

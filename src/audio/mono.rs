@@ -19,16 +19,7 @@ const MAX_WHOLE_SAMPLES: usize = 1 << 28;
 ///
 /// More than a gigabyte of samples is refused; a [`MonoReader`] has no such limit.
 pub fn read_mono(path: impl AsRef<Path>, rate_hz: u32) -> Result<Vec<f32>, FileError> {
-    let path = path.as_ref();
-    let (mut reader, mut samples) = (MonoReader::open(path, rate_hz)?, Vec::new());
-    let most_s = MAX_WHOLE_SAMPLES as f64 / f64::from(rate_hz);
-    if reader.seconds().is_some_and(|seconds| seconds > most_s)
-        || reader.read(MAX_WHOLE_SAMPLES + 1, &mut samples)? > MAX_WHOLE_SAMPLES
-    {
-        let problem = format!("only {:.0} minutes can be held in memory; split it", most_s / 60.0);
-        return Err(FileError::new(path, problem));
-    }
-    Ok(samples)
+    MonoReader::open(path, rate_hz)?.read_whole()
 }
 
 /// Streams a recording of any length as one channel, in a few tens of megabytes.
@@ -122,6 +113,20 @@ impl MonoReader {
             missing -= taken;
         }
         Ok(count - missing)
+    }
+
+    /// All the samples of a new reader, unless they are too many to hold.
+    pub(crate) fn read_whole(&mut self) -> Result<Vec<f32>, FileError> {
+        let (most_s, mut samples) =
+            (MAX_WHOLE_SAMPLES as f64 / f64::from(self.rate_hz), Vec::new());
+        if self.seconds().is_some_and(|seconds| seconds > most_s)
+            || self.read(MAX_WHOLE_SAMPLES + 1, &mut samples)? > MAX_WHOLE_SAMPLES
+        {
+            let problem =
+                format!("only {:.0} minutes can be held in memory; split it", most_s / 60.0);
+            return Err(FileError::new(&self.reader.path, problem));
+        }
+        Ok(samples)
     }
 
     /// What was wrong with the part read so far, such as a truncation, and what was done about it.

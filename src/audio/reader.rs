@@ -17,7 +17,7 @@ use crate::preset::MAX_SECONDS;
 
 /// From below a telephone's rate to twice a bat detector's.
 pub(crate) const RATES_HZ: RangeInclusive<u32> = 1000..=768_000;
-const MAX_CHANNELS: usize = 256;
+pub(super) const MAX_CHANNELS: usize = 256;
 /// Floats may be scaled like 24-bit integers. A larger one is damage, and would overflow a spectrum.
 const MAX_SAMPLE: f32 = 1e7;
 /// Samples this large are at full scale in 8 bits, and so in any number.
@@ -214,6 +214,7 @@ impl Reader {
     }
 
     fn refill(&mut self) -> Result<(), FileError> {
+        files::stop_if_cancelled();
         self.used = 0;
         // An error ends the stream too.
         self.ended = true;

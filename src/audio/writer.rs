@@ -11,7 +11,7 @@ use crate::files::{AtomicFile, FileError};
 use crate::preset::Source;
 
 /// A WAV file counts its bytes in 32 bits, and the header and tags take a few.
-const MAX_BYTES: u64 = u32::MAX as u64 - (1 << 14);
+pub(super) const MAX_BYTES: u64 = u32::MAX as u64 - (1 << 14);
 /// Normalising to full scale may round this far over it, which is no clipping.
 const ROUNDING_DB: f32 = 0.001;
 /// A chunk that names Mimus as the file's software.

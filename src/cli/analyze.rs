@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::batch;
 use super::focus::{Focus, Task};
-use crate::extract::Analysis;
-use crate::fit::{FitError, analyze_planned};
+use crate::audio::Recording;
+use crate::commands::analyze_scope;
 use crate::results::AnalysisFiles;
 
 /// Find syllables and pitch in recordings
@@ -28,11 +28,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let outcome = batch::run("analyzing", &args.focus.tasks(&args.recordings)?, |task: &Task| {
         let (recording, scope) = (&task.input.path, task.scope()?);
-        let Analysis { syllables, seconds, .. } =
-            scope.listen(recording, true, |plan, chunks| analyze_planned(plan, chunks))?;
-        if syllables.is_empty() {
-            batch::warn(recording, FitError::nothing_found(&scope.regions, seconds));
-        }
+        let syllables = analyze_scope(&Recording::file(recording), scope)?;
         AnalysisFiles { recording, scope, folder: &args.out, stem: &task.input.stem }
             .write(&syllables)?;
         Ok(syllables.len())

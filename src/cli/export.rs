@@ -1,16 +1,14 @@
 //! `mimus export`.
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::path::PathBuf;
 
 use clap::value_parser;
 
 use super::batch::{self, Input};
 use super::{WrongCall, presets};
 use crate::audio::WavFormat;
-use crate::export::{Flat, Options, Target};
-use crate::files;
+use crate::commands::{ExportSettings, Exporter, export_stems};
+use crate::export::{Flat, Target};
 use crate::sing::library;
 
 /// Export presets to the web, SuperCollider, Pure Data, game engines or CSV
@@ -61,45 +59,27 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         true => library::entries().iter().map(built_in).collect(),
         false => presets::find(&args.presets)?,
     };
-    let safe: Vec<String> = inputs.iter().map(|input| Flat::safe_stem(&input.stem)).collect();
-    for (input, stem) in inputs.iter_mut().zip(batch::unique_stems(&safe)) {
+    let stems = export_stems(inputs.iter().map(|input| input.stem.clone()));
+    for (input, stem) in inputs.iter_mut().zip(stems) {
         input.stem = stem;
     }
 
-    let options = Options {
+    let settings = ExportSettings {
         songs: args.songs.into(),
         variations: args.variations.into(),
         sample_rate: args.sample_rate,
         format: args.bits,
         seed: args.seed,
     };
-    let written = Mutex::new(BTreeSet::new());
-    let sink = |name: &str, bytes: &[u8]| {
-        written.lock().unwrap_or_else(PoisonError::into_inner).insert(args.out.join(name));
-        files::write_atomic(args.out.join(name), bytes)
-    };
+    let exporter = Exporter::new(args.to, &args.out, settings)?;
     let outcome = batch::run("exporting", &inputs, |input| {
-        let flat = Flat::new(&input.stem, presets::read(input)?, options)?;
-        args.to.export(&flat, &sink)?;
-        args.to.omissions(&flat).iter().for_each(|omission| batch::warn(&input.path, omission));
-        Ok(flat)
+        Ok(exporter.add(&input.path, &input.stem, presets::read(input)?)?)
     });
     if !outcome.done.is_empty() {
-        args.to.finish(&outcome.done, &sink)?;
-        warn_of_leftovers(&written.into_inner().unwrap_or_else(PoisonError::into_inner), &args.out);
+        exporter.finish(&outcome.done)?;
         summarise(&outcome.done, &args);
     }
     outcome.status()
-}
-
-/// The folders within an export are used whole, and what an earlier one left there has no credit.
-fn warn_of_leftovers(written: &BTreeSet<PathBuf>, out: &Path) {
-    let kinds = written.iter().filter_map(|path| path.parent().zip(path.extension()));
-    for (folder, ending) in kinds.filter(|(folder, _)| *folder != out).collect::<BTreeSet<_>>() {
-        batch::warn_of_leftovers(folder, |name| {
-            Path::new(name).extension() == Some(ending) && !written.contains(&folder.join(name))
-        });
-    }
 }
 
 fn summarise(flats: &[Flat], args: &Args) {

@@ -3,15 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::ensure;
-
-use super::WrongCall;
 use super::batch::{self, Input};
 use super::focus::{Focus, Task};
-use crate::extract::Scope;
-use crate::fit::{FitOptions, Method, Quality, fit_planned};
+use crate::audio::Recording;
+use crate::commands::{FitSettings, FittedBirds, fit_scope};
+use crate::fit::{Birds, FitOptions, Method, PresetOrigin, Quality};
 use crate::preset::Preset;
-use crate::results::{Birds, PresetFiles};
+use crate::results::PresetFiles;
 
 /// Fit a preset to each recording
 ///
@@ -60,16 +58,9 @@ fn birds(text: &str) -> Result<Birds, &'static str> {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
-    let problem = "only --method full tells birds apart; leave out --birds or --method";
-    ensure!(args.birds.is_none() || args.method == Method::Full, WrongCall(problem.into()));
-    let options = FitOptions {
-        method: args.method,
-        quality: args.quality,
-        seed: args.seed,
-        birds: if let Some(Birds::Count(count)) = args.birds { count } else { 0 },
-        no_swarm: args.no_swarm,
-        ..FitOptions::default()
-    };
+    let Args { method, quality, seed, birds, no_swarm, .. } = args;
+    let settings = FitSettings { method, quality, seed, birds, ..FitSettings::default() };
+    let options = FitOptions { no_swarm, ..settings.options()? };
     let tasks = args.focus.tasks(&args.recordings)?;
     let outcome = fit_all(&tasks, &args.out, args.birds, args.force, &options);
     if !outcome.done.is_empty() {
@@ -130,11 +121,18 @@ fn fit_one(
 ) -> anyhow::Result<Fitted> {
     let (input, scope) = (&task.input, task.scope()?);
     let options = FitOptions { regions: scope.regions.clone(), ..options.clone() };
-    let files =
-        PresetFiles::new(&input.path, (out, &input.stem), birds, &options, &scope.channels)?;
+    let recording = Recording::file(&input.path);
+    let origin = PresetOrigin::new(&recording, birds, &options, &scope.channels)?;
+    let files = PresetFiles { folder: out, stem: &input.stem, origin };
     let done = if force { None } else { files.done() };
     let was_done = done.is_some();
-    let presets = done.map_or_else(|| fit(input, scope, birds, &options), Ok)?;
+    let fit = || {
+        let fitted =
+            FittedBirds::choose(fit_scope(&recording, scope, &options)?, birds, &input.path);
+        fitted.left_out.iter().for_each(batch::say);
+        anyhow::Ok(fitted.presets)
+    };
+    let presets = done.map_or_else(fit, Ok)?;
     files.write(&presets)?;
     Ok(Fitted {
         input: input.clone(),
@@ -142,45 +140,4 @@ fn fit_one(
         numbers: presets.iter().map(Preset::numbers).sum(),
         was_done,
     })
-}
-
-/// The presets that are wanted of a recording. What else it holds is told here.
-fn fit(
-    input: &Input,
-    scope: &Scope,
-    birds: Option<Birds>,
-    options: &FitOptions,
-) -> anyhow::Result<Vec<Preset>> {
-    let mut outcome =
-        scope.listen(&input.path, options.method != Method::Syrinx, |plan, chunks| {
-            fit_planned(plan, chunks, options)
-        })??;
-    let found = outcome.birds.len();
-    let wanted = match birds {
-        None => 1,
-        Some(Birds::Count(count)) => count,
-        Some(Birds::All) => found,
-    };
-    if outcome.is_doubtful {
-        batch::warn(
-            &input.path,
-            "it seems to hold only speech, clicks or knocks, which were fitted for want of a bird",
-        );
-    }
-    if found < wanted {
-        let found = batch::count(found, "bird");
-        batch::warn(
-            &input.path,
-            format_args!(
-                "only {found} of {wanted} could be told apart; try --band, --time or --labels"
-            ),
-        );
-    }
-    let others = outcome.others(wanted);
-    if !others.is_empty() {
-        let hint = if found > wanted { "; --birds all fits each bird" } else { "" };
-        batch::say(format_args!("{}: left out {}{hint}", input.path.display(), others.join(", ")));
-    }
-    outcome.birds.truncate(wanted);
-    Ok(outcome.birds)
 }

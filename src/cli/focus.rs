@@ -3,13 +3,11 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use anyhow::{anyhow, ensure};
+use anyhow::anyhow;
 
-use super::WrongCall;
 use super::batch::{self, Input, Recordings};
-use crate::extract::{MAX_PITCH_HZ, RANGE_HZ, Region, Scope};
-use crate::files;
-use crate::labels::{self, CatalogError, LabelFilter, Selection};
+use crate::extract::Scope;
+use crate::{commands, files};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Where to listen")]
@@ -79,54 +77,30 @@ impl Focus {
     ///
     /// Those whose labels have no box that is wanted are left out, and counted in one line.
     pub(super) fn tasks(&self, recordings: &Recordings) -> anyhow::Result<Vec<Task>> {
-        let misses = |band: &Range<f64>| {
-            band.end <= RANGE_HZ.start.into() || band.start >= MAX_PITCH_HZ.into()
+        let focus = commands::Focus {
+            time_s: self.time.clone(),
+            band_hz: self.band.clone(),
+            channel: self.channel.map(usize::from),
+            labels: self.labels.clone(),
+            label: self.label.clone(),
+            min_confidence: self.min_confidence,
         };
-        let problem = "--band lies outside 40 to 12000 Hz, where birds are sought; \
-            give it in hertz, such as 2000:8000";
-        ensure!(!self.band.as_ref().is_some_and(misses), WrongCall(problem.into()));
-        let channel = self.channel.map(|number| usize::from(number) - 1);
-        let Some(path) = &self.labels else {
-            let task = |input| Task { input, scope: Ok(Scope::new(self.limit(), channel)) };
-            return Ok(recordings.find()?.into_iter().map(task).collect());
-        };
+        focus.check()?;
         let all = batch::find_recordings(&recordings.inputs)?;
         let names: Vec<(&Path, &str)> = all.iter().map(|it| (&*it.path, &*it.stem)).collect();
-        let filter = LabelFilter { name: self.label.clone(), min_confidence: self.min_confidence };
-        let catalog = labels::catalog(path, &names, &filter).map_err(|error| match error {
-            CatalogError::OneForMany(..) => WrongCall(error.to_string()).into(),
-            CatalogError::File(error) => anyhow!(error),
-        })?;
-        let (lacking, wanted): (Vec<_>, Vec<_>) = (recordings
-            .share(all.into_iter().zip(catalog).collect())
-            .into_iter())
-        .partition(|(input, boxes)| boxes.as_ref().is_ok_and(Vec::is_empty) && input.path.exists());
+        let scopes = focus.scopes(&names)?;
+        // One that is missing stays, to say so itself.
+        let (lacking, wanted): (Vec<_>, Vec<_>) =
+            (recordings.share(all.into_iter().zip(scopes).collect()).into_iter())
+                .partition(|(input, scope)| *scope == Ok(None) && input.path.exists());
         if !lacking.is_empty() {
-            let name = self.label.iter().map(|name| format!(" labelled {name:?}"));
-            let sure = self.min_confidence.map(|min| format!(" at a confidence of {min} or more"));
-            let (count, which) =
-                (batch::count(lacking.len(), "recording"), String::from_iter(name.chain(sure)));
-            batch::say(format_args!("passed over {count} with no box{which}"));
+            let count = batch::count(lacking.len(), "recording");
+            batch::say(format_args!("passed over {count} with {}", focus.no_box()));
         }
-        let scope = |boxes: Vec<Selection>| match Scope::of_boxes(&boxes, self.limit(), channel) {
-            // The recording is missing, and will say so itself.
-            None if boxes.is_empty() => Ok(Scope::default()),
-            scope => scope.ok_or(format!(
-                "{}: it has no box with a length, within any --time and --band given",
-                path.display()
-            )),
+        let task = |(input, scope): (Input, Result<Option<Scope>, String>)| Task {
+            input,
+            scope: scope.map(Option::unwrap_or_default),
         };
-        Ok(wanted
-            .into_iter()
-            .map(|(input, boxes)| Task { input, scope: boxes.and_then(scope) })
-            .collect())
-    }
-
-    /// The region that `--time` and `--band` leave, if either is given.
-    fn limit(&self) -> Option<Region> {
-        let [time_s, band] =
-            [&self.time, &self.band].map(|range| range.clone().unwrap_or(0.0..f64::INFINITY));
-        (self.time.is_some() || self.band.is_some())
-            .then(|| Region::new(time_s, band.start as f32..band.end as f32))
+        Ok(wanted.into_iter().map(task).collect())
     }
 }

@@ -26,10 +26,12 @@ mod score;
 mod separate;
 mod sing;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use crate::{commands, files};
 use wrong_call::WrongCall;
 
 /// Learns birds' voices from recordings, and makes them sing in moving soundscapes
@@ -66,20 +68,25 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    crate::files::hush_guarded_panics();
-    crate::files::set_warning_handler(|path, warning| batch::warn(path, warning));
-    let result = match Cli::try_parse() {
+    main_with(std::env::args_os()).into()
+}
+
+/// Runs the command that `arguments` name, the program's own name first, and gives its exit status.
+///
+/// It sets up the process for that command, and so is called once.
+pub fn main_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    files::hush_guarded_panics();
+    files::start_protecting();
+    files::set_warning_handler(|path, warning| batch::warn(path, warning));
+    let result = match Cli::try_parse_from(arguments) {
         Ok(cli) => run(cli),
         Err(wrong) if wrong.use_stderr() => wrong.exit(),
         Err(help) => batch::printed(help.print()),
     };
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            batch::say(format_args!("error: {error:#}"));
-            ExitCode::from(if error.is::<WrongCall>() { 2 } else { 1 })
-        }
-    }
+    let Err(error) = result else { return 0 };
+    batch::say(format_args!("error: {error:#}"));
+    let is_argument = matches!(error.downcast_ref(), Some(commands::Error::Argument(_)));
+    if is_argument || error.is::<WrongCall>() { 2 } else { 1 }
 }
 
 fn run(cli: Cli) -> anyhow::Result<()> {

@@ -3,14 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::slice::from_ref;
 
-use anyhow::Context;
-
 use super::batch::{self, Input};
-use crate::files;
+use crate::commands::{load_preset, species_name};
 use crate::preset::Preset;
 use crate::sing::library;
-
-pub(super) const IS_RECORDING: &str = "this is a recording; make a preset of it with `mimus fit`";
 
 // The arguments of a command that works on presets, to be flattened into its own.
 #[derive(clap::Args)]
@@ -60,21 +56,5 @@ fn built_in(name: &Path) -> Option<&'static library::Entry> {
 
 /// The preset of one input of a batch.
 pub(super) fn read(input: &Input) -> anyhow::Result<Preset> {
-    load(&input.path)
-}
-
-/// The preset in the file at `path`; or else the built-in species of that name.
-pub(super) fn load(path: &Path) -> anyhow::Result<Preset> {
-    if let Some(name) = species_name(path) {
-        return Ok(library::find(name)?.preset());
-    }
-    anyhow::ensure!(!crate::audio::looks_like_audio(path), "{}: {IS_RECORDING}", path.display());
-    files::protect(path);
-    Preset::from_json(&files::read_text(path)?).with_context(|| path.display().to_string())
-}
-
-/// `name`, unless it is a file or looks like one.
-fn species_name(name: &Path) -> Option<&str> {
-    let bare = name.extension().is_none() && name.components().count() == 1;
-    name.to_str().filter(|_| bare && !name.is_file())
+    Ok(load_preset(&input.path)?)
 }

@@ -8,6 +8,7 @@ use anyhow::{bail, ensure};
 
 use super::WrongCall;
 use super::batch::{self, Input};
+use crate::audio::Recording;
 use crate::evaluate::{Baseline, Measure, Settings};
 use crate::files;
 use crate::report::{
@@ -151,7 +152,7 @@ struct Job<'a> {
 impl Job<'_> {
     /// The clip, unless there was nothing to score, and how many of its presets could not be read.
     fn score(&self, input: &Input) -> anyhow::Result<(Option<Clip>, usize)> {
-        let recording = InputRecording::read(&input.stem, &input.path)?;
+        let recording = InputRecording::read(&input.stem, &Recording::file(&input.path))?;
         recording.warnings.iter().for_each(|warning| batch::warn(&input.path, warning));
         if recording.syllables.is_empty() {
             let reason = "no syllables were found in it, so it is left out";

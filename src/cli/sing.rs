@@ -1,12 +1,10 @@
 //! `mimus sing`.
 
-use anyhow::ensure;
-
 use super::batch::{self, Input};
+use super::presets;
 use super::sound::SoundFile;
-use super::{WrongCall, presets};
-use crate::preset::{Check, MAX_SECONDS};
-use crate::sing::{Controls, Repertoire, Singer, Sound};
+use crate::commands::{check_song, singer};
+use crate::sing::{Controls, Repertoire, Sound};
 
 /// Make new songs from presets
 ///
@@ -56,21 +54,13 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         (args.pitch, args.tempo, args.sound);
     (controls.variation, controls.activity) = (args.variation, args.activity);
     (controls.overtones_db, controls.noise_db) = (args.overtones, args.noise);
-    let checked = controls.check().and(Check::within("seconds", args.seconds, 0.01..=MAX_SECONDS));
-    checked.map_err(|why| WrongCall(format!("--{why}")))?;
+    check_song(controls, args.seconds)?;
     let inputs = args.presets.find()?;
     args.file.sum_up(batch::run("singing", &inputs, |input| sing(input, controls, &args)))
 }
 
 fn sing(input: &Input, controls: Controls, args: &Args) -> anyhow::Result<()> {
     let repertoire = Repertoire::learn(presets::read(input)?);
-    ensure!(
-        repertoire.has(Sound::Any),
-        "the preset has no syllables to sing; fit a recording in which the bird is heard"
-    );
-    if !repertoire.has(controls.sound) {
-        batch::warn(&input.path, "no recording of it holds that --sound, so it sings what it has");
-    }
-    let mut singer = Singer::new(&repertoire, controls, args.seed);
+    let mut singer = singer(&input.path, &repertoire, controls, args.seed)?;
     args.file.write(input, &mut singer, repertoire.preset(), args.seconds, args.seed)
 }

@@ -12,7 +12,7 @@ mod target;
 mod web;
 
 pub(crate) use flat::{Flat, Options};
-pub(crate) use target::Target;
+pub use target::Target;
 
 use crate::files::FileError;
 

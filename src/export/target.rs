@@ -5,7 +5,8 @@ use crate::files::FileError;
 
 /// What to export to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Target {
+#[non_exhaustive]
+pub enum Target {
     /// A studio page that opens from disk, and an ES module for Web Audio
     Web,
     /// SynthDefs and a pattern that sings, with stock UGens only

@@ -1,13 +1,12 @@
 //! Where to listen in one recording: the times, the bands and the channels.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use super::RATE;
 use super::focus::Region;
 use super::plan::Plan;
 use super::scan::scan;
-use crate::audio::{ChannelChange, MonoReader};
+use crate::audio::{ChannelChange, MonoReader, Recording};
 use crate::files::{self, FileError};
 use crate::labels::Selection;
 
@@ -66,18 +65,19 @@ impl Scope {
     }
 
     /// Opens a recording on these channels, at the rate of analysis.
-    pub(crate) fn open(&self, path: &Path) -> Result<MonoReader, FileError> {
-        MonoReader::open(path, RATE)?.with_channels(&self.channels)
+    pub(crate) fn open(&self, recording: &Recording) -> Result<MonoReader, FileError> {
+        MonoReader::new(recording.open()?, RATE).with_channels(&self.channels)
     }
 
     /// [Scans](scan) a recording, hands `work` the plan and the sound, and warns of what is amiss.
     pub(crate) fn listen<T>(
         &self,
-        path: &Path,
+        recording: &Recording,
         allows_speed: bool,
         work: impl FnOnce(&Plan, Chunks) -> Result<T, FileError>,
     ) -> Result<T, FileError> {
-        let (mut reader, mut kept) = (self.open(path)?, Some(Vec::new()));
+        let path = recording.path();
+        let (mut reader, mut kept) = (self.open(recording)?, Some(Vec::new()));
         let keep = |chunk: &Result<Vec<f32>, FileError>| {
             kept.take_if(|kept| kept.len() == MAX_KEPT_S);
             kept.iter_mut().zip(chunk).for_each(|(kept, chunk)| kept.push(chunk.clone()));
@@ -95,7 +95,7 @@ impl Scope {
         match kept {
             Some(kept) => work(&plan, &mut kept.into_iter().map(Ok)),
             None => {
-                reader = self.open(path)?;
+                reader = self.open(recording)?;
                 work(&plan, &mut chunks(&mut reader))
             }
         }

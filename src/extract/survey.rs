@@ -104,6 +104,7 @@ impl<'a> Survey<'a> {
         warp: Warp,
         resolutions: &[Resolution],
     ) -> Vec<View> {
+        crate::files::stop_if_cancelled();
         let [from_s, to_s] =
             [span_s.start, span_s.end].map(|at_s| self.passage.time_s(samples(warp.time_s(at_s))));
         let band_hz = band_during(&self.regions, from_s..to_s);

@@ -4,25 +4,37 @@ use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::error::FileError;
 use super::fingerprint::Fnv;
 
-/// The inputs of this process, by their real paths.
-static PROTECTED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+/// The inputs of this process, by their real paths, if it protects them.
+static PROTECTED: OnceLock<Mutex<BTreeSet<PathBuf>>> = OnceLock::new();
+
+/// Has [`protect`] take effect. This is for a process that runs one command: a longer-lived host
+/// may well load a preset and later save over it.
+pub(crate) fn start_protecting() {
+    PROTECTED.get_or_init(Mutex::default);
+}
+
+fn protected() -> Option<MutexGuard<'static, BTreeSet<PathBuf>>> {
+    PROTECTED.get().map(|inputs| inputs.lock().unwrap_or_else(PoisonError::into_inner))
+}
 
 /// Marks a file as an input: from now on no [`AtomicFile`] replaces it, by whatever path.
 pub(crate) fn protect(path: impl AsRef<Path>) {
-    if let Ok(real) = path.as_ref().canonicalize() {
-        PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).insert(real);
+    if let Ok(real) = path.as_ref().canonicalize()
+        && let Some(mut inputs) = protected()
+    {
+        inputs.insert(real);
     }
 }
 
 /// Where the links of an output's path lead, unless that is an input.
 fn check_free(path: &Path) -> Result<PathBuf, FileError> {
     let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    if PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).contains(&real) {
+    if protected().is_some_and(|inputs| inputs.contains(&real)) {
         let problem = "this is an input, and the output would replace it; choose another --out";
         return Err(FileError::new(path, problem));
     }

@@ -28,6 +28,17 @@ impl CsvWriter {
         Ok(writer)
     }
 
+    /// Writes a whole file.
+    pub(crate) fn write(
+        path: &Path,
+        header: impl IntoIterator<Item = impl Display>,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Result<(), FileError> {
+        let mut csv = Self::create(path, header)?;
+        rows.into_iter().try_for_each(|row| csv.row(row))?;
+        csv.finish()
+    }
+
     /// Adds a row, which must be as long as the header.
     pub(crate) fn row(
         &mut self,

@@ -10,31 +10,38 @@ use std::path::{Path, PathBuf};
 pub struct FileError {
     path: PathBuf,
     problem: String,
+    kind: Option<io::ErrorKind>,
 }
 
 impl FileError {
     pub(crate) fn new(path: &Path, problem: impl Display) -> Self {
-        Self { path: path.to_owned(), problem: problem.to_string() }
+        Self { path: path.to_owned(), problem: problem.to_string(), kind: None }
     }
 
     /// The system's error, in words that say what to do about it.
     pub(crate) fn io(path: &Path, error: io::Error) -> Self {
         use io::ErrorKind::*;
-        let problem = match error.kind() {
+        let (kind, words) = (error.kind(), error.to_string());
+        let problem = match kind {
             NotFound => "there is no such file or folder; check the path",
             PermissionDenied => "permission denied; check who may read and write there",
             StorageFull | QuotaExceeded => "the disk is full; free some space, or write elsewhere",
             ReadOnlyFilesystem => "the disk is read-only; write elsewhere",
             IsADirectory => "this is a folder, where a file was expected",
             NotADirectory | AlreadyExists => "a file stands where a folder is needed",
-            _ => return Self::new(path, error),
+            _ => &words,
         };
-        Self::new(path, problem)
+        Self { kind: Some(kind), ..Self::new(path, problem) }
     }
 
     /// The message without the path.
     pub(crate) fn problem(&self) -> &str {
         &self.problem
+    }
+
+    /// Whether the file, or its folder, does not exist.
+    pub fn is_not_found(&self) -> bool {
+        self.kind == Some(io::ErrorKind::NotFound)
     }
 
     /// The file at fault.

@@ -21,7 +21,12 @@ pub(crate) fn fingerprint(path: impl AsRef<Path>) -> Result<String, FileError> {
 
 /// The [`fingerprint`] of a file that holds `text`.
 pub(crate) fn fingerprint_text(text: &str) -> String {
-    Fnv::default().add(text.as_bytes()).hex()
+    fingerprint_bytes(text.as_bytes())
+}
+
+/// The [`fingerprint`] of a file that holds `bytes`.
+pub(crate) fn fingerprint_bytes(bytes: &[u8]) -> String {
+    Fnv::default().add(bytes).hex()
 }
 
 /// The 64-bit FNV-1a hash. Unlike the standard library's, it is the same in every release.

@@ -18,7 +18,7 @@ pub(crate) fn guarded<T>(decode: impl FnOnce() -> T) -> Option<T> {
 /// Keeps those panics off the terminal, where an error tells of the file instead.
 ///
 /// This holds for the whole process, so it is for the binary to choose.
-pub(crate) fn hush_guarded_panics() {
+pub fn hush_guarded_panics() {
     let tell = panic::take_hook();
     panic::set_hook(Box::new(move |panic| {
         if !IS_GUARDED.get() {

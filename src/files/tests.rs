@@ -81,6 +81,7 @@ fn an_input_is_not_replaced_by_any_path() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("in/a.txt");
     write_atomic(&path, "precious").unwrap();
+    super::start_protecting();
     protect(&path);
     for other in ["in/../in/a.txt", "not-yet/../in/a.txt"] {
         let error = write_atomic(folder.path().join(other), "output").unwrap_err();

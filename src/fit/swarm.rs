@@ -20,6 +20,7 @@ impl<F: Fn(&[f64]) -> f64> CostFunction for Cost<F> {
     type Output = f64;
 
     fn cost(&self, place: &Vec<f64>) -> Result<f64, Error> {
+        crate::files::stop_if_cancelled();
         let cost = self.0(place);
         Ok(if cost.is_nan() { f64::INFINITY } else { cost })
     }

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::ops::Range;
 use std::path::Path;
 
-use crate::audio::{self, MonoReader};
+use crate::audio::{MonoReader, Recording};
 use crate::evaluate::RATE_HZ;
 use crate::extract::survey_stream;
 use crate::files::{self, FileError};
@@ -37,17 +37,17 @@ pub(crate) struct FoundSyllable {
 
 impl InputRecording {
     /// Reads a recording, and finds its syllables.
-    pub(crate) fn read(name: &str, path: &Path) -> Result<Self, FileError> {
-        let mut reader = MonoReader::open(path, RATE_HZ)?;
+    pub(crate) fn read(name: &str, recording: &Recording) -> Result<Self, FileError> {
+        let mut reader = MonoReader::new(recording.open()?, RATE_HZ);
         let (mut samples, max_samples) = (Vec::new(), MAX_SECONDS * RATE_HZ as usize);
         if reader.seconds().is_some_and(|seconds| seconds > MAX_SECONDS as f64)
             || reader.read(max_samples + 1, &mut samples)? > max_samples
         {
             let problem =
                 "a report takes recordings of up to an hour; cut it into parts and fit those";
-            return Err(FileError::new(path, problem));
+            return Err(FileError::new(recording.path(), problem));
         }
-        let (species, source) = audio::credit(path)?;
+        let (species, source) = recording.credit()?;
         Ok(Self {
             name: name.into(),
             species,
@@ -55,7 +55,7 @@ impl InputRecording {
             syllables: find_syllables(&samples),
             samples,
             warnings: reader.warnings(),
-            fingerprint: files::fingerprint(path)?,
+            fingerprint: recording.fingerprint()?,
         })
     }
 }
@@ -86,8 +86,12 @@ impl InputPreset {
         }
         let preset =
             Preset::from_json(&files::read_text(path)?).map_err(|why| FileError::new(path, why))?;
+        Ok(Self::new(preset, recording))
+    }
+
+    pub(crate) fn new(preset: Preset, recording: &InputRecording) -> Self {
         let fitted_to = preset.fit.as_ref().and_then(|fit| fit.input.as_deref());
         let is_stale = fitted_to.is_some_and(|fitted_to| fitted_to != recording.fingerprint);
-        Ok(Self { preset, is_stale })
+        Self { preset, is_stale }
     }
 }

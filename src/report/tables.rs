@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::clip::Clip;
 use super::summary::{Contender, Report, SummaryRow};
 use crate::evaluate::{Baseline, Evaluation, Measure, RecordedSyllable, Scores};
-use crate::files::{AtomicFile, CsvWriter, FileError};
+use crate::files::{AtomicFile, Column, Columns, CsvWriter, FileError};
 
 /// One of the report's tables.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,11 +49,7 @@ impl ReportTable {
         };
         put("[")?;
         for (index, row) in rows.enumerate() {
-            csv.row(row.iter().map(|(_, value)| match value {
-                Value::Null => String::new(),
-                Value::String(text) => text.clone(),
-                number => number.to_string(),
-            }))?;
+            csv.row(texts(&row))?;
             let comma = if index == 0 { "" } else { "," };
             put(&format!("{comma}\n{}", Value::Object(Map::from_iter(row))))?;
         }
@@ -70,6 +66,35 @@ impl ReportTable {
             Self::Syllables => Box::new(clips.flat_map(|clip| syllable_rows(clip, sets))),
         }
     }
+}
+
+impl Clip {
+    /// Its rows in the tables by clip and by syllable, in memory.
+    pub(crate) fn tables(&self, sets: &[String]) -> [Columns; 2] {
+        let kind = |name: &str| match name {
+            "clip" | "sound" | "grade" | "warnings" | "method" | "common_name"
+            | "scientific_name" | "recordist" | "licence" => Column::TEXTS,
+            "numbers" | "syllable" | "syllables" | "unscored_syllables" | "xc_id" => {
+                Column::INTEGERS
+            }
+            "scored" => Column::FLAGS,
+            _ => Column::FLOATS,
+        };
+        [clip_rows(self, sets), syllable_rows(self, sets)].map(|rows| {
+            let header = rows.first().into_iter().flatten().map(|(column, _)| column);
+            Columns::new(header, kind).with(rows.iter().map(texts))
+        })
+    }
+}
+
+/// The cells as a CSV file has them.
+fn texts(row: &Cells) -> Vec<String> {
+    let text = |(_, value): &(String, Value)| match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        number => number.to_string(),
+    };
+    row.iter().map(text).collect()
 }
 
 fn summary_row(line: &SummaryRow, sets: &[String]) -> Cells {

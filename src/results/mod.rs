@@ -1,10 +1,12 @@
 //! The files that analyzing, fitting or separating a recording leaves in a folder, and what reruns make of them.
 
 mod analysis;
+mod leftovers;
 mod picture;
 mod presets;
 mod separation;
 
-pub(crate) use analysis::AnalysisFiles;
-pub(crate) use presets::{Birds, PresetFiles};
-pub(crate) use separation::SeparationFiles;
+pub(crate) use analysis::{AnalysisFiles, analysis_tables};
+pub(crate) use leftovers::warn_of_leftovers;
+pub(crate) use presets::PresetFiles;
+pub(crate) use separation::{SeparationFiles, TrackedRecording};

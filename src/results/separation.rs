@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::picture;
-use crate::audio::{self, Reader, WavFormat, WavWriter};
+use crate::audio::{self, Reader, Recording, WavFormat, WavWriter};
 use crate::files::{self, FileError};
 use crate::report::separation_figure::{self, BirdExcerpt};
 use crate::separate::{Geometry, Separator, Tracking, write_directions};
@@ -31,26 +31,22 @@ impl SeparationFiles<'_> {
         given: Option<&Geometry>,
         wanted: Option<usize>,
     ) -> Result<Separated, FileError> {
-        let (geometry, tracking) = self.track(given, wanted)?;
-        let ((_, source), mut reader) =
-            (audio::credit(self.recording)?, Reader::open(self.recording)?);
-        let (rate, mut outputs) = (reader.sample_rate(), Vec::new());
+        let recording = Recording::file(self.recording);
+        let tracked = TrackedRecording::new(&recording, given, wanted)?;
+        let TrackedRecording { geometry, tracking, sample_rate: rate, .. } = &tracked;
+        let ((_, source), mut outputs) = (audio::credit(self.recording)?, Vec::new());
         for (bird, number) in tracking.birds.iter().zip(1..) {
             let writer =
-                WavWriter::create(self.wav(number), rate, 1, self.format)?.credited(&source);
-            writer.check_room((tracking.seconds * f64::from(rate)) as u64)?;
-            outputs.push((writer, BirdExcerpt::new(bird, rate)));
+                WavWriter::create(self.wav(number), *rate, 1, self.format)?.credited(&source);
+            writer.check_room(tracked.frames())?;
+            outputs.push((writer, BirdExcerpt::new(bird, *rate)));
         }
-        Separator::new(geometry.clone(), rate).separate(
-            &tracking,
-            |frames, out: &mut Vec<f32>| read(&mut reader, geometry.channels(), frames, out),
-            |sounds| {
-                outputs.iter_mut().zip(sounds).try_for_each(|((writer, excerpt), sound)| {
-                    excerpt.push(sound);
-                    writer.write(sound)
-                })
-            },
-        )?;
+        tracked.separate(|sounds| {
+            outputs.iter_mut().zip(sounds).try_for_each(|((writer, excerpt), sound)| {
+                excerpt.push(sound);
+                writer.write(sound)
+            })
+        })?;
 
         let [table, png] =
             ["directions.csv", "png"].map(|it| self.folder.join(format!("{}.{it}", self.stem)));
@@ -62,22 +58,36 @@ impl SeparationFiles<'_> {
         let (writers, excerpts): (Vec<_>, Vec<_>) = outputs.into_iter().unzip();
         let clips = writers.iter().any(|it| it.clipped_db().is_some());
         writers.into_iter().try_for_each(WavWriter::finish)?;
-        write_directions(&table, self.stem, &tracking, &geometry)?;
-        let figure = separation_figure::draw(self.stem, &tracking, &geometry, &excerpts);
+        write_directions(&table, self.stem, tracking, geometry)?;
+        let figure = separation_figure::draw(self.stem, tracking, geometry, &excerpts);
         files::write_atomic(png, picture::with_fingerprint(figure.png(), &fingerprint))?;
         Ok(Separated { birds: tracking.birds.len(), clips })
     }
 
+    fn wav(&self, number: usize) -> PathBuf {
+        self.folder.join(format!("{}-{number}.wav", self.stem))
+    }
+}
+
+/// A recording whose birds have been found, and can be filtered out.
+pub(crate) struct TrackedRecording<'a> {
+    recording: &'a Recording,
+    pub sample_rate: u32,
+    pub geometry: Geometry,
+    pub tracking: Tracking,
+}
+
+impl<'a> TrackedRecording<'a> {
     /// The first pass, which finds at least one bird.
-    fn track(
-        &self,
+    pub(crate) fn new(
+        recording: &'a Recording,
         given: Option<&Geometry>,
         wanted: Option<usize>,
-    ) -> Result<(Geometry, Tracking), FileError> {
-        let warn = |warning: &str| files::warn(self.recording, warning);
-        let mut reader = Reader::open(self.recording)?;
+    ) -> Result<Self, FileError> {
+        let (path, mut reader) = (recording.path(), recording.open()?);
+        let warn = |warning: &str| files::warn(path, warning);
         let geometry = Geometry::for_channels(given, reader.channels())
-            .map_err(|why| FileError::new(self.recording, why))?;
+            .map_err(|why| FileError::new(path, why))?;
         if given.is_none() && geometry == Geometry::Ambix {
             warn(
                 "4 channels are taken for AmbiX; say so with --ambix, or else give --ring or --mics",
@@ -93,14 +103,25 @@ impl SeparationFiles<'_> {
                 "no sound in it comes clearly from one direction; check the geometry and the order of the channels{}",
                 if wanted.is_none() { ", or ask for a number of birds with --sources" } else { "" }
             );
-            return Err(FileError::new(self.recording, problem));
+            return Err(FileError::new(path, problem));
         }
         tracking.warnings(wanted, &geometry).iter().for_each(|warning| warn(warning));
-        Ok((geometry, tracking))
+        Ok(Self { recording, sample_rate: reader.sample_rate(), geometry, tracking })
     }
 
-    fn wav(&self, number: usize) -> PathBuf {
-        self.folder.join(format!("{}-{number}.wav", self.stem))
+    /// The length of each bird's sound.
+    pub(crate) fn frames(&self) -> u64 {
+        (self.tracking.seconds * f64::from(self.sample_rate)).round() as u64
+    }
+
+    /// The second pass, which hands `sink` the next stretch of each bird.
+    pub(crate) fn separate(
+        &self,
+        sink: impl FnMut(&[Vec<f32>]) -> Result<(), FileError>,
+    ) -> Result<(), FileError> {
+        let (mut reader, channels) = (self.recording.open()?, self.geometry.channels());
+        let read = |frames, out: &mut Vec<f32>| read(&mut reader, channels, frames, out);
+        Separator::new(self.geometry.clone(), self.sample_rate).separate(&self.tracking, read, sink)
     }
 }
 

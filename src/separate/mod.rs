@@ -20,7 +20,7 @@ mod tracking;
 mod tests;
 
 use blocks::{Framing, ReadFrames};
-pub(crate) use directions::write_directions;
+pub(crate) use directions::{direction_columns, write_directions};
 pub(crate) use geometry::{Geometry, MAX_MICROPHONES};
 pub(crate) use places::parse_places;
 use tracking::LocatedBlock;

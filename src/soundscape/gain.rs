@@ -12,7 +12,7 @@ fn gain(scene: &Scene, peak: f32, headroom_db: f32) -> f32 {
 }
 
 /// The gain of a whole mix whose largest sample is `peak`.
-pub(super) fn file_gain(scene: &Scene, peak: f32) -> f32 {
+pub(crate) fn file_gain(scene: &Scene, peak: f32) -> f32 {
     if peak > MIN_PEAK { gain(scene, peak, 0.0) } else { 1.0 }
 }
 

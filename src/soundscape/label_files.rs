@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::files::{AtomicFile, CsvWriter, FileError, remove_stale};
+use crate::files::{AtomicFile, Column, Columns, CsvWriter, FileError, remove_stale};
 use crate::labels::{self, Label};
 use crate::scene::{Heard, World};
 
@@ -12,6 +12,40 @@ const COLUMNS: &str = "onset_s offset_s low_hz high_hz species individual azimut
 /// The same as the CSV's from `species` on.
 const RAVEN_COLUMNS: [&str; 5] =
     ["Species", "Individual", "Azimuth (deg)", "Elevation (deg)", "Distance (m)"];
+
+/// The table of labels in memory, with no rows yet.
+pub(crate) fn label_columns() -> Columns {
+    Columns::new(COLUMNS.split_whitespace(), |name| match name {
+        "species" | "scientific_name" => Column::TEXTS,
+        "individual" | "syllable_type" => Column::INTEGERS,
+        _ => Column::FLOATS,
+    })
+}
+
+/// A syllable's cells in that table.
+pub(crate) fn label_row(world: &World, heard: &Heard) -> Vec<String> {
+    let repertoire = world.group(heard.bird).repertoire();
+    let when = [heard.onset_s, heard.offset_s].map(|time_s| format!("{time_s:.6}"));
+    let band = heard.band_hz.map(|hz| format!("{hz:.1}"));
+    let place = heard.place.0.map(|metres| format!("{metres:.2}"));
+    let kind = [
+        repertoire.and_then(|songs| songs.preset().species().scientific_name.clone()),
+        repertoire.map(|songs| (songs.type_of(heard.syllable) + 1).to_string()),
+    ]
+    .map(Option::unwrap_or_default);
+    [&when[..], &band, &who(world, heard), &place, &kind].concat()
+}
+
+/// The cells of [`RAVEN_COLUMNS`].
+fn who(world: &World, Heard { bird, seen, .. }: &Heard) -> [String; 5] {
+    [
+        world.species(*bird).to_owned(),
+        world.members[*bird].individual.to_string(),
+        format!("{:.1}", seen.azimuth_deg()),
+        format!("{:.1}", seen.elevation_deg()),
+        format!("{:.2}", seen.length()),
+    ]
+}
 
 /// Streams labels to three files, which appear at [`finish`](Self::finish).
 pub(super) struct LabelFiles {
@@ -55,26 +89,11 @@ impl LabelFiles {
     }
 
     pub(super) fn add(&mut self, world: &World, heard: &[Heard]) -> Result<(), FileError> {
-        for &Heard { bird, syllable, onset_s, offset_s, band_hz, place, seen } in heard {
+        for heard @ &Heard { bird, onset_s, offset_s, band_hz, .. } in heard {
             self.count += 1;
-            let (member, repertoire) = (&world.members[bird], world.group(bird).repertoire());
-            let who = [
-                world.species(bird).to_owned(),
-                member.individual.to_string(),
-                format!("{:.1}", seen.azimuth_deg()),
-                format!("{:.1}", seen.elevation_deg()),
-                format!("{:.2}", seen.length()),
-            ];
-            let when = [onset_s, offset_s].map(|time_s| format!("{time_s:.6}"));
-            let band = band_hz.map(|hz| format!("{hz:.1}"));
-            let place = place.0.map(|metres| format!("{metres:.2}"));
-            let kind = [
-                repertoire.and_then(|songs| songs.preset().species().scientific_name.clone()),
-                repertoire.map(|songs| (songs.type_of(syllable) + 1).to_string()),
-            ]
-            .map(Option::unwrap_or_default);
-            self.csv.row([&when[..], &band, &who, &place, &kind].into_iter().flatten())?;
+            self.csv.row(label_row(world, heard))?;
 
+            let (member, who) = (&world.members[bird], who(world, heard));
             let label = Label {
                 onset_s,
                 offset_s,

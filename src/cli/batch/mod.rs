@@ -2,7 +2,6 @@
 
 mod inputs;
 
-use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -18,6 +17,7 @@ pub(super) use inputs::{Input, Recordings, find, find_recordings};
 
 pub(super) use crate::files::unique_stems;
 pub(super) use crate::report::count;
+pub(super) use crate::results::warn_of_leftovers;
 
 pub(super) const CLIPS: &str = "its loudest notes clip; use --bits float";
 
@@ -34,17 +34,6 @@ pub(super) fn say(message: impl Display) {
 /// Tells of something that is amiss with a file, but does not stop its work.
 pub(super) fn warn(path: &Path, message: impl Display) {
     say(format_args!("warning: {}: {message}", path.display()));
-}
-
-/// Tells of the files in `folder` that an earlier run left, and that would pass for this one's.
-pub(super) fn warn_of_leftovers(folder: &Path, is_left: impl Fn(&str) -> bool) {
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
-    let left: BTreeSet<String> = names.filter(|name| is_left(name)).collect();
-    if let Some(first) = left.first() {
-        let files = count(left.len(), "file");
-        warn(folder, format_args!("it also holds {files} of an earlier run, such as {first}"));
-    }
 }
 
 /// The stem and the number in `<stem>-<number>`, with or without `.wav`.

@@ -5,8 +5,9 @@ mod stand_ins;
 use std::path::{Path, PathBuf};
 
 use super::batch::{self, Input};
-use super::{fit, presets, render, report};
+use super::{fit, render, report};
 use crate::audio::{WavFormat, looks_like_audio, write_wav};
+use crate::commands::load_preset;
 use crate::fit::{FitOptions, Method};
 
 const CHORUS_S: f64 = 30.0;
@@ -61,9 +62,8 @@ pub(super) fn run(Args { recordings, out, seed }: Args) -> anyhow::Result<()> {
     let paper = fit(&fitted, &folders[1], Method::Paper);
 
     let singers = fitted.iter().step_by(fitted.len().div_ceil(BIRDS));
-    let load = |input: &Input| {
-        Ok((input.stem.clone(), presets::load(&input.output(&folders[0], "json"))?))
-    };
+    let load =
+        |input: &Input| Ok((input.stem.clone(), load_preset(input.output(&folders[0], "json"))?));
     let singers: Vec<_> = singers.map(load).collect::<anyhow::Result<_>>()?;
     let each = (BIRDS / singers.len()).min(2);
     render::chorus(singers, each, CHORUS_S, seed, &chorus)?;

@@ -5,6 +5,7 @@ mod device;
 
 use super::WrongCall;
 use super::render::SceneArgs;
+use crate::commands::SceneSettings;
 use crate::preset::Check;
 use crate::scene::Scene;
 
@@ -26,7 +27,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let checked = args.seconds.map_or(Ok(()), |s| Check::within("seconds", s, Scene::SECONDS));
     checked.map_err(|why| WrongCall(format!("--{why}")))?;
-    device::play(args.source.scene()?, args.seconds)
+    device::play(args.source.scene(SceneSettings::default())?, args.seconds)
 }
 
 #[cfg(not(feature = "play"))]

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::{WrongCall, batch};
 use crate::audio::WavFormat;
+use crate::commands::SceneSettings;
 use crate::files::FileError;
-use crate::preset::{Check, Preset};
+use crate::preset::Preset;
 use crate::report::scene_figures;
 use crate::scene::Scene;
 use crate::sing::Repertoire;
@@ -61,18 +62,13 @@ struct Extras<'a> {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
-    let wrong = |why| WrongCall(format!("--{why}"));
-    args.seconds.map_or(Ok(()), |s| Check::within("seconds", s, Scene::SECONDS)).map_err(wrong)?;
-    let check_rate = |hz| Check::within("sample-rate", hz, Scene::SAMPLE_RATE);
-    args.sample_rate.map_or(Ok(()), check_rate).map_err(wrong)?;
     if args.out.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("wav")) {
-        return Err(wrong("out gets a WAV file; end its name with .wav".into()).into());
+        return Err(WrongCall("--out gets a WAV file; end its name with .wav".into()).into());
     }
-    let mut scene = args.source.scene()?;
-    scene.seconds = args.seconds.unwrap_or(scene.seconds);
-    scene.sample_rate = args.sample_rate.unwrap_or(scene.sample_rate);
+    let Args { seconds, sample_rate, looped, .. } = args;
+    let settings = SceneSettings { seconds, sample_rate, looped, ..SceneSettings::default() };
+    let mut scene = args.source.scene(settings)?;
     scene.format = args.bits.unwrap_or(scene.format);
-    scene.looped |= args.looped;
     let (stems, figures) = (args.stems.as_deref(), args.figures.as_deref());
     write(&scene, &args.out, Extras { labels: !args.no_labels, stems, figures })
 }

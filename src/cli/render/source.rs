@@ -1,20 +1,15 @@
 //! Where a scene comes from: a file, or a list of birds.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, anyhow, ensure};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use anyhow::Context;
+use clap::builder::PossibleValuesParser;
 
-use crate::cli::{WrongCall, batch, presets};
+use crate::cli::{WrongCall, presets};
+use crate::commands::{SceneSettings, SceneSource, load_scene};
 use crate::scene::{LAYOUTS, MAX_BIRDS, Scene};
-use crate::sing::{Repertoire, Sound};
-use crate::spatial::{Layout, Space, read_head};
-use crate::{audio, files};
-
-/// The largest SOFA file. The player has a lower limit of its own on presets.
-const MAX_MEGABYTES: u64 = 512;
+use crate::sing::Repertoire;
+use crate::spatial::Space;
 
 // The arguments of a command that plays a scene, to be flattened into its own.
 #[derive(clap::Args)]
@@ -27,105 +22,48 @@ pub(in crate::cli) struct SceneArgs {
     birds: Vec<String>,
     /// The channels [default: the scene's, or stereo]
     #[arg(long, value_parser = named(&LAYOUTS))]
-    layout: Option<fn() -> Layout>,
+    layout: Option<String>,
     /// Render for headphones through the head in this file
     #[arg(long, value_name = "FILE.sofa")]
     sofa: Option<PathBuf>,
     /// What reflects sound [default: the scene's]
     #[arg(long, value_parser = named(&Space::NAMED))]
-    space: Option<Space>,
+    space: Option<String>,
     /// Chooses the individuals, their places and their songs [default: the scene's, or 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
 }
 
-fn named<T: Copy + Send + Sync>(things: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(things.iter().map(|(name, _)| *name)).map(|chosen| {
-        things.iter().find(|(name, _)| *name == chosen).expect("clap lets only these through").1
-    })
+fn named<T>(things: &[(&'static str, T)]) -> PossibleValuesParser {
+    PossibleValuesParser::new(things.iter().map(|(name, _)| *name))
 }
 
 impl SceneArgs {
-    /// The scene, with what the arguments change.
-    pub(in crate::cli) fn scene(&self) -> anyhow::Result<Scene> {
-        let layout = self.layout.map(|layout| layout());
-        if self.sofa.is_some() && !matches!(layout, None | Some(Layout::Binaural(_))) {
-            return Err(WrongCall("--sofa is for the layout binaural only".into()).into());
-        }
-        let mut scene = self.scene.as_deref().map_or_else(|| chorus(&self.birds), open)?;
-        let acoustics = &mut scene.acoustics;
-        match (layout, &acoustics.layout) {
-            // The scene's own head and panning stay.
-            (None, _)
-            | (Some(Layout::Binaural(_)), Layout::Binaural(_))
-            | (Some(Layout::Stereo(_)), Layout::Stereo(_)) => {}
-            (Some(layout), _) => acoustics.layout = layout,
-        }
-        if let Some(path) = &self.sofa {
-            let head = || read_head(&read(path)?).map_err(|why| anyhow!(why));
-            acoustics.layout =
-                Layout::Binaural(head().with_context(|| path.display().to_string())?);
-        }
-        acoustics.space = self.space.unwrap_or(acoustics.space);
-        scene.seed = self.seed.unwrap_or(scene.seed);
-        Ok(scene)
+    /// The scene, with what the arguments and the command's own `settings` change.
+    pub(in crate::cli) fn scene(&self, settings: SceneSettings) -> anyhow::Result<Scene> {
+        let source = match &self.scene {
+            Some(path) => SceneSource::File(path.clone()),
+            None => chorus(&self.birds)?,
+        };
+        let (layout, sofa, space) = (self.layout.clone(), self.sofa.clone(), self.space.clone());
+        Ok(load_scene(
+            &source,
+            &SceneSettings { layout, sofa, space, seed: self.seed, ..settings },
+        )?)
     }
-}
-
-fn open(path: &Path) -> anyhow::Result<Scene> {
-    let text = files::read_text(path)?;
-    files::protect(path);
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let scene = Scene::from_toml_with(&text, |name| read(&folder.join(name)))
-        .with_context(|| path.display().to_string())?;
-    scene.warnings().iter().for_each(|warning| batch::warn(path, warning));
-    // A game's stream is never normalised, so the library cannot know this.
-    if scene.gain_db != 0.0 && scene.peak_db.is_some() {
-        let remedy = "set `peak_db` instead, or `normalize = false`";
-        batch::warn(path, format_args!("gain_db: it has no effect on a normalised mix; {remedy}"));
-    }
-    Ok(scene)
-}
-
-fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let explain = |error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound => io::Error::other(format!("there is no file {}", path.display())),
-        _ => error,
-    };
-    if audio::looks_like_audio(path) {
-        return Err(io::Error::other(presets::IS_RECORDING));
-    }
-    let mut bytes = Vec::new();
-    File::open(path).map_err(explain)?.take((MAX_MEGABYTES << 20) + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MAX_MEGABYTES << 20 {
-        return Err(io::Error::other(format!("it may hold at most {MAX_MEGABYTES} MB")));
-    }
-    files::protect(path);
-    Ok(bytes)
 }
 
 /// A folder stands for each of the presets in it.
-fn chorus(entries: &[String]) -> anyhow::Result<Scene> {
+fn chorus(entries: &[String]) -> anyhow::Result<SceneSource> {
     let mut birds = Vec::new();
     for entry in entries.iter().map(|entry| entry.trim()).filter(|entry| !entry.is_empty()) {
         let (name, count) = counted(entry)?;
         for input in presets::find(&[name.into()])? {
-            let learn = || {
-                let repertoire = Repertoire::learn(presets::read(&input)?);
-                ensure!(repertoire.has(Sound::Any), "the preset has no syllables to sing");
-                Ok(repertoire)
-            };
-            birds.push((
-                input.stem.clone(),
-                learn().with_context(|| format!("--birds {entry}"))?,
-                count,
-            ));
+            let preset = presets::read(&input).with_context(|| format!("--birds {entry}"))?;
+            birds.push((input.stem, Repertoire::learn(preset), count));
         }
     }
-    if birds.is_empty() {
-        return Err(WrongCall("--birds names no bird; `mimus list` shows them all".into()).into());
-    }
-    Ok(Scene::named_chorus(birds).map_err(|why| WrongCall(format!("--birds: {why}")))?)
+    Ok(SceneSource::Chorus(birds))
 }
 
 /// Splits `name:count`. What follows the colon of a Windows drive is no count.
