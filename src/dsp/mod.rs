@@ -8,13 +8,6 @@ pub(crate) mod stft_pair;
 
 pub(crate) use mimus_player::dsp::*;
 
-/// `value` to a number of decimal places, so that it prints short.
-pub(crate) fn round_to(value: f32, decimals: i32) -> f32 {
-    let scale = 10f64.powi(decimals);
-    // Adding zero turns -0 into 0.
-    ((f64::from(value) * scale).round() / scale) as f32 + 0.0
-}
-
 /// `value` to four decimal places, which for a time is a tenth of a millisecond.
 pub(crate) fn four_places(value: impl Into<f64>) -> f64 {
     (value.into() * 1e4).round() / 1e4

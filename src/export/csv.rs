@@ -14,7 +14,7 @@ const FAINTEST_DB: f32 = -100.0;
 /// Every table starts with these columns, which join them.
 const KEY: &str = "preset,syllable,note";
 const NOTES: &str = "kind,type,source,onset_s,start_s,end_s,gain_db,low_hz,high_hz,repeat_hz,\
-    repeat_count,fm_rate_hz,fm_depth,fm_phase,am_rate_hz,am_depth,am_phase,fm_drift_hz_per_s,am_drift_hz_per_s";
+    repeat_count,fm_rate_hz,fm_depth,fm_phase,am_rate_hz,am_depth,am_phase,fm_drift_hz_per_s,am_drift_hz_per_s,type_name";
 const POINTS: &str = "curve,point,time_s,value,control1_s,control1,control2_s,control2";
 const CURVES: &str = "time_s,f0_hz,amplitude";
 const SPECTRA: &str = "partial,centre_hz,level_db";
@@ -26,6 +26,7 @@ pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), F
     for (index, syllable) in flat.preset().syllables.iter().enumerate() {
         let (gain, mut number) = (db_to_gain(syllable.gain_db), 0);
         let kind = flat.repertoire.types().iter().position(|kind| kind.members.contains(&index));
+        let name = kind.map(|kind| flat.repertoire.type_name(kind)).unwrap_or_default();
         let kind = kind.map(|kind| (kind + 1).to_string()).unwrap_or_default();
         let mut add = |rows: [Vec<String>; 5]| {
             number += 1;
@@ -37,7 +38,7 @@ pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), F
         for tone in &syllable.tones {
             let sample = |time_s| join([tone.f0_hz_at(time_s), gain * tone.level_at(time_s)], ",");
             add([
-                vec![format!("tone,{kind},{}", summary(syllable, tone, [tone.fm, tone.am]))],
+                vec![format!("tone,{kind},{},{name}", summary(syllable, tone, [tone.fm, tone.am]))],
                 [
                     points("pitch_hz", &tone.pitch_hz),
                     points("level", &tone.level),
@@ -55,7 +56,7 @@ pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), F
         for noise in &syllable.noises {
             let sample = |time_s| format!(",{}", join([gain * noise.level_at(time_s)], ""));
             add([
-                vec![format!("noise,{kind},{}", summary(syllable, noise, [None, noise.am]))],
+                vec![format!("noise,{kind},{},{name}", summary(syllable, noise, [None, noise.am]))],
                 points("level", &noise.level),
                 samples(syllable, noise, sample),
                 bands(&noise.spectrum),

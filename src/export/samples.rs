@@ -72,7 +72,7 @@ pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), F
     write_credits("CREDITS.txt", notice, &sink)
 }
 
-/// A type's most typical renditions.
+/// A type's most typical renditions. A muted type has none.
 fn variations(flat: &Flat, kind: usize) -> Vec<Sample> {
     let members = &flat.repertoire.types()[kind].members;
     let sample = |index: usize| {
@@ -85,17 +85,21 @@ fn variations(flat: &Flat, kind: usize) -> Vec<Sample> {
             cues: vec![Cue { onset_s: 0.0, syllable: members[index % members.len()], variation }],
         }
     };
-    (0..flat.options.variations).map(sample).collect()
+    (0..flat.options.variations).filter(|_| !members.is_empty()).map(sample).collect()
 }
 
 fn seconds(flat: &Flat, sample: &Sample) -> f64 {
-    sample.cues.iter().map(|cue| end_s(flat.preset(), cue)).fold(0.0, f64::max)
+    sample.cues.iter().map(|cue| end_s(&flat.repertoire, cue)).fold(0.0, f64::max)
 }
 
 fn render(flat: &Flat, sample: &Sample) -> Vec<f32> {
     let rate_hz = flat.options.sample_rate;
     let mut sound = vec![0.0; ((seconds(flat, sample) + TAIL_S) * f64::from(rate_hz)) as usize];
-    let mut score = Timeline::with_cues(&flat.preset().syllables, sample.cues.clone());
+    let syllables = Vec::from_iter(
+        sample.cues.iter().map(|cue| flat.repertoire.syllable(cue.syllable).clone()),
+    );
+    let cues = sample.cues.iter().enumerate().map(|(syllable, cue)| Cue { syllable, ..*cue });
+    let mut score = Timeline::with_cues(&syllables, cues.collect());
     Synth::new(rate_hz).render(&mut score, &mut sound);
     sound
 }
@@ -134,7 +138,7 @@ fn describe_types(flat: &Flat, types: &[Vec<Sample>]) -> Vec<Value> {
             steps[repertoire.type_of(turn.syllable)].entry(next).or_default().push(after_s);
         }
     }
-    let share = |count: usize, all: usize| four_places(count as f64 / all as f64);
+    let share = |count: usize, all: usize| four_places(count as f64 / all.max(1) as f64);
     let describe = |(kind, samples): (usize, &Vec<Sample>)| {
         let heard = steps[kind].values().map(Vec::len).sum();
         let next = steps[kind].iter().map(|(next, times_s)| {
@@ -145,6 +149,7 @@ fn describe_types(flat: &Flat, types: &[Vec<Sample>]) -> Vec<Value> {
             |it: &Sample| json!({ "file": it.file, "seconds": four_places(seconds(flat, it)) });
         json!({
             "type": kind + 1,
+            "name": repertoire.type_name(kind),
             "weight": share(heard, turns.len()),
             "start_weight": share(starts[kind], repertoire.songs().len()),
             "key": TYPE_KEYS.clone().nth(kind),
@@ -161,7 +166,7 @@ fn sfz(notice: &[String], songs: &[Sample], types: &[Vec<Sample>]) -> String {
     // Otherwise sfizz streams from disk, and cuts a sound short when a bounce outruns its loader.
     text += "\n<control> hint_ram_based=1\n<global> loop_mode=one_shot\n";
     let groups = std::iter::once(songs).chain(types.iter().map(Vec::as_slice));
-    for (samples, key) in groups.zip(SONG_KEY..=*TYPE_KEYS.end()) {
+    for (samples, key) in groups.zip(SONG_KEY..=*TYPE_KEYS.end()).filter(|it| !it.0.is_empty()) {
         text += &format!("\n<group> key={key} seq_length={}\n", samples.len());
         for (sample, position) in samples.iter().zip(1..) {
             text += &format!("<region> seq_position={position} sample={}\n", sample.file);

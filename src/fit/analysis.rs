@@ -43,7 +43,9 @@ fn measure(survey: &Survey, segment: &Segment) -> Measured {
                     .chain([(last, values[values.len() - 1])]),
             )
         };
-        Tone { pitch_hz: lines(&partials.f0_hz), level: lines(&levels), timbre, ..Tone::default() }
+        let mut tone = Tone::new(lines(&partials.f0_hz), lines(&levels));
+        tone.timbre = timbre;
+        tone
     });
     let mut syllable = Syllable {
         onset_s: survey.passage.time_s(segment.span.start),

@@ -160,13 +160,10 @@ fn curves(measured: &Partials, price: Price) -> Model {
         (Texture::Noise, Some(Timbre::Envelope(spectrum))) => {
             // The amplitudes were those of sines, and a noise's level is its RMS.
             levels.iter_mut().for_each(|level| *level *= std::f32::consts::FRAC_1_SQRT_2);
-            let (level, spectrum) = (fit_level(&levels), spectrum.clone());
-            return Model::Noise(Noise {
-                level: level.curve(),
-                spectrum,
-                am: level.modulation,
-                morphs,
-            });
+            let level = fit_level(&levels);
+            let mut noise = Noise::new(level.curve(), spectrum.clone());
+            (noise.am, noise.morphs) = (level.modulation, morphs);
+            return Model::Noise(noise);
         }
         (Texture::Rough(depths), _) => {
             let weights =
@@ -186,7 +183,10 @@ fn curves(measured: &Partials, price: Price) -> Model {
     let (level, am) = (level.curve(), level.modulation);
     // Phases count from the start of the level, which fades in before the first measured pitch.
     let fm = pitch.modulation.map(|fm| fm.restarted(level.start_s() - start_s));
-    Model::Tone(Tone { pitch_hz: pitch.curve(), level, timbre, fm, am, roughness, morphs })
+    let mut tone = Tone::new(pitch.curve(), level);
+    (tone.timbre, tone.fm, tone.am, tone.roughness, tone.morphs) =
+        (timbre, fm, am, roughness, morphs);
+    Model::Tone(tone)
 }
 
 fn pitch(measured: &Partials, levels: &[f32], breadth: f32, price: f32, chance: f32) -> Contour {

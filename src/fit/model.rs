@@ -176,6 +176,21 @@ impl Model {
     }
 }
 
+/// A copy of `tone` with another roughness.
+pub(super) fn with_roughness(tone: &Tone, roughness: Option<Curve>) -> Model {
+    let mut tone = tone.clone();
+    tone.roughness = roughness;
+    Model::Tone(tone)
+}
+
+/// The tones and noises of a syllable, in order of their starts.
+pub(super) fn models_of(Syllable { tones, noises, .. }: Syllable) -> Vec<Model> {
+    let mut models: Vec<Model> =
+        tones.into_iter().map(Model::Tone).chain(noises.into_iter().map(Model::Noise)).collect();
+    models.sort_by(|a, b| a.span_s().start.total_cmp(&b.span_s().start));
+    models
+}
+
 /// A syllable of these notes, with their times as they are.
 pub(super) fn syllable_of(models: impl IntoIterator<Item = Model>) -> Syllable {
     let mut syllable = Syllable::default();

@@ -6,7 +6,7 @@ use super::analysis::{Measured, analyze_stream};
 use super::outcome::Outcome;
 use super::recording::fit_stream;
 use crate::extract::{Analysis, Found, MAX_OVERTONE_HZ, Plan};
-use crate::preset::{Check, Modulation, Morph, Preset, Spectrum, Syllable, Timbre};
+use crate::preset::{Check, Echo, Morph, Preset, Spectrum, Syllable, Timbre};
 
 /// Measures every syllable of a recording's mono `chunks`.
 pub(crate) fn analyze_planned<E: Send>(
@@ -54,11 +54,9 @@ pub(crate) fn fit_planned<E: Send>(
 }
 
 fn slow_preset(preset: &mut Preset, factor: f32) {
-    /// The longest decay that a preset may have.
-    const MAX_DECAY_S: f32 = 10.0;
     preset.seconds = (preset.seconds * f64::from(factor)).min(crate::preset::MAX_SECONDS);
     for echo in &mut preset.ambience {
-        echo.decay_s = (echo.decay_s * factor).min(MAX_DECAY_S);
+        echo.decay_s = (echo.decay_s * factor).min(Echo::MAX_DECAY_S);
         echo.delay_s = Some(echo.delay_s() * factor);
         echo.band_hz = echo.band_hz.map(|band| band.map(|hz| hz / factor));
     }
@@ -67,27 +65,16 @@ fn slow_preset(preset: &mut Preset, factor: f32) {
 
 /// A syrinx cannot be slowed down, and is never fitted at speed.
 fn slow_syllable(syllable: &mut Syllable, factor: f32) {
-    let later = |time_s: f32| time_s * factor;
-    let slow_morphs = |morphs: &mut [Morph]| morphs.iter_mut().for_each(|it| it.time_s *= factor);
-    let slower = |it: &mut Modulation| {
-        (it.rate_hz, it.drift_hz_per_s) = (it.rate_hz / factor, it.drift_hz_per_s / factor.powi(2));
-    };
+    syllable.warp(1.0 / factor, factor);
     syllable.onset_s *= f64::from(factor);
     syllable.repeat.iter_mut().for_each(|it| it.rate_hz /= factor);
     for tone in &mut syllable.tones {
-        tone.pitch_hz.map_values(|hz| hz / factor);
-        [&mut tone.pitch_hz, &mut tone.level]
-            .into_iter()
-            .chain(&mut tone.roughness)
-            .for_each(|it| it.map_times(later));
         // Jitter keeps its own rate, so it takes more of it to blur a lower partial as much.
         tone.roughness.iter_mut().for_each(|it| {
             it.map_values(|share| (share * factor.sqrt()).min(*Check::ROUGHNESS.end()))
         });
-        tone.fm.iter_mut().chain(&mut tone.am).for_each(slower);
-        slow_morphs(&mut tone.morphs);
         match &mut tone.timbre {
-            Some(Timbre::Envelope(spectrum)) => lower(spectrum, &mut tone.morphs, factor),
+            Some(Timbre::Envelope(spectrum)) => cut_off(spectrum, &mut tone.morphs),
             Some(Timbre::PartialsDb(levels_db)) => {
                 let f0_hz = tone.pitch_hz.at(tone.level.start_s().midpoint(tone.level.end_s()));
                 keep_levels(MAX_OVERTONE_HZ / f0_hz, levels_db, &mut tone.morphs);
@@ -95,20 +82,14 @@ fn slow_syllable(syllable: &mut Syllable, factor: f32) {
             _ => {}
         }
     }
-    for noise in &mut syllable.noises {
-        noise.level.map_times(later);
-        noise.am.iter_mut().for_each(slower);
-        slow_morphs(&mut noise.morphs);
-        lower(&mut noise.spectrum, &mut noise.morphs, factor);
-    }
+    syllable.noises.iter_mut().for_each(|noise| cut_off(&mut noise.spectrum, &mut noise.morphs));
 }
 
-/// Moves a spectrum down, and ends it where the listening did.
-fn lower(spectrum: &mut Spectrum, morphs: &mut [Morph], factor: f32) {
-    let (low_hz, width_hz) = (spectrum.low_hz / factor, spectrum.width_hz() / factor);
+/// Ends a spectrum where the listening did.
+fn cut_off(spectrum: &mut Spectrum, morphs: &mut [Morph]) {
+    let (low_hz, width_hz) = (spectrum.low_hz, spectrum.width_hz());
     keep_levels((MAX_OVERTONE_HZ - low_hz) / width_hz, &mut spectrum.bands_db, morphs);
-    let high_hz = low_hz + (width_hz * spectrum.bands_db.len() as f32).max(1.0);
-    (spectrum.low_hz, spectrum.high_hz) = (low_hz, high_hz);
+    spectrum.high_hz = low_hz + (width_hz * spectrum.bands_db.len() as f32).max(1.0);
 }
 
 /// Keeps the first `count` levels. Nothing in the recording holds the higher ones down.

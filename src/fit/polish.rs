@@ -2,14 +2,13 @@
 
 use super::distance::Distance;
 use super::knobs::{Knob, Stage, groups, turned};
-use super::model::Model;
+use super::model::{Model, with_roughness};
 use super::rendering::roughness_of;
 use super::swarm::Swarm;
 use crate::dsp::bezier::{Curve, Point};
 use crate::dsp::random;
 use crate::dsp::search::climb;
 use crate::dsp::stats::weighted_mean;
-use crate::preset::Tone;
 
 const STAGES: [Stage; 6] =
     [Stage::Whole, Stage::Ends, Stage::Modulation, Stage::Pitch, Stage::Level, Stage::Timbre];
@@ -70,8 +69,7 @@ fn roughened(model: Model, distance: &Distance) -> Model {
     let rough = SHARES.map(|share| {
         let points =
             [span_s.start, span_s.end].map(|at_s| Point::line(at_s, roughness_of(share, hz)));
-        let rough =
-            Model::Tone(Tone { roughness: Some(Curve { points: points.into() }), ..tone.clone() });
+        let rough = with_roughness(tone, Some(Curve { points: points.into() }));
         (distance.gain(&rough), rough)
     });
     let smooth = ((1.0 + MARGIN) * distance.gain(&model), model);

@@ -9,13 +9,13 @@ use std::sync::LazyLock;
 use multiversion::multiversion;
 use realfft::num_complex::Complex32;
 
-use super::model::{Model, syllable_of};
+use super::model::{Model, syllable_of, with_roughness};
 use crate::dsp::bezier::Curve;
 use crate::dsp::db_to_gain;
 use crate::dsp::stats::weighted_mean;
 use crate::dsp::stft_pair::PairStft;
 use crate::extract::{RATE, RESOLUTIONS, Resolution};
-use crate::preset::{Check, JITTER_HZ, Noise, Syllable, Tone, morph_levels, morph_place};
+use crate::preset::{Check, JITTER_HZ, Noise, Syllable, morph_levels, morph_place};
 use crate::synth::{Variation, render_syllable};
 
 /// Jitter takes a share of a partial's power and spreads it to either side. Slight jitter spreads
@@ -50,7 +50,7 @@ impl<'a> Rendering<'a> {
     pub(super) fn new(model: &'a Model, within: Range<isize>) -> Self {
         match model {
             Model::Tone(tone) => {
-                let smooth = Model::Tone(Tone { roughness: None, ..tone.clone() });
+                let smooth = with_roughness(tone, None);
                 let roughness = tone.roughness.as_ref().map(|roughness| {
                     let middle_s = model.note().middle_s();
                     let deviation_hz =

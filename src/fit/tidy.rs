@@ -1,6 +1,6 @@
 //! Makes a fitted syllable short and plain to read, without changing how it sounds.
 
-use super::model::{Model, syllable_of};
+use super::model::{Model, models_of, syllable_of};
 use crate::dsp::bezier::Curve;
 use crate::dsp::{db_to_gain, four_places, gain_to_db, round_to};
 use crate::preset::{Modulation, Noise, Spectrum, Syllable, Timbre, Tone};
@@ -8,9 +8,7 @@ use crate::preset::{Modulation, Noise, Spectrum, Syllable, Timbre, Tone};
 /// Starts time at the first note, scales the loudest level to about 1, and rounds every number to
 /// what can be heard: a tenth of a millisecond, a hertz, a decibel, a thousandth of the peak.
 pub(super) fn tidy(syllable: Syllable) -> Syllable {
-    let Syllable { onset_s: origin_s, tones, noises, .. } = syllable;
-    let mut models: Vec<Model> =
-        tones.into_iter().map(Model::Tone).chain(noises.into_iter().map(Model::Noise)).collect();
+    let (origin_s, mut models) = (syllable.onset_s, models_of(syllable.clone()));
     let start_s = models.iter().map(|model| model.span_s().start).fold(f32::MAX, f32::min);
     let onset_s = four_places((origin_s + f64::from(start_s)).max(0.0));
     let shift_s = (onset_s - origin_s) as f32;
@@ -21,7 +19,7 @@ pub(super) fn tidy(syllable: Syllable) -> Syllable {
         let scale = db_to_gain(-gain_db);
         model.level_mut().map_values(|level| round_to((level * scale).min(100.0), 3));
         model.levels_db_mut().flatten().for_each(|db| *db = round_to(db.clamp(-100.0, 20.0), 0));
-        model.modulations_mut().into_iter().flatten().for_each(|it| *it = modulation(*it));
+        model.modulations_mut().into_iter().flatten().for_each(round_modulation);
         match model {
             Model::Tone(Tone { pitch_hz, timbre, roughness, .. }) => {
                 pitch_hz.map_values(|hz| round_to(hz.clamp(0.0, 100_000.0), 0));
@@ -51,11 +49,9 @@ fn round_edges(spectrum: &mut Spectrum) {
     (spectrum.low_hz, spectrum.high_hz) = (spectrum.low_hz.round(), spectrum.high_hz.round());
 }
 
-fn modulation(Modulation { rate_hz, depth, phase, drift_hz_per_s }: Modulation) -> Modulation {
-    Modulation {
-        rate_hz: round_to(rate_hz.clamp(0.0, 4000.0), 2),
-        depth: round_to(depth, 4),
-        phase: round_to(phase.rem_euclid(1.0), 2),
-        drift_hz_per_s: round_to(drift_hz_per_s.clamp(-1e5, 1e5), 1),
-    }
+fn round_modulation(it: &mut Modulation) {
+    it.rate_hz = round_to(it.rate_hz.clamp(0.0, 4000.0), 2);
+    it.depth = round_to(it.depth, 4);
+    it.phase = round_to(it.phase.rem_euclid(1.0), 2);
+    it.drift_hz_per_s = round_to(it.drift_hz_per_s.clamp(-1e5, 1e5), 1);
 }

@@ -1,7 +1,7 @@
 //! New songs from a preset.
 //!
-//! A [`Repertoire`] is what a preset's timeline teaches: its syllable types, its songs and the
-//! pauses between them. Any number of [`Voice`]s share one, each an individual of its own.
+//! A [`Repertoire`] is a preset made ready to sing: its syllable types, its songs and its
+//! grammar. Any number of [`Voice`]s share one, each an individual of its own.
 //!
 //! ```
 //! use mimus::preset::Preset;

@@ -25,11 +25,10 @@ fn preset(songs: &[&str]) -> Preset {
         for letter in song.bytes() {
             let (from, to, seconds, gap_s) = TYPES[usize::from(letter.to_ascii_lowercase() - b'a')];
             let tune = 1.0 + 0.02 * (syllables.len() as f32).sin();
-            let tone = Tone {
-                pitch_hz: Curve::lines([(0.0, from * tune), (seconds, to * tune)]),
-                level: Curve::lines([(0.0, 0.0), (seconds / 3.0, 0.3), (seconds, 0.0)]),
-                ..Tone::default()
-            };
+            let tone = Tone::new(
+                Curve::lines([(0.0, from * tune), (seconds, to * tune)]),
+                Curve::lines([(0.0, 0.0), (seconds / 3.0, 0.3), (seconds, 0.0)]),
+            );
             let gain_db = if letter.is_ascii_uppercase() { -18.0 } else { 0.0 };
             let (error_db, tones) = (Some(-10.0), vec![tone]);
             syllables.push(Syllable { onset_s, gain_db, error_db, tones, ..Syllable::default() });

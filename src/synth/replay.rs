@@ -87,11 +87,7 @@ mod tests {
         assert!((10.0 * (energy_from(1000) / energy_from(10_600)).log10() - 20.0).abs() < 0.5);
 
         let pitch_hz = Curve::lines([(0.0, 2000.0), (0.5, 3000.0)]);
-        let tones = vec![Tone {
-            pitch_hz,
-            level: Curve::lines([(0.0, 0.5), (0.5, 0.5)]),
-            ..Tone::default()
-        }];
+        let tones = vec![Tone::new(pitch_hz, Curve::lines([(0.0, 0.5), (0.5, 0.5)]))];
         let mut preset = Preset::new(1.0, vec![Syllable { tones, ..Syllable::default() }]);
         preset.ambience = vec![Echo::new(-10.0, 0.6)];
         let tail = |dry| {

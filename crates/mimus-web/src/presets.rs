@@ -49,7 +49,7 @@ pub extern "C" fn check_preset() -> bool {
 pub extern "C" fn describe_preset() -> bool {
     let Some(repertoire) = input_repertoire() else { return false };
     let mut numbers = vec![f64::from(repertoire.level_db())];
-    let syllables = 0..repertoire.preset().syllables.len();
+    let syllables = 0..repertoire.syllables().count();
     numbers.extend(syllables.map(|syllable| f64::from(repertoire.features(syllable).level_db)));
     for song in repertoire.songs() {
         let sung = &repertoire.occurrences()[song.occurrences.clone()];
@@ -74,10 +74,9 @@ pub extern "C" fn bake_preset(
     overtones_db: f32,
     noise_db: f32,
 ) -> bool {
-    let baked = input_preset().and_then(|mut preset| {
-        bake(&mut preset, semitones_to_ratio(semitones), tempo, overtones_db, noise_db);
-        or_reply(preset.check()).map(|()| preset)
-    });
+    let pitch = semitones_to_ratio(semitones);
+    let baked =
+        input_preset().and_then(|it| or_reply(bake(it, pitch, tempo, overtones_db, noise_db)));
     baked.map(|preset| reply_text(preset.to_json())).is_some()
 }
 

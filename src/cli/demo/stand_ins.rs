@@ -41,10 +41,8 @@ fn triller() -> Vec<Syllable> {
             tone(0.045, [7600.0, 7000.0, 3500.0, 3100.0 + 40.0 * f32::from(n)], &[0.0]),
         )
     };
-    let buzz = Tone {
-        fm: Some(Modulation::new(95.0, 0.1, 0.0)),
-        ..tone(0.4, [5600.0, 5800.0, 5400.0, 4900.0], &[0.0])
-    };
+    let mut buzz = tone(0.4, [5600.0, 5800.0, 5400.0, 4900.0], &[0.0]);
+    buzz.fm = Some(Modulation::new(95.0, 0.1, 0.0));
     (0..11).map(sweep).chain([voiced(1.0, buzz)]).collect()
 }
 
@@ -62,16 +60,10 @@ fn crow() -> Vec<Syllable> {
             high_hz: 3900.0,
             bands_db: vec![-16.0, -6.0, -8.0, -16.0, -22.0, -20.0, -26.0, -34.0],
         };
-        let rasp = Noise {
-            level: swell(0.32),
-            spectrum: spectrum.clone(),
-            am: Some(Modulation::new(70.0, 0.7, 0.0)),
-            ..Noise::default()
-        };
-        let stack = Tone {
-            timbre: Some(Timbre::Envelope(spectrum)),
-            ..tone(0.32, [380.0, 480.0, 440.0, 350.0], &[0.0])
-        };
+        let mut rasp = Noise::new(swell(0.32), spectrum.clone());
+        rasp.am = Some(Modulation::new(70.0, 0.7, 0.0));
+        let mut stack = tone(0.32, [380.0, 480.0, 440.0, 350.0], &[0.0]);
+        stack.timbre = Some(Timbre::Envelope(spectrum));
         Syllable { noises: vec![rasp], gain_db: -16.0, ..voiced(0.6 * f64::from(n), stack) }
     };
     (0..3).map(caw).collect()
@@ -90,12 +82,9 @@ fn swell(seconds: f32) -> Curve {
 fn tone(seconds: f32, [start, c1, c2, end]: [f32; 4], partials_db: &[f32]) -> Tone {
     let pitch_hz =
         Curve { points: vec![Point::line(0.0, start), Point::cubic(seconds, end, [c1, c2])] };
-    Tone {
-        pitch_hz,
-        level: swell(seconds),
-        timbre: Some(Timbre::PartialsDb(partials_db.into())),
-        ..Tone::default()
-    }
+    let mut tone = Tone::new(pitch_hz, swell(seconds));
+    tone.timbre = Some(Timbre::PartialsDb(partials_db.into()));
+    tone
 }
 
 fn voiced(onset_s: f64, tone: Tone) -> Syllable {

@@ -95,13 +95,13 @@ impl Flat {
         let mut omission = None;
         for song in songs.iter_mut().filter(|song| song.seconds > MAX_SONG_S) {
             song.cues.retain(|cue| cue.onset_s < MAX_SONG_S);
-            song.seconds = song.cues.iter().map(|cue| end_s(preset, cue)).fold(0.0, f64::max);
+            song.seconds = song.cues.iter().map(|cue| end_s(&repertoire, cue)).fold(0.0, f64::max);
             omission = Some(format!("No syllable starts later than {MAX_SONG_S} s into a song."));
         }
         Ok(Self {
             stem: stem.into(),
             options,
-            notes: preset.syllables.iter().enumerate().flat_map(FlatNote::all).collect(),
+            notes: repertoire.syllables().enumerate().flat_map(FlatNote::all).collect(),
             timeline: Passage { cues, seconds: preset.seconds, pause_s: 0.0, sound: Sound::Any },
             songs,
             omission,
@@ -159,8 +159,8 @@ impl Flat {
 }
 
 /// When a cue's syllable ends.
-pub(super) fn end_s(preset: &Preset, cue: &Cue) -> f64 {
-    cue.onset_s + f64::from(preset.syllables[cue.syllable].seconds() * cue.variation.stretch)
+pub(super) fn end_s(repertoire: &Repertoire, cue: &Cue) -> f64 {
+    cue.span_s(repertoire.syllable(cue.syllable)).end
 }
 
 fn compose(repertoire: &Repertoire, options: Options) -> Vec<Passage> {
@@ -169,7 +169,7 @@ fn compose(repertoire: &Repertoire, options: Options) -> Vec<Passage> {
     let song = |_| {
         let (cues, span) = (singer.song().to_vec(), singer.song_s());
         singer.next_song();
-        let source = preset.sources.get(preset.syllables[cues[0].syllable].source);
+        let source = preset.sources.get(repertoire.syllable(cues[0].syllable).source);
         Passage {
             cues,
             seconds: span.end - span.start,

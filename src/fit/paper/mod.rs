@@ -83,12 +83,11 @@ fn fit_one(survey: &Survey, index: usize, seed: u64) -> Syllable {
     let mut envelope = measure::envelope(sound);
     let loudest = peak(&envelope).max(f32::MIN_POSITIVE);
     envelope.iter_mut().for_each(|value| *value /= loudest);
-    let tone = Tone {
-        pitch_hz: learn(&pitch, ends, f64::from(RATE / 2), seconds, seed),
-        level: learn(&envelope, [0.0; 2], HIGHEST_LEVEL, seconds, seed),
-        timbre: Some(measure::harmonics(sound)),
-        ..Tone::default()
-    };
+    let mut tone = Tone::new(
+        learn(&pitch, ends, f64::from(RATE / 2), seconds, seed),
+        learn(&envelope, [0.0; 2], HIGHEST_LEVEL, seconds, seed),
+    );
+    tone.timbre = Some(measure::harmonics(sound));
 
     let first = index.saturating_sub(1).min(segments.len().saturating_sub(3));
     let three = &segments[first..segments.len().min(first + 3)];

@@ -3,8 +3,8 @@
 use super::shrink::shrink;
 use crate::dsp::stats::weighted_quantile;
 use crate::dsp::{db_to_gain, round_to};
-use crate::preset::{Repeat, Syllable};
-use crate::sing::{Occurrence, Repertoire, SONG_GAP_S, Song, loud_db};
+use crate::preset::{Repeat, SONG_GAP_S, Syllable};
+use crate::sing::{Occurrence, RecordedSong as Song, Repertoire, loud_db};
 
 /// The RMS of every recording's loud syllables afterwards, which leaves room for their peaks and echo.
 const LEVEL_DB: f32 = -23.0;

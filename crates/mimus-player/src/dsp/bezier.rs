@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<f32>", into = "Vec<f32>")]
 pub struct Point {
+    /// From the syllable's onset.
     pub time_s: f32,
+    /// In the curve's unit.
     pub value: f32,
     /// The values of the piece's two inner control points. Without them it is a straight line.
     pub controls: Option<[f32; 2]>,
@@ -82,6 +84,7 @@ impl schemars::JsonSchema for Point {
 #[cfg_attr(feature = "schemars", derive(schemars::JsonSchema))]
 #[serde(transparent)]
 pub struct Curve {
+    /// One or more.
     pub points: Vec<Point>,
 }
 
@@ -114,6 +117,7 @@ impl Curve {
 
     /// The value at `time_s`, for times that never go back: `next`, at first 0, saves the search.
     #[inline]
+    #[doc(hidden)]
     pub fn advance(&self, next: &mut usize, time_s: f32) -> f32 {
         while self.points.get(*next).is_some_and(|point| point.time_s <= time_s) {
             *next += 1;
@@ -141,6 +145,7 @@ impl Curve {
     }
 
     /// How many numbers it takes to write down.
+    #[doc(hidden)]
     pub fn numbers(&self) -> usize {
         let pairs = |point: &Point| {
             1 + usize::from(point.controls.is_some()) + usize::from(point.control_times.is_some())

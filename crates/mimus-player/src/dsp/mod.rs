@@ -35,3 +35,10 @@ pub fn cents(hz: f32, reference_hz: f32) -> f32 {
 pub fn semitones_to_ratio(semitones: f32) -> f32 {
     portable::exp2(semitones / 12.0)
 }
+
+/// `value` to a number of decimal places, so that it prints short.
+pub fn round_to(value: f32, decimals: i32) -> f32 {
+    let scale = 10f64.powi(decimals);
+    // Adding zero turns -0 into 0.
+    ((f64::from(value) * scale).round() / scale) as f32 + 0.0
+}

@@ -1,6 +1,6 @@
 //! Seeded randomness that does not depend on the order in which threads run.
 
-use rand::SeedableRng;
+use rand::{Rng, SeedableRng};
 
 /// The one generator: its stream is the same on every platform and in every release.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
@@ -24,4 +24,14 @@ pub fn seeded(seed: u64) -> Random {
 pub fn white_noise(seed: u64) -> impl Iterator<Item = f32> {
     let mut random = seeded(seed);
     std::iter::repeat_with(move || rand::Rng::random_range(&mut random, -1.0..1.0) * 3f32.sqrt())
+}
+
+/// A number from -1 to 1, most often near 0.
+pub(crate) fn triangular(random: &mut Random) -> f32 {
+    random.random::<f32>() - random.random::<f32>()
+}
+
+/// Whether something that has this `chance` happens.
+pub(crate) fn happens(random: &mut Random, chance: f32) -> bool {
+    random.random::<f32>() < chance
 }

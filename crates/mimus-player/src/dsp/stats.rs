@@ -1,5 +1,7 @@
 //! Order statistics and means. All of them give 0 for no values.
 
+use std::cmp::Ordering;
+
 /// The value that a `share` (0 to 1) of `values` lies below. Reorders them.
 pub fn quantile(values: &mut [f32], share: f32) -> f32 {
     if values.is_empty() {
@@ -43,4 +45,11 @@ pub fn peak(values: &[f32]) -> f32 {
 /// The index of the largest value.
 pub fn argmax(values: &[f32]) -> usize {
     (0..values.len()).max_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap_or(0)
+}
+
+/// The indices below `count`, in a stable order. Its callers share one sort, which keeps the web's module small.
+pub fn sorted_indices(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
+    let mut indices: Vec<usize> = (0..count).collect();
+    indices.sort_by(|&a, &b| compare(a, b));
+    indices
 }

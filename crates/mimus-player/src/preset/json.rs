@@ -1,11 +1,13 @@
 //! Presets as JSON text.
 
-use std::io::{self, Write};
-
 use serde::{Deserialize, Serialize};
 
 use super::fields::{is_default, whole};
-use super::{Check, Echo, Preset, Provenance, Source, Species, Syllable, VERSION};
+use super::lines::Lines;
+use super::{
+    Check, Echo, Preset, Provenance, Rule, Song, Songbook, Source, Species, Syllable, SyllableType,
+    VERSION,
+};
 
 /// The one limit on a preset's text, wherever it is loaded. A whole day's dense song is smaller.
 pub const MAX_MEGABYTES: usize = 256;
@@ -31,11 +33,11 @@ pub enum PresetError {
     Value(String),
 }
 
-/// A bird's voice: syllables on a timeline, made of curves and parameters, with no samples.
+/// A bird's voice, made of curves and parameters, with no samples.
 // It stands apart from `Preset`, so that no caller can deserialize one that has not been checked.
 #[derive(Serialize, Deserialize)]
 #[cfg_attr(feature = "schemars", derive(schemars::JsonSchema))]
-#[serde(remote = "Preset", rename = "Preset", deny_unknown_fields)]
+#[serde(rename = "Preset", deny_unknown_fields)]
 struct Format {
     /// The version of the format.
     #[serde(deserialize_with = "whole")]
@@ -47,12 +49,72 @@ struct Format {
     sources: Vec<Source>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     fit: Option<Provenance>,
-    /// The length of the timeline.
-    seconds: f64,
+    /// The length of the timeline. With `types`, it is by default long enough for the songs.
+    seconds: Option<f64>,
     /// The echo of the place where the bird was recorded. The syllables are dry.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     ambience: Vec<Echo>,
-    syllables: Vec<Syllable>,
+    /// Each type of syllable, once.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    types: Option<Vec<SyllableType>>,
+    /// What singing draws from. Without any rule, they are learned from the songs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    grammar: Vec<Rule>,
+    /// What a replay plays. Without any, it plays each rule once.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    songs: Vec<Song>,
+    /// A plain timeline, in place of types, grammar and songs. Version 1 has only this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    syllables: Option<Vec<Syllable>>,
+}
+
+impl Format {
+    fn of(preset: &Preset) -> Self {
+        let Preset { version, species, sources, fit, seconds, ambience, .. } = preset.head();
+        let Songbook { types, songs, grammar } = preset.songbook.clone().unwrap_or_default();
+        let types = preset.songbook.is_some().then_some(types);
+        let syllables = types.is_none().then(|| preset.syllables.clone());
+        let seconds = Some(seconds);
+        Self { version, species, sources, fit, seconds, ambience, types, grammar, songs, syllables }
+    }
+
+    fn checked(self) -> Result<Preset, PresetError> {
+        let Self {
+            version,
+            species,
+            sources,
+            fit,
+            seconds,
+            ambience,
+            types,
+            grammar,
+            songs,
+            syllables,
+        } = self;
+        let wrong = |why: &str| Err(PresetError::Syntax(why.into()));
+        let has_book = types.is_some() || !songs.is_empty() || !grammar.is_empty();
+        match (has_book, &syllables) {
+            (true, _) if version == 1 => {
+                return wrong("`types`, `songs` and `grammar` need \"version\": 2");
+            }
+            (true, Some(_)) => {
+                return wrong("`syllables` cannot stand beside `types`, `songs` or `grammar`");
+            }
+            (false, None) => return wrong("missing field `types` or `syllables`"),
+            (false, _) if seconds.is_none() => return wrong("missing field `seconds`"),
+            _ => {}
+        }
+        let timeline = Preset::new(seconds.unwrap_or_default(), syllables.unwrap_or_default());
+        let mut preset = Preset { version, species, sources, fit, ambience, ..timeline };
+        preset.check().map_err(PresetError::Value)?;
+        if has_book {
+            return preset
+                .lay_out(Songbook { types: types.unwrap_or_default(), songs, grammar }, seconds);
+        }
+        preset.syllables.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+        preset.syllables.iter_mut().for_each(Syllable::sort_notes);
+        Ok(preset)
+    }
 }
 
 impl Preset {
@@ -87,12 +149,9 @@ impl Preset {
         let objects = text.matches('{').count();
         Check::within("the number of objects", objects, 1..=MAX_OBJECTS)
             .map_err(PresetError::Value)?;
-        let mut preset =
-            Format::deserialize(&mut serde_json::Deserializer::from_str(text)).map_err(syntax)?;
-        preset.check().map_err(PresetError::Value)?;
-        preset.syllables.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
-        preset.syllables.iter_mut().for_each(Syllable::sort_notes);
-        Ok(preset)
+        Format::deserialize(&mut serde_json::Deserializer::from_str(text))
+            .map_err(syntax)?
+            .checked()
     }
 
     /// Reads and checks the bytes of a preset's file, which is UTF-8 text.
@@ -102,12 +161,12 @@ impl Preset {
         Self::from_json(str::from_utf8(bytes).map_err(not_text)?.trim_end_matches('\0'))
     }
 
-    /// The preset as JSON, one curve to a line.
+    /// The preset as JSON, one curve or rendition to a line.
     pub fn to_json(&self) -> String {
         let mut bytes = Vec::new();
-        let mut serializer =
-            serde_json::Serializer::with_formatter(&mut bytes, Layout { depth: 0 });
-        Format::serialize(self, &mut serializer)
+        let mut serializer = serde_json::Serializer::with_formatter(&mut bytes, Lines::default());
+        Format::of(self)
+            .serialize(&mut serializer)
             .expect("a preset has only text keys, and memory takes any write");
         bytes.push(b'\n');
         String::from_utf8(bytes).expect("JSON is UTF-8")
@@ -118,50 +177,5 @@ impl Preset {
     #[doc(hidden)]
     pub fn schema() -> String {
         format!("{:#}\n", schemars::schema_for!(Format).as_value())
-    }
-}
-
-/// Gives each key a line and keeps arrays on theirs, where the usual layout would give each number one.
-struct Layout {
-    depth: usize,
-}
-
-impl Layout {
-    fn new_line<W: ?Sized + Write>(&self, out: &mut W) -> io::Result<()> {
-        write!(out, "\n{}", "\t".repeat(self.depth))
-    }
-}
-
-impl serde_json::ser::Formatter for Layout {
-    fn write_f32<W: ?Sized + Write>(&mut self, out: &mut W, value: f32) -> io::Result<()> {
-        write!(out, "{value}")
-    }
-
-    fn write_f64<W: ?Sized + Write>(&mut self, out: &mut W, value: f64) -> io::Result<()> {
-        write!(out, "{value}")
-    }
-
-    fn begin_array_value<W: ?Sized + Write>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
-        out.write_all(if first { b"" } else { b", " })
-    }
-
-    fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
-        self.depth += 1;
-        out.write_all(b"{")
-    }
-
-    fn end_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
-        self.depth -= 1;
-        self.new_line(out)?;
-        out.write_all(b"}")
-    }
-
-    fn begin_object_key<W: ?Sized + Write>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
-        out.write_all(if first { b"" } else { b"," })?;
-        self.new_line(out)
-    }
-
-    fn begin_object_value<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
-        out.write_all(b": ")
     }
 }

@@ -1,14 +1,36 @@
 //! The preset: a bird's voice as curves and parameters, and its JSON form.
+//!
+//! A preset's [`Songbook`] holds each [type of syllable](SyllableType) once, the recorded
+//! [songs](Song) as rows of them, and the [rules](Rule) by which it sings new ones.
+//!
+//! ```
+//! use mimus_player::preset::{Curve, Notes, Preset, Rule, Songbook, SyllableType, Tone};
+//!
+//! let pitch_hz = Curve::lines([(0.0, 3000.0), (0.1, 4000.0)]);
+//! let mut notes = Notes::default();
+//! notes.tones.push(Tone::new(pitch_hz, Curve::lines([(0.0, 0.0), (0.02, 0.3), (0.1, 0.0)])));
+//! let mut book = Songbook::default();
+//! book.types.push(SyllableType::new("pip", notes));
+//! book.grammar.push(Rule::new("pip{3,6}"));
+//!
+//! let mut preset = Preset::from_songbook(book)?;
+//! preset.edit(|book| book.types[0].transpose(1200.0))?;
+//! assert_eq!(preset.songbook().unwrap().types[0].notes.tones[0].pitch_hz.at(0.0), 6000.0);
+//! # Ok::<(), mimus_player::preset::PresetError>(())
+//! ```
 
 mod check;
 mod fields;
 mod json;
+mod lines;
 mod motion;
 mod note;
+mod songbook;
 mod source;
 mod syllable;
 #[doc(hidden)]
 pub mod syrinx;
+mod warp;
 
 use serde::{Deserialize, Serialize};
 
@@ -18,20 +40,30 @@ pub use check::{Check, MAX_AT_ONCE, MAX_BANDS, MAX_MORPHS, MAX_PARTIALS, MAX_SEC
 pub use json::MAX_MEGABYTES;
 pub use json::PresetError;
 #[doc(hidden)]
-pub use motion::{JITTER_HZ, MAX_JITTER, Modulation, Morph, jitter, morph_levels, morph_place};
+pub use motion::{JITTER_HZ, MAX_JITTER, jitter, morph_levels, morph_place};
+pub use motion::{Modulation, Morph};
 #[doc(hidden)]
-pub use note::{Noise, Note, Spectrum, Timbre, Tone};
+pub use note::Note;
+pub use note::{Noise, Spectrum, Timbre, Tone};
+pub(crate) use songbook::{
+    DEFAULT_PAUSE_S, Layout, MAX_PAUSE_S, MAX_SONG_SYLLABLES, Pattern, Run, split_at_silences,
+};
+pub use songbook::{Notes, Placement, Rendition, Rule, Song, Songbook, Spread, SyllableType};
+#[doc(hidden)]
+pub use songbook::{Placed, SONG_GAP_S, type_name};
 pub use source::{Source, Species};
 #[doc(hidden)]
 pub use syllable::{Repeat, Syllable};
+
+pub use crate::dsp::bezier::{Curve, Point};
 
 /// The format version that this release writes.
 #[doc(hidden)]
 pub const VERSION: u32 = 2;
 
-/// A bird's voice: syllables on a timeline, made of curves and parameters, with no samples.
+/// A bird's voice, made of curves and parameters, with no samples.
 ///
-/// To edit one, edit its JSON; `docs/preset.md` describes the format.
+/// `docs/preset.md` describes the format.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Preset {
     #[doc(hidden)]
@@ -46,8 +78,11 @@ pub struct Preset {
     pub seconds: f64,
     #[doc(hidden)]
     pub ambience: Vec<Echo>,
+    /// The timeline. If there is a songbook, this is made from it, and is not written.
     #[doc(hidden)]
     pub syllables: Vec<Syllable>,
+    #[doc(hidden)]
+    pub songbook: Option<Songbook>,
 }
 
 /// How a preset was made.
@@ -85,6 +120,7 @@ pub struct Echo {
 
 impl Echo {
     const DEFAULT_DELAY_S: f32 = 0.012;
+    pub const MAX_DECAY_S: f32 = 10.0;
 
     /// At every frequency, after the default delay.
     pub const fn new(level_db: f32, decay_s: f32) -> Self {
@@ -109,6 +145,53 @@ impl Preset {
             seconds,
             ambience: Vec::new(),
             syllables,
+            songbook: None,
+        }
+    }
+
+    /// A dry, anonymous preset that sings `book`, if that lies within the format's limits.
+    pub fn from_songbook(book: Songbook) -> Result<Self, PresetError> {
+        Self::new(0.0, Vec::new()).lay_out(book, None)
+    }
+
+    /// Its types, songs and grammar; or nothing if it is a plain timeline that has yet to be
+    /// [upgraded](Self::upgraded).
+    pub fn songbook(&self) -> Option<&Songbook> {
+        self.songbook.as_ref()
+    }
+
+    /// A preset with its names, credits, echo and length, that sings `book`.
+    #[doc(hidden)]
+    pub fn with_songbook(&self, book: Songbook) -> Result<Self, PresetError> {
+        self.lay_out(book, Some(self.seconds))
+    }
+
+    /// Without a length in `seconds`, the timeline is long enough for its songs.
+    fn lay_out(&self, mut book: Songbook, seconds: Option<f64>) -> Result<Self, PresetError> {
+        /// Room for the last syllable's echo.
+        const TAIL_S: f64 = 0.5;
+        book.check(self.sources.len()).map_err(PresetError::Value)?;
+        for notes in book.types.iter_mut().flat_map(SyllableType::all_notes_mut) {
+            notes.change(Syllable::sort_notes);
+        }
+        let layout = Layout::of(&book);
+        let seconds = seconds.unwrap_or((layout.end_s() + TAIL_S).ceil().min(MAX_SECONDS));
+        if book.grammar.is_empty() {
+            book.grammar = book.learn_grammar(&layout, seconds);
+        }
+        let syllables = layout.syllables(&book);
+        Ok(Self { version: VERSION, seconds, syllables, songbook: Some(book), ..self.head() })
+    }
+
+    /// A copy without what it sings.
+    fn head(&self) -> Self {
+        Self {
+            version: self.version,
+            species: self.species.clone(),
+            sources: self.sources.clone(),
+            fit: self.fit.clone(),
+            ambience: self.ambience.clone(),
+            ..Self::new(self.seconds, Vec::new())
         }
     }
 
@@ -134,7 +217,7 @@ impl Preset {
         Check::within("the length of ambience", self.ambience.len(), 0..=8)?;
         for echo in &self.ambience {
             Check::within("ambience: level_db", echo.level_db, Check::DB)?;
-            Check::within("ambience: decay_s", echo.decay_s, 0.01..=10.0)?;
+            Check::within("ambience: decay_s", echo.decay_s, 0.01..=Echo::MAX_DECAY_S)?;
             Check::within("ambience: delay_s", echo.delay_s(), 0.0..=1.0)?;
             if let Some([low_hz, high_hz]) = echo.band_hz {
                 Check::within("ambience: the start of band_hz", low_hz, 0.0..=100_000.0)?;
@@ -160,6 +243,7 @@ impl Preset {
     /// How many numbers its syllables take to write down.
     #[doc(hidden)]
     pub fn numbers(&self) -> usize {
-        self.syllables.iter().map(Syllable::numbers).sum()
+        let plain = || self.syllables.iter().map(Syllable::numbers).sum();
+        self.songbook.as_ref().map_or_else(plain, Songbook::numbers)
     }
 }

@@ -10,7 +10,9 @@ use super::fields::is_default;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schemars", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Modulation {
+    /// Cycles a second, at the note's start.
     pub rate_hz: f32,
     /// From 0 to 1.
     pub depth: f32,
@@ -28,7 +30,10 @@ impl Modulation {
     pub fn new(rate_hz: f32, depth: f32, phase: f32) -> Self {
         Self { rate_hz, depth, phase, drift_hz_per_s: 0.0 }
     }
+}
 
+#[doc(hidden)]
+impl Modulation {
     /// The rate at `elapsed_s` from the note's start.
     #[inline(always)]
     pub fn rate_hz_at(&self, elapsed_s: f32) -> f32 {

@@ -1,6 +1,6 @@
 //! The notes that syllables are made of: tones and noises.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
@@ -31,6 +31,7 @@ pub trait Note {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schemars", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Tone {
     /// The fundamental frequency.
     pub pitch_hz: Curve,
@@ -57,6 +58,7 @@ pub struct Tone {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schemars", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
 pub enum Timbre {
     /// The level of each partial, the fundamental first.
     PartialsDb(Vec<f32>),
@@ -64,7 +66,9 @@ pub enum Timbre {
     Envelope(Spectrum),
     /// Each partial that sounds has `attenuation` times the amplitude of the one before.
     Rolloff {
+        /// From 0 to 1.
         attenuation: f32,
+        /// Whether the even partials are silent.
         #[serde(default)]
         odd_only: bool,
     },
@@ -74,9 +78,11 @@ pub enum Timbre {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schemars", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Noise {
     /// The RMS of a band at 0 dB. The noise lasts from its first point to its last.
     pub level: Curve,
+    /// Its colour.
     pub spectrum: Spectrum,
     /// Periodic change of level: a rattle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -91,15 +97,39 @@ pub struct Noise {
 #[cfg_attr(feature = "schemars", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Spectrum {
+    /// The lower edge of the first band.
     pub low_hz: f32,
+    /// The upper edge of the last.
     pub high_hz: f32,
+    /// The level of each.
     pub bands_db: Vec<f32>,
 }
 
+impl Tone {
+    /// A sine.
+    pub fn new(pitch_hz: Curve, level: Curve) -> Self {
+        Self { pitch_hz, level, ..Self::default() }
+    }
+}
+
+impl Noise {
+    /// A noise of a steady colour.
+    pub fn new(level: Curve, spectrum: Spectrum) -> Self {
+        Self { level, spectrum, ..Self::default() }
+    }
+}
+
+#[doc(hidden)]
 impl Spectrum {
+    pub(super) const LOW_HZ: RangeInclusive<f32> = 0.0..=100_000.0;
+
+    pub(super) fn high_limits_hz(&self) -> RangeInclusive<f32> {
+        self.low_hz + 1.0..=200_000.0
+    }
+
     fn check(&self) -> Result<(), String> {
-        Check::within("low_hz", self.low_hz, 0.0..=100_000.0)?;
-        Check::within("high_hz", self.high_hz, self.low_hz + 1.0..=200_000.0)?;
+        Check::within("low_hz", self.low_hz, Self::LOW_HZ)?;
+        Check::within("high_hz", self.high_hz, self.high_limits_hz())?;
         Check::levels("bands_db", &self.bands_db, MAX_BANDS)
     }
 
@@ -127,6 +157,7 @@ impl Spectrum {
     }
 }
 
+#[doc(hidden)]
 impl Timbre {
     fn check(&self) -> Result<(), String> {
         match self {
@@ -175,6 +206,7 @@ impl Timbre {
     }
 }
 
+#[doc(hidden)]
 impl Tone {
     /// The levels that its morphs replace. A sine and a rolloff have none.
     #[inline]
@@ -213,6 +245,7 @@ impl Tone {
     }
 }
 
+#[doc(hidden)]
 impl Noise {
     /// The RMS of each band at `time_s`, for a level of 1.
     pub fn band_gains(

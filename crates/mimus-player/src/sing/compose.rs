@@ -1,38 +1,25 @@
-//! Composes one song: a walk along the recorded songs that may cross over wherever two sound alike.
-//!
-//! Crossing to an earlier twin lengthens a trill or repeats a phrase, to a later one shortens it,
-//! and to a twin in another song joins the start of one to the end of the other. So every step from
-//! one type to the next, and its timing, is one that the bird made.
+//! Composes one song: chooses what to sing, and gives it its pitch, pace and loudness.
 
 use rand::Rng;
-use rand::seq::IndexedRandom;
 
-use super::occurrence::{MAX_SONG_SYLLABLES, Occurrence};
-use super::repertoire::Song;
+use super::walk::{self, OWN_TEMPO_SHARE, SONG_TEMPO_SHARE};
 use super::{Controls, Repertoire, Sound};
-use crate::dsp::random::{self, Random};
+use crate::dsp::random::{self, Random, happens, triangular};
 use crate::dsp::{db_to_gain, portable};
 use crate::synth::{Cue, Variation};
 
-/// At full variation, the chance of crossing over at a syllable, and the most crossings to expect in a song.
-const CROSSING: f32 = 0.4;
-const MAX_CROSSINGS: f32 = 8.0;
-/// At full variation, the chance that a twin's rendition stands in for a syllable, in its time.
-const STAND_IN: f32 = 0.5;
-/// At full variation, the chance that a song is not the one that came next in the recording.
+/// At full variation, the chance that a timeline's song is not the one that came next in the recording.
 const NEW_ORDER: f32 = 0.7;
-/// Of such songs, the share that may come from another recording: birds sing in bouts.
+/// Of the songs that are chosen by weight, the share that may come from another recording: birds sing in bouts.
 const NEW_BOUT: f32 = 0.35;
-/// Walks that leave the recording's range are thrown away; after this many, a recorded song serves.
-const MAX_WALKS: usize = 12;
 
 /// How far an individual, a song and a syllable may depart from the preset, the last two at full variation.
+/// A songbook gives its own figures for syllables.
 const PITCH_CENTS: [f32; 3] = [35.0, 24.0, 14.0];
-const TEMPO_SHARE: [f32; 3] = [0.03, 0.03, 0.02];
+const SYLLABLE_TEMPO_SHARE: f32 = 0.02;
 const GAIN_DB: [f32; 2] = [2.0, 1.5];
-/// A lone recorded song has no range. New ones may differ from it by an individual's tempo, and above
-/// the usual variation by up to this share more.
-const LONE_SHARE: f32 = 0.3;
+/// At full variation, a rendition departs by up to this many of its type's standard deviations.
+const MAX_DEVIATIONS: f32 = 2.0;
 /// The variation of pitch, pace and loudness that remains at 0, since no bird repeats itself exactly.
 const MIN_VARIATION: f32 = 0.05;
 
@@ -42,7 +29,7 @@ pub(super) struct Composer {
     random: Random,
     own_cents: f32,
     own_stretch: f32,
-    /// The recorded song that the last one ended as.
+    /// The rule of the last song, or the recorded song that it ended as.
     last: Option<usize>,
 }
 
@@ -57,7 +44,7 @@ impl Composer {
         let mut random = random::seeded(seed);
         Self {
             own_cents: PITCH_CENTS[0] * triangular(&mut random),
-            own_stretch: 1.0 + TEMPO_SHARE[0] * triangular(&mut random),
+            own_stretch: 1.0 + OWN_TEMPO_SHARE * triangular(&mut random),
             random,
             last: None,
         }
@@ -65,8 +52,7 @@ impl Composer {
 
     /// The most cues that a song can have.
     pub(super) fn max_cues(repertoire: &Repertoire) -> usize {
-        let longest = repertoire.songs().iter().map(|song| song.occurrences.len()).max();
-        (2 * longest.unwrap_or(0)).min(MAX_SONG_SYLLABLES)
+        repertoire.grammar().map_or_else(|| walk::max_cues(repertoire), |it| it.max_cues())
     }
 
     /// Drops its memory of the last song, which was another repertoire's.
@@ -86,91 +72,65 @@ impl Composer {
         cues: &mut Vec<Cue>,
     ) -> Option<ComposedSong> {
         cues.clear();
-        let model = self.choose(repertoire, controls)?;
-        let range = SongLimits::of(repertoire, model.source, controls.variation);
-        let chance =
-            controls.variation * CROSSING.min(MAX_CROSSINGS / model.occurrences.len() as f32);
-        let (mut walks, mut ending) = (0, 0);
-        let mut stretches = None;
-        while stretches.is_none() && walks <= MAX_WALKS {
-            let chance = if walks < MAX_WALKS { chance } else { 0.0 };
-            walks += 1;
-            if let Some((seconds, song)) =
-                self.walk(repertoire, model, chance, controls.variation, cues)
-            {
-                (stretches, ending) = (range.stretches(seconds, cues.len()), song);
-            }
-        }
-        self.last = Some(ending);
-        let seconds = self.vary(repertoire, controls, stretches.unwrap_or([1.0; 2]), cues);
-        Some(ComposedSong { seconds, pause_s: repertoire.songs()[ending].pause_s })
-    }
-
-    /// The recorded song to start from.
-    fn choose<'a>(&mut self, repertoire: &'a Repertoire, controls: &Controls) -> Option<&'a Song> {
-        let songs = repertoire.songs();
         let sound = if repertoire.has(controls.sound) { controls.sound } else { Sound::Any };
-        let mut bout = self.last.map(|last| &songs[last]).filter(|last| sound.admits(last.sound));
-        let next = self.last.and_then(|last| songs.get(last + 1));
-        let next = next.filter(|next| bout.is_some_and(|bout| bout.source == next.source));
-        if next.is_some() && !self.chance(NEW_ORDER * controls.variation) {
-            return next;
+        let (last, stretches, pause_s);
+        if let Some(grammar) = repertoire.grammar() {
+            last = self.choose(sound, &grammar.rules, |it| (it.source, it.sound, it.weight))?;
+            let rule = &grammar.rules[last];
+            grammar.spell(rule, controls.variation, &mut self.random, cues);
+            (stretches, pause_s) = ([0.0, f32::INFINITY], rule.pause_s(&mut self.random));
+        } else {
+            let songs = repertoire.songs();
+            let model = &songs[self.choose_recorded(repertoire, sound, controls.variation)?];
+            (last, stretches) =
+                walk::compose(&mut self.random, repertoire, model, controls.variation, cues);
+            pause_s = songs[last].pause_s;
         }
-        if self.chance(NEW_BOUT) {
-            bout = None;
-        }
-        let weight = |song: &Song| {
-            let allowed = bout.map_or(sound.admits(song.sound), |bout| bout.source == song.source);
-            if allowed { song.weight } else { 0.0 }
-        };
-        let mut left = self.random.random::<f32>() * songs.iter().map(weight).sum::<f32>();
-        let mut allowed = songs.iter().filter(|song| weight(song) > 0.0);
-        let first = allowed.clone().next();
-        let reached = allowed.find(|song| {
-            left -= song.weight;
-            left <= 0.0
-        });
-        reached.or(first)
+        self.last = Some(last);
+        Some(ComposedSong { seconds: self.vary(repertoire, controls, stretches, cues), pause_s })
     }
 
-    /// Fills `cues` at the recorded pace. Gives the song's length and the recorded song that it
-    /// ended as, or nothing if it grew too long.
-    fn walk(
+    /// The song of a timeline to start from: often the one that was recorded next.
+    fn choose_recorded(
         &mut self,
         repertoire: &Repertoire,
-        model: &Song,
-        chance: f32,
+        sound: Sound,
         variation: f32,
-        cues: &mut Vec<Cue>,
-    ) -> Option<(f32, usize)> {
-        let occurrences = repertoire.occurrences();
-        let (mut at, mut onset_s, mut seconds) = (model.occurrences.start, 0.0, 0f32);
-        cues.clear();
-        let max_cues = Self::max_cues(repertoire);
-        while cues.len() < max_cues {
-            if self.chance(chance) {
-                at = occurrences[at].twins.choose(&mut self.random).map_or(at, |&twin| twin);
-            }
-            let occurrence = &occurrences[at];
-            at += 1;
-            let next = Some(at)
-                .filter(|next| repertoire.songs()[occurrence.song].occurrences.contains(next));
-            let step_s = next.map(|next| occurrences[next].onset_s - occurrence.onset_s);
-            let twin = occurrence.twins.choose(&mut self.random).map(|&twin| &occurrences[twin]);
-            let fits =
-                |twin: &&Occurrence| step_s.is_some_and(|step_s| f64::from(twin.seconds) < step_s);
-            let sung = twin
-                .filter(fits)
-                .filter(|_| self.chance(STAND_IN * variation))
-                .unwrap_or(occurrence);
-            cues.push(Cue { onset_s, syllable: sung.syllable, variation: Variation::plain(0) });
-            seconds = seconds.max(onset_s as f32 + sung.seconds);
-            let Some(step_s) = step_s else {
-                return Some((seconds, occurrence.song));
-            };
-            onset_s += step_s;
+    ) -> Option<usize> {
+        let songs = repertoire.songs();
+        let next = self.last.filter(|&last| {
+            sound.admits(songs[last].sound)
+                && songs.get(last + 1).is_some_and(|next| next.source == songs[last].source)
+        });
+        if next.is_some() && !happens(&mut self.random, NEW_ORDER * variation) {
+            return next.map(|last| last + 1);
         }
-        None
+        self.choose(sound, songs, |it| (it.source, it.sound, it.weight))
+    }
+
+    /// The index of one of `songs`, by weight. `describe` gives a song's source, sound and weight.
+    fn choose<T>(
+        &mut self,
+        sound: Sound,
+        songs: &[T],
+        describe: fn(&T) -> (usize, Sound, f32),
+    ) -> Option<usize> {
+        let mut bout =
+            self.last.map(|last| describe(&songs[last])).filter(|last| sound.admits(last.1));
+        if happens(&mut self.random, NEW_BOUT) {
+            bout = None;
+        }
+        let weights = songs.iter().map(describe).map(|(source, held, weight)| {
+            if bout.map_or(sound.admits(held), |bout| bout.0 == source) { weight } else { 0.0 }
+        });
+        let mut left = self.random.random::<f32>() * weights.clone().sum::<f32>();
+        let mut allowed = weights.enumerate().filter(|it| it.1 > 0.0);
+        let first = allowed.clone().next();
+        let reached = allowed.find(|(_, weight)| {
+            left -= weight;
+            left <= 0.0
+        });
+        reached.or(first).map(|it| it.0)
     }
 
     /// Gives the cues their pitch, pace and loudness, and returns the song's length.
@@ -185,7 +145,7 @@ impl Composer {
         let mut vary = |max: f32| amount * max * triangular(&mut self.random);
         let cents = 100.0 * controls.pitch_semitones + self.own_cents + vary(PITCH_CENTS[1]);
         let gain_db = vary(GAIN_DB[0]);
-        let pace = (self.own_stretch + vary(TEMPO_SHARE[1])).clamp(min, max) / controls.tempo;
+        let pace = (self.own_stretch + vary(SONG_TEMPO_SHARE)).clamp(min, max) / controls.tempo;
         let mut seconds = 0f32;
         for index in 0..cues.len() {
             let own_s = repertoire.features(cues[index].syllable).seconds;
@@ -195,54 +155,22 @@ impl Composer {
             let fill = next_s.map_or(1.0, |next_s| (own_s / next_s).clamp(0.5, 1.0));
             let stretch = portable::powf(pace, fill).min(pace / fill);
             let cue = &mut cues[index];
+            let [pitch_cents, share, db] = match repertoire.spread(cue.syllable) {
+                Some(it) => [it.pitch_cents, it.stretch, it.gain_db].map(|it| MAX_DEVIATIONS * it),
+                None => [PITCH_CENTS[2], (1.0 - fill) * 2.0 * SYLLABLE_TEMPO_SHARE, GAIN_DB[1]],
+            };
+            // It never runs into the next syllable, unless it did so in the recording.
+            let room = next_s.map_or(f32::MAX, |next_s| pace * (next_s / own_s).max(1.0));
             cue.onset_s *= f64::from(pace);
             cue.variation = Variation {
-                pitch: portable::exp2((cents + vary(PITCH_CENTS[2])) / 1200.0),
-                stretch: stretch * (1.0 + (1.0 - fill) * 2.0 * vary(TEMPO_SHARE[2])),
-                gain: db_to_gain(gain_db + vary(GAIN_DB[1])),
+                pitch: portable::exp2((cents + vary(pitch_cents)) / 1200.0),
+                stretch: (stretch * (1.0 + vary(share))).min(room),
+                gain: cue.variation.gain * db_to_gain(gain_db + vary(db)),
                 ..cue.variation
             };
             seconds = seconds.max(cue.onset_s as f32 + own_s * cue.variation.stretch);
         }
         cues.iter_mut().for_each(|cue| cue.variation.seed = self.random.random());
         seconds
-    }
-
-    fn chance(&mut self, chance: f32) -> bool {
-        self.random.random::<f32>() < chance
-    }
-}
-
-/// A number from -1 to 1, most often near 0.
-pub(super) fn triangular(random: &mut Random) -> f32 {
-    random.random::<f32>() - random.random::<f32>()
-}
-
-/// The least and most length and syllable rate of one recording's songs.
-struct SongLimits {
-    seconds: [f32; 2],
-    rate_hz: [f32; 2],
-}
-
-impl SongLimits {
-    fn of(repertoire: &Repertoire, source: usize, variation: f32) -> Self {
-        let songs = repertoire.songs().iter().filter(|song| song.source == source);
-        let slack = match songs.clone().count() {
-            1 => 1.0 + TEMPO_SHARE[0] + LONE_SHARE * (2.0 * variation - 1.0).max(0.0),
-            _ => 1.0,
-        };
-        let span = |measure: fn(&Song) -> f32| {
-            let widen = |[min, max]: [f32; 2], x: f32| [min.min(x / slack), max.max(x * slack)];
-            songs.clone().map(measure).fold([f32::MAX, 0.0], widen)
-        };
-        Self { seconds: span(|song| song.seconds), rate_hz: span(Song::rate_hz) }
-    }
-
-    /// The least and most that a song may be stretched and lie in the range, if a slight stretch will do.
-    fn stretches(&self, seconds: f32, syllables: usize) -> Option<[f32; 2]> {
-        let (rate_hz, slight) = (syllables as f32 / seconds, TEMPO_SHARE[0] + TEMPO_SHARE[1]);
-        let min = (self.seconds[0] / seconds).max(rate_hz / self.rate_hz[1]).max(1.0 - slight);
-        let max = (self.seconds[1] / seconds).min(rate_hz / self.rate_hz[0]).min(1.0 + slight);
-        (min <= max).then_some([min, max])
     }
 }

@@ -23,7 +23,8 @@ pub struct Event {
 pub enum EventKind {
     /// A song. Its first syllable is the next event of that bird.
     Song,
-    /// A syllable, with its index among the preset's syllables in order of their onsets.
+    /// A syllable, with its index among the preset's syllables in order of their onsets. Beyond
+    /// them come the types of its songbook, for a syllable that no recorded song lends.
     Syllable(usize),
 }
 

@@ -1,7 +1,7 @@
 //! New songs from a preset.
 //!
-//! A [`Repertoire`] is what a preset's timeline teaches: its syllable types, its songs and the
-//! pauses between them. Any number of [`Voice`]s share one, each an individual of its own.
+//! A [`Repertoire`] is a preset made ready to sing: its syllable types, its songs and its
+//! grammar. Any number of [`Voice`]s share one, each an individual of its own.
 //!
 //! ```
 //! use mimus_player::preset::Preset;
@@ -25,12 +25,16 @@ mod compose;
 mod controls;
 mod events;
 mod features;
+mod grammar;
 mod occurrence;
 mod outliers;
 mod repertoire;
 mod singer;
+mod timeline;
 mod types;
+mod upgrade;
 mod voice;
+mod walk;
 
 pub use controls::{Controls, Sound};
 pub(crate) use events::Events;
@@ -40,7 +44,6 @@ pub use voice::Voice;
 #[doc(hidden)]
 pub use {
     features::{SyllableFeatures, loud_db},
-    occurrence::{Occurrence, SONG_GAP_S},
-    repertoire::Song,
+    occurrence::{Occurrence, RecordedSong},
     singer::Singer,
 };

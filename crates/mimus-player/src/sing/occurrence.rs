@@ -1,9 +1,8 @@
-//! Syllables on a timeline, and the silences that part them into songs.
+//! The syllables and songs of a timeline.
 
-/// A silence this long ends a song. Breaths within a song are shorter, and rests between songs longer.
-pub const SONG_GAP_S: f32 = 0.6;
-/// An unbroken stream is cut after this many syllables, which bounds a singer's memory.
-pub(super) const MAX_SONG_SYLLABLES: usize = 512;
+use std::ops::Range;
+
+use super::Sound;
 
 /// One sounding of a syllable on the timeline.
 #[derive(Clone, Debug)]
@@ -21,19 +20,28 @@ impl Occurrence {
     pub fn end_s(&self) -> f64 {
         self.onset_s + f64::from(self.seconds)
     }
+
+    pub(super) fn span_s(&self) -> Range<f64> {
+        self.onset_s..self.end_s()
+    }
 }
 
-pub(super) fn split_at_silences(occurrences: &[Occurrence]) -> Vec<&[Occurrence]> {
-    let (mut songs, mut start, mut until_s) = (Vec::new(), 0, occurrences[0].onset_s);
-    for (index, occurrence) in occurrences.iter().enumerate() {
-        if occurrence.onset_s - until_s >= f64::from(SONG_GAP_S)
-            || index - start == MAX_SONG_SYLLABLES
-        {
-            songs.push(&occurrences[start..index]);
-            start = index;
-        }
-        until_s = until_s.max(occurrence.end_s());
+/// A song, or a burst of calls, as it was recorded.
+#[derive(Clone, Debug)]
+pub struct RecordedSong {
+    pub occurrences: Range<usize>,
+    pub source: usize,
+    pub sound: Sound,
+    pub seconds: f32,
+    /// The silence after it.
+    pub pause_s: f32,
+    /// How often it is chosen, against the others.
+    pub weight: f32,
+}
+
+impl RecordedSong {
+    /// Syllables a second.
+    pub(super) fn rate_hz(&self) -> f32 {
+        self.occurrences.len() as f32 / self.seconds
     }
-    songs.push(&occurrences[start..]);
-    songs
 }

@@ -1,10 +1,10 @@
 //! Tells the bird's own syllables from the echo, wind and distant birds that a fit also picks up.
 
 use super::features::{SyllableFeatures, loud_db};
-use super::occurrence::{Occurrence, split_at_silences};
+use super::occurrence::Occurrence;
 use super::types::TYPE_RADIUS;
 use crate::dsp::stats::weighted_quantile;
-use crate::preset::Preset;
+use crate::preset::{Preset, split_at_silences};
 
 /// A syllable within this of the recording's loud ones is the bird's.
 const LOUD_DB: f32 = 13.0;
@@ -33,12 +33,8 @@ pub(super) fn own_songs(
     let loud: Vec<&SyllableFeatures> = all.filter(is_loud).collect();
     let models = loud.iter().step_by(1 + loud.len() / MAX_MODELS);
 
-    // Since version 2, the full method leaves out other birds itself, and what is faint is the bird's.
-    let is_sorted =
-        preset.version > 1 && preset.fit.as_ref().is_some_and(|fit| fit.method == "full");
     let is_plain = |occurrence: &Occurrence| {
-        is_sorted
-            || preset.syllables[occurrence.syllable].error_db.is_none()
+        preset.syllables[occurrence.syllable].error_db.is_none()
             || is_loud(&&all_features[occurrence.syllable])
     };
     let is_sure = |occurrence: &Occurrence| {
@@ -62,6 +58,6 @@ pub(super) fn own_songs(
         (is_beside && is_in_range && features.level_db > bird_db - FAINT_DB) || is_sure(occurrence)
     };
     let own: Vec<Occurrence> = occurrences.iter().filter(is_own).cloned().collect();
-    let songs = split_at_silences(&own).into_iter();
+    let songs = split_at_silences(&own, Occurrence::span_s).into_iter();
     songs.filter(|song| song.iter().any(is_plain)).map(<[Occurrence]>::to_vec).collect()
 }

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use rand::Rng;
 
-use super::compose::{Composer, triangular};
-use super::occurrence::SONG_GAP_S;
+use super::compose::Composer;
 use super::{Controls, Repertoire, activity};
+use crate::dsp::random::triangular;
 use crate::dsp::semitones_to_ratio;
-use crate::preset::Syllable;
+use crate::preset::{SONG_GAP_S, Syllable};
 use crate::synth::{Cue, Score};
 
 /// The first song starts within this time.
@@ -131,7 +131,7 @@ impl Singer {
         self.repertoire = repertoire.clone();
         self.composer.forget();
         self.cues.reserve(Composer::max_cues(repertoire));
-        let count = repertoire.preset().syllables.len();
+        let count = repertoire.syllables().count();
         if self.cues.is_empty() || self.cues.iter().any(|cue| cue.syllable >= count) {
             self.start_s = self.free_s;
             self.compose();
@@ -192,6 +192,6 @@ impl Score for Singer {
     }
 
     fn syllable(&self, index: usize) -> &Syllable {
-        &self.repertoire.preset().syllables[index]
+        self.repertoire.syllable(index)
     }
 }

@@ -12,15 +12,15 @@ const MAX_CANDIDATES: usize = 48;
 
 /// Syllables that sound alike.
 #[derive(Clone, Debug)]
-pub struct SyllableType {
-    /// Indices of the preset's syllables, the most typical first.
+pub struct TypeGroup {
+    /// Indices of the repertoire's syllables, the most typical first. A muted type has none.
     pub members: Vec<usize>,
 }
 
 /// The types of the syllables that `chosen` names, in order of their first appearance.
 ///
 /// This is k-medoids in which an outlier founds a new cluster, as in DP-means.
-pub(super) fn group(all_features: &[SyllableFeatures], chosen: &[usize]) -> Vec<SyllableType> {
+pub(super) fn group(all_features: &[SyllableFeatures], chosen: &[usize]) -> Vec<TypeGroup> {
     const ROUNDS: usize = 3;
     let distance = |a: usize, b: usize| all_features[a].distance(&all_features[b]);
     let mut centres: Vec<usize> = Vec::new();
@@ -45,7 +45,7 @@ pub(super) fn group(all_features: &[SyllableFeatures], chosen: &[usize]) -> Vec<
     }
     let by_typicality = |(mut members, centre): (Vec<usize>, usize)| {
         members.sort_by(|&a, &b| distance(a, centre).total_cmp(&distance(b, centre)));
-        SyllableType { members }
+        TypeGroup { members }
     };
     groups.into_iter().zip(centres).map(by_typicality).collect()
 }
