@@ -19,5 +19,5 @@
 pub(crate) use mimus_player::preset::*;
 pub use mimus_player::preset::{
     Curve, Modulation, Morph, Noise, Notes, Placement, Point, Preset, PresetError, Rendition, Rule,
-    Song, Songbook, Source, Species, Spectrum, Spread, SyllableType, Timbre, Tone,
+    Song, Songbook, Source, Species, Spectrum, Spread, SyllableType, Terms, Timbre, Tone,
 };

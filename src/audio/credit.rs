@@ -47,13 +47,15 @@ pub(crate) fn fill_credit((species, source): Credit, (other_species, other): Cre
         species.scientific_name.or(other_species.scientific_name),
         species.common_name.or(other_species.common_name.filter(|_| agree)),
     );
-    let source = Source::new(
+    let url = source.url.or(other.url);
+    let mut source = Source::new(
         source.file.or(other.file),
         source.xc_id.or(other.xc_id),
         source.recordist.or(other.recordist),
         source.licence.or(other.licence),
         source.sound_type.or(other.sound_type),
     );
+    source.url = url;
     (species, source)
 }
 

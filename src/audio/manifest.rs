@@ -20,6 +20,9 @@ const COLUMNS: [&[&str]; 7] = [
     &["sound_type", "type"],
 ];
 
+/// A column that is only read, since a download's address follows from its number.
+const URL_COLUMN: &[&str] = &["url", "source_url"];
+
 /// What is known of a recording.
 pub(crate) type Credit = (Species, Source);
 
@@ -64,6 +67,7 @@ fn table(text: &str) -> Result<Table, &'static str> {
 
 fn rows(table: &Table) -> Result<Vec<Credit>, String> {
     let columns = COLUMNS.map(|names| table.column(names));
+    let url_column = table.column(URL_COLUMN);
     let credit = |row: &Row| {
         table.check(row)?;
         let [file, scientific_name, common_name, id, recordist, licence, sound_type] =
@@ -71,7 +75,8 @@ fn rows(table: &Table) -> Result<Vec<Credit>, String> {
         let not_number = |id| format!("`{id}` is not a xeno-canto number, such as 254462");
         let xc_id = id.map(|id| parse_xc_id(&id).ok_or_else(|| not_number(id))).transpose()?;
         let licence = licence.map(|text| licence::find(&text).unwrap_or(text));
-        let source = Source::new(file, xc_id, recordist, licence, sound_type);
+        let mut source = Source::new(file, xc_id, recordist, licence, sound_type);
+        source.url = row.get_known(url_column).map(str::to_owned);
         Ok((Species::new(scientific_name, common_name), source))
     };
     let located =

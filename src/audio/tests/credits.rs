@@ -133,3 +133,18 @@ fn a_written_credit_comes_back_after_sound_of_any_length() {
         assert_eq!(bytes[4..8], (bytes.len() as u32 - 8).to_le_bytes());
     }
 }
+
+#[test]
+fn a_credit_ends_with_the_manifests_address_or_that_of_its_number() {
+    let folder = tempfile::tempdir().unwrap();
+    let manifest = "file,recordist,licence,url\na.wav,Test,CC0,https://example.org/a\n";
+    std::fs::write(folder.path().join("manifest.csv"), manifest).unwrap();
+    for (name, ending) in
+        [("a.wav", "CC0 1.0, https://example.org/a"), ("XC7.wav", ", https://xeno-canto.org/7")]
+    {
+        let path = folder.path().join(name);
+        std::fs::write(&path, wav_bytes(&[0.1; 8], 8000, 1, WavFormat::Pcm16)).unwrap();
+        let line = credit(&path).unwrap().1.credit();
+        assert!(line.ends_with(ending), "{line}");
+    }
+}

@@ -52,6 +52,32 @@ pub struct Source {
     /// Such as `song` or `alarm call`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sound_type: Option<String>,
+    /// The page where it was published. One with an `xc_id` needs none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub url: Option<String>,
+}
+
+/// What a licence asks of work that is made from a recording, from the least to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Terms {
+    /// Nothing: CC0, the public domain, or the licence `own`.
+    Free,
+    /// Credit: CC BY.
+    Attribution,
+    /// Credit, and the same licence on the work: CC BY-SA.
+    ShareAlike,
+    /// The licence is missing or not recognised, or it forbids derived work.
+    Unknown,
+    /// No commercial use.
+    NonCommercial,
+}
+
+impl Terms {
+    /// Whether they are known to allow commercial use.
+    pub fn allow_commercial_use(self) -> bool {
+        self <= Self::ShareAlike
+    }
 }
 
 impl Source {
@@ -63,26 +89,72 @@ impl Source {
         licence: Option<String>,
         sound_type: Option<String>,
     ) -> Self {
-        Self { file, xc_id, recordist, licence, sound_type }
+        Self { file, xc_id, recordist, licence, sound_type, url: None }
+    }
+
+    /// What its licence asks.
+    pub fn terms(&self) -> Terms {
+        let licence =
+            self.licence.as_deref().unwrap_or_default().to_lowercase().replace("non-", "non");
+        let is_word = |word: &&str| !word.is_empty() && word.parse::<u8>().is_err();
+        let words: Vec<&str> =
+            licence.split(|c: char| !c.is_alphanumeric()).filter(is_word).collect();
+        match words[..] {
+            _ if words.contains(&"nc") || words.contains(&"noncommercial") => Terms::NonCommercial,
+            _ if words.contains(&"nd") => Terms::Unknown,
+            ["cc0", ..] | ["public", "domain", ..] | ["own"] => Terms::Free,
+            ["cc", "by", "sa", ..] => Terms::ShareAlike,
+            ["cc", "by"] | ["cc", "by", "international" | "unported"] => Terms::Attribution,
+            _ => Terms::Unknown,
+        }
     }
 
     /// Whether its licence forbids commercial use, as Creative Commons' NC ones do.
     pub fn is_non_commercial(&self) -> bool {
-        let licence =
-            self.licence.as_deref().unwrap_or_default().to_lowercase().replace("non-", "non");
-        licence
-            .split(|c: char| !c.is_alphanumeric())
-            .any(|word| matches!(word, "nc" | "noncommercial"))
+        self.terms() == Terms::NonCommercial
     }
 
-    /// The credit as one line, such as `XC25172 by Niels Krabbe, CC BY-NC-SA 3.0`.
+    /// Where to confirm its licence: its `url`, or else its page on xeno-canto.
+    pub fn address(&self) -> Option<String> {
+        self.url.clone().or_else(|| self.xc_id.map(|id| format!("https://xeno-canto.org/{id}")))
+    }
+
+    /// The credit as one line, such as
+    /// `XC25172 by Niels Krabbe, CC BY-NC-SA 3.0, https://xeno-canto.org/25172`.
     pub fn credit(&self) -> String {
         let what = self.xc_id.map(|id| format!("XC{id}")).or_else(|| self.file.clone());
         format!(
-            "{} by {}, {}",
+            "{} by {}, {}{}",
             what.as_deref().unwrap_or("A recording"),
             self.recordist.as_deref().unwrap_or("an unknown recordist"),
             self.licence.as_deref().unwrap_or("licence unknown"),
+            self.address().map_or(String::new(), |address| format!(", {address}")),
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_known_licence_allows_commercial_use() {
+        for (licences, terms, is_allowed) in [
+            (&["CC0 1.0", "Public domain", "Own"][..], Terms::Free, true),
+            (&["CC BY", "cc-by 4.0", "CC BY 3.0 Unported"], Terms::Attribution, true),
+            (&["CC BY-SA", "CC-BY-SA 3.0"], Terms::ShareAlike, true),
+            (
+                &["", "CC BY-ND 4.0", "CC BY ShareAlike", "All rights reserved"],
+                Terms::Unknown,
+                false,
+            ),
+            (&["CC BY-NC-SA 3.0", "CC BY-NC-ND", "Non-commercial"], Terms::NonCommercial, false),
+        ] {
+            for licence in licences {
+                let source = Source { licence: Some(licence.to_string()), ..Source::default() };
+                assert_eq!(source.terms(), terms, "{licence}");
+                assert_eq!(terms.allow_commercial_use(), is_allowed);
+            }
+        }
     }
 }
