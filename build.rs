@@ -1,6 +1,6 @@
 //! Lists the presets in `fitted/`, so that `sing::library` can build them into the binary.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
@@ -11,10 +11,17 @@ fn main() -> io::Result<()> {
     }
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "json"));
     paths.sort();
+    let text = |path: String| {
+        format!(r#"include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", {path:?}))"#)
+    };
     let entries = paths.iter().filter_map(|path| path.file_stem()?.to_str()).map(|stem| {
-        format!(
-            r#"({stem:?}, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/fitted/", {stem:?}, ".json"))),"#
-        )
+        let second = format!("fitted/commercial/{stem}.json");
+        let second = if Path::new(&second).exists() {
+            format!("Some({})", text(second))
+        } else {
+            "None".into()
+        };
+        format!("({stem:?}, {}, {second}),", text(format!("fitted/{stem}.json")))
     });
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
     fs::write(out.join("library.rs"), format!("&[{}]", entries.collect::<String>()))

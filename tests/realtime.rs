@@ -32,12 +32,35 @@ static ALLOCATOR: Counting = Counting;
 
 #[test]
 fn rendering_and_steering_neither_allocate_nor_free() {
-    for layout in ["mono", "stereo", "binaural", "ambisonic", "ring"] {
+    let mut wav = std::io::Cursor::new(Vec::new());
+    let spec = hound::WavSpec {
+        channels: 1,
+        sample_rate: 44_100,
+        bits_per_sample: 16,
+        sample_format: hound::SampleFormat::Int,
+    };
+    let mut writer = hound::WavWriter::new(&mut wav, spec).unwrap();
+    (1..3000).for_each(|n| writer.write_sample((30_000 / (n * n) + n % 7) as i16).unwrap());
+    writer.finalize().unwrap();
+    let more = "[[wind]]\n[[sound]]\nfile = 'a.wav'\nsnr_db = 20\n[[sound]]\nfile = 'a.wav'\nposition = [4, 0, 0]";
+
+    let (modelled, measured) = ("'forest'", "{ response = 'a.wav' }");
+    for (layout, space) in [
+        ("mono", measured),
+        ("stereo", modelled),
+        ("binaural", modelled),
+        ("ambisonic", measured),
+        ("ring", modelled),
+    ] {
         let text = include_str!("fixtures/scene-v1/scene.toml")
-            .replace("\"binaural\"", &format!("{layout:?}"));
+            .replace("\"binaural\"", &format!("{layout:?}"))
+            .replace("\"forest\"", space)
+            .replace("seconds = 6", "seconds = 1")
+            + more;
         let preset = include_bytes!("fixtures/scene-v1/whistler.json");
-        let mut renderer =
-            Renderer::new(&Scene::from_toml_with(&text, |_| Ok(preset.into())).unwrap());
+        let read =
+            |name: &str| Ok(if name == "a.wav" { wav.get_ref().clone() } else { preset.into() });
+        let mut renderer = Renderer::new(&Scene::from_toml_with(&text, read).unwrap());
         assert!(CALLS.get() > 0, "the counter counts");
 
         let audio_thread = move || {
@@ -50,6 +73,7 @@ fn rendering_and_steering_neither_allocate_nor_free() {
                     renderer.set_bird_position(1, [3.0, time * time, 2.0]);
                     renderer.set_activity(time % 4.0);
                     renderer.set_rain(time % 1.0);
+                    renderer.set_wind(time % 1.0);
                     renderer.trigger(turn % 40);
                     renderer.next_event();
                 }

@@ -25,7 +25,7 @@ fi
 
 cargo=cargo
 flags=(-Ctarget-feature=+simd128 -Zunstable-options -Cpanic=immediate-abort -Zlocation-detail=none
-  -Clink-arg=--compress-relocations)
+  -Clink-arg=--compress-relocations --cfg=web_module)
 if dpkg -s cargo-web rust-web-src lld-22 >/dev/null 2>&1; then
   cargo=/usr/bin/cargo
   flags+=(-Clinker=wasm-ld-22)

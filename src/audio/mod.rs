@@ -42,5 +42,5 @@ pub use mono::{MonoReader, read_mono};
 pub(crate) use reader::{RATES_HZ, Reader};
 pub use recording::Recording;
 pub(crate) use resample::{Resampler, resample};
-pub(crate) use sniff::{looks_like_audio, usual_extension};
+pub(crate) use sniff::{IS_RECORDING, looks_like_audio, usual_extension};
 pub(crate) use writer::{WavWriter, is_signed, wav_bytes, write_wav};

@@ -5,6 +5,9 @@ use std::path::Path;
 
 use crate::files;
 
+/// What to say of a sound file that stands where a preset should.
+pub(crate) const IS_RECORDING: &str = "this is a recording; make a preset of it with `mimus fit`";
+
 /// Whether a file that was found in a folder is meant as a recording, by its name or first bytes.
 pub(crate) fn looks_like_audio(path: &Path) -> bool {
     /// The last line cannot be decoded, but is named rather than passed over.

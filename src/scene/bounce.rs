@@ -6,7 +6,8 @@ use std::sync::Arc;
 use mimus_player::scene::{Setup, Threads};
 use rayon::prelude::*;
 
-use super::{Heard, Renderer, Spool, World};
+use super::noise_meter::NoiseMeter;
+use super::{Heard, Renderer, Scene, Spool, World};
 
 /// Enough work between two meetings of the threads that they seldom wait.
 const BATCH_HOPS: usize = 32;
@@ -29,10 +30,9 @@ pub(crate) fn bounce<S: Read + Write + Seek, E: From<io::Error>>(
     let scene = &world.scene;
     let (frames, channels, rate) = (scene.frames(), scene.channels(), f64::from(scene.sample_rate));
     let seconds = frames as f64 / rate;
-    let pool: Threads = |jobs| jobs.par_iter_mut().for_each(|job| job());
-    // One thread has no use for the further buses of parallel work, which would only crowd its cache.
-    let threads = (rayon::current_num_threads() > 1).then_some(pool);
-    let setup = Setup { solo, hops: BATCH_HOPS, threads, labels };
+    let stems = solo.map_or(world.all_stems(), |stem| stem..stem + 1);
+    let setup = Setup { stems, hops: BATCH_HOPS, threads: threads(), labels };
+    let mut meter = if labels && solo.is_none() { NoiseMeter::new(world) } else { None };
     let mut renderer = Renderer::with(Arc::clone(world), setup);
     let (mut spool, mut done, mut waiting) = (Spool::new(store, frames, channels), 0, Vec::new());
     loop {
@@ -47,6 +47,9 @@ pub(crate) fn bounce<S: Read + Write + Seek, E: From<io::Error>>(
         let finished = done >= frames && (!scene.looped || done_s > quiet_s() && renderer.is_dry());
 
         let mut ready = settled(&mut renderer, &mut waiting, finished);
+        if let Some(meter) = &mut meter {
+            ready.iter_mut().for_each(|heard| meter.measure(heard));
+        }
         ready = ready.into_iter().flat_map(|heard| pieces(heard, seconds, scene.looped)).collect();
         let nyquist_hz = 0.5 * rate as f32;
         ready.retain(|heard| heard.band_hz[0] < nyquist_hz);
@@ -56,6 +59,18 @@ pub(crate) fn bounce<S: Read + Write + Seek, E: From<io::Error>>(
             return Ok(spool.finish()?);
         }
     }
+}
+
+/// Sets the gain of each recording that has an `snr_db`, over the scene's whole length.
+pub(crate) fn balance(scene: &mut Scene) {
+    let seconds = scene.seconds;
+    scene.balance(seconds, threads());
+}
+
+fn threads() -> Option<Threads> {
+    let pool: Threads = |jobs| jobs.par_iter_mut().for_each(|job| job());
+    // One thread has no use for the further buses of parallel work, which would only crowd its cache.
+    (rayon::current_num_threads() > 1).then_some(pool)
 }
 
 /// Cuts and fades a batch that starts `left` frames before the end.

@@ -1,19 +1,22 @@
 //! The player's scene, with the built-in species and with text in any encoding.
 
-use std::io;
+use std::io::{self, Cursor};
 use std::ops::{Deref, DerefMut};
+use std::path::Path;
+use std::sync::Arc;
 
+use mimus_player::dsp::waveform::Waveform;
 use mimus_player::scene::{self as player, Assets, SceneError};
 
-use crate::audio::WavFormat;
-use crate::files::decode_text;
+use crate::audio::{IS_RECORDING, Reader, WavFormat, usual_extension};
+use crate::files::{self, FileError, decode_text};
 use crate::preset::Preset;
 use crate::sing::{Repertoire, library};
 use crate::spatial::{Head, read_head};
 
-/// Birds, rain, a place and a listener. Cloning one is cheap, because presets are shared.
+/// Birds, weather, recordings, a place and a listener. Cloning one is cheap, because presets are shared.
 ///
-/// It differs from the scene of `mimus-player` in knowing the built-in species.
+/// It differs from the scene of `mimus-player` in knowing the built-in species, and more sound formats than WAV.
 #[derive(Clone, Debug)]
 pub struct Scene {
     player: player::Scene,
@@ -44,7 +47,7 @@ impl Scene {
         Self::from_toml_with(text, |_| Err(io::Error::other("`Scene::from_toml_with` reads files")))
     }
 
-    /// Reads and checks a scene that may name presets and a SOFA file. `read` gives their bytes.
+    /// Reads and checks a scene that may name presets, recordings and a SOFA file. `read` gives their bytes.
     ///
     /// A preset that `read` cannot give is looked for among the built-in species.
     ///
@@ -58,7 +61,16 @@ impl Scene {
         text: &str,
         read: impl FnMut(&str) -> io::Result<Vec<u8>>,
     ) -> Result<Self, SceneError> {
-        player::Scene::parse(text, &mut FilesAndSpecies(read)).map(Self::new)
+        Self::parse(text, read, false)
+    }
+
+    /// As [`Self::from_toml_with`]. `is_commercial` has the effect of the key `commercial`.
+    pub(crate) fn parse(
+        text: &str,
+        read: impl FnMut(&str) -> io::Result<Vec<u8>>,
+        is_commercial: bool,
+    ) -> Result<Self, SceneError> {
+        player::Scene::parse(text, &mut FilesAndSpecies(read), is_commercial).map(Self::new)
     }
 
     /// So many birds of each repertoire, roaming in a forest and answering their rivals, in stereo.
@@ -141,15 +153,20 @@ impl DerefMut for Scene {
 struct FilesAndSpecies<F>(F);
 
 impl<F: FnMut(&str) -> io::Result<Vec<u8>>> Assets for FilesAndSpecies<F> {
-    fn preset(&mut self, name: &str) -> Result<Preset, String> {
+    fn preset(&mut self, name: &str, is_commercial: bool) -> Result<Preset, String> {
         match self.0(name) {
+            Ok(bytes) if usual_extension(&bytes).is_some() => {
+                Err(format!("{name}: {IS_RECORDING}"))
+            }
             Ok(bytes) => {
                 Preset::from_json(&decode_text(&bytes)).map_err(|why| format!("{name}: {why}"))
             }
-            Err(error) => library::find(name).map(library::Entry::preset).map_err(|unknown| {
-                let is_path = name.contains(['/', '\\', '.']);
-                if is_path { format!("{name}: {error}") } else { unknown.to_string() }
-            }),
+            Err(error) => {
+                library::find(name).map(|it| it.voice(is_commercial).preset()).map_err(|unknown| {
+                    let is_path = name.contains(['/', '\\', '.']);
+                    if is_path { format!("{name}: {error}") } else { unknown.to_string() }
+                })
+            }
         }
     }
 
@@ -157,4 +174,19 @@ impl<F: FnMut(&str) -> io::Result<Vec<u8>>> Assets for FilesAndSpecies<F> {
         let bytes = self.0(name).map_err(|error| format!("{name}: {error}"))?;
         read_head(&bytes).map_err(|why| format!("{name}: {why}"))
     }
+
+    fn waveform(&mut self, name: &str) -> Result<Waveform, String> {
+        let bytes = self.0(name).map_err(|error| format!("{name}: {error}"))?;
+        decode(Path::new(name), bytes.into()).map_err(|error| error.to_string())
+    }
+}
+
+/// All the channels of the sound file that messages call `name`.
+fn decode(name: &Path, bytes: Arc<[u8]>) -> Result<Waveform, FileError> {
+    let (mut reader, mut samples) =
+        (Reader::new(name, || Ok(Cursor::new(Arc::clone(&bytes))))?, Vec::new());
+    reader.read(Waveform::MAX_SAMPLES.div_ceil(reader.channels()), &mut samples)?;
+    reader.warnings().iter().for_each(|warning| files::warn(name, warning));
+    Waveform::new(reader.sample_rate(), reader.channels(), &samples)
+        .map_err(|why| FileError::new(name, why))
 }

@@ -1,6 +1,6 @@
 //! Soundscapes: who sings when and where, and what a listener hears of it.
 //!
-//! A [`Scene`] describes birds, rain, a place and a listener. A [`Renderer`] plays it for ever, into
+//! A [`Scene`] describes birds, weather, recordings, a place and a listener. A [`Renderer`] plays it for ever, into
 //! buffers of any size, and is safe to call from an audio thread. `docs/scenes.md` lists the keys.
 //!
 //! ```
@@ -28,12 +28,13 @@
 
 mod bounce;
 mod load;
+mod noise_meter;
 mod spool;
 
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bounce::bounce;
+pub(crate) use bounce::{balance, bounce};
 pub use load::Scene;
 pub(crate) use mimus_player::scene::{BirdGroup, Heard, LAYOUTS, MAX_BIRDS, World};
 pub use mimus_player::scene::{BirdState, Pose, Renderer, SceneError};

@@ -1,16 +1,24 @@
 //! The species that are built in.
 //!
-//! Most were measured from recordings whose licences forbid commercial use: see
-//! [`Preset::sources`].
+//! Some were measured from recordings whose licences forbid commercial use. [`Entry::commercial`]
+//! gives a species' voice that may be shipped, if it has one.
+//!
+//! ```
+//! use mimus::sing::library;
+//!
+//! assert!(library::find("moorhen")?.commercial().is_some());
+//! assert!(library::find("hoatzin")?.commercial().is_none());
+//! # Ok::<(), library::UnknownSpecies>(())
+//! ```
 
 use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use crate::preset::{Preset, Source, Species};
+use crate::preset::{Preset, Source, Species, Terms};
 
-/// The stem and text of each file in `fitted/`.
-const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
+/// The stem and text of each file in `fitted/`, and the text of its namesake in `fitted/commercial/`.
+const FILES: &[(&str, &str, Option<&str>)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
 
 /// Words that checklists put before an everyday name, and that a user may leave out.
 const QUALIFIERS: [&str; 4] = ["Common ", "Eurasian ", "European ", "Northern "];
@@ -23,6 +31,8 @@ pub struct Entry {
     stem: &'static str,
     json: &'static str,
     head: Head,
+    /// From other recordings, which allow commercial use where its own do not.
+    second_voice: Option<Box<Entry>>,
 }
 
 /// What is listed of a preset, which is read without its syllables.
@@ -33,6 +43,12 @@ struct Head {
 }
 
 impl Entry {
+    fn new(stem: &'static str, json: &'static str, second_json: Option<&'static str>) -> Self {
+        let head = serde_json::from_str(json).expect("a test reads every built-in preset");
+        let second_voice = second_json.map(|json| Box::new(Self::new(stem, json, None)));
+        Self { stem, json, head, second_voice }
+    }
+
     /// Its name as a file, such as `parus-major`.
     pub fn stem(&self) -> &str {
         self.stem
@@ -46,6 +62,22 @@ impl Entry {
     /// The recordings that it was measured from, with their credits.
     pub fn sources(&self) -> &[Source] {
         &self.head.sources
+    }
+
+    /// The strictest terms among those of its recordings.
+    pub fn terms(&self) -> Terms {
+        self.sources().iter().map(Source::terms).max().unwrap_or(Terms::Free)
+    }
+
+    /// The voice of this species that comes only from recordings which allow commercial use: this
+    /// one, or a second one, or none.
+    pub fn commercial(&self) -> Option<&Self> {
+        self.second_voice.as_deref().or(self.terms().allow_commercial_use().then_some(self))
+    }
+
+    /// The commercial voice if that is wanted and there is one; or else this.
+    pub(crate) fn voice(&self, is_commercial: bool) -> &Self {
+        self.commercial().filter(|_| is_commercial).unwrap_or(self)
     }
 
     /// Its preset.
@@ -83,11 +115,7 @@ fn advice(suggestions: &[&str]) -> String {
 /// Every built-in species, in the order of their scientific names.
 pub fn entries() -> &'static [Entry] {
     static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
-        let entry = |&(stem, json): &(&'static str, &'static str)| {
-            let head = serde_json::from_str(json).expect("a test reads every built-in preset");
-            Entry { stem, json, head }
-        };
-        FILES.iter().map(entry).collect()
+        FILES.iter().map(|&(stem, json, second_json)| Entry::new(stem, json, second_json)).collect()
     });
     &ENTRIES
 }

@@ -62,6 +62,12 @@ fn a_scene_of_version_1_opens_and_sounds_the_same() {
         }
     }
 
+    // A named space follows the measurements. With the figures that it had, the sound is as recorded.
+    let text = fs::read_to_string(fixture.join("scene.toml")).unwrap();
+    let own = text.replace("\"forest\"", "{ like = 'forest', reverb_db = -9, decay_s = 1.4 }");
+    fs::write(dir.path().join("scene/own.toml"), own).unwrap();
+    render(&dir, "scene/own.toml --out x.wav", 0);
+
     // For each tenth of a second and each ear: the level, and that of the slope, which follows pitch.
     // A change of phase that no one could hear moves these by up to 1 dB, through the echo.
     let (spec, samples) = read_wav(dir.path().join("x.wav"));

@@ -48,6 +48,7 @@ static class UnityHost
             scene.SetBirdPosition(0, 1, 2, 4);
             scene.SetActivity(0);
             scene.SetRain(0);
+            scene.SetWind(0);
             scene.Trigger(0);
         }
         else

@@ -109,6 +109,7 @@ static void scenes(void) {
     FAILS(mimus_scene_set_bird_position(scene, 1, 0, 0, 0), INVALID_ARGUMENT, "no bird 1");
     FAILS(mimus_scene_set_activity(NULL, 1), NULL_POINTER, "`scene`");
     FAILS(mimus_scene_set_rain(NULL, 1), NULL_POINTER, "`scene`");
+    FAILS(mimus_scene_set_wind(NULL, 1), NULL_POINTER, "`scene`");
     FAILS(mimus_scene_trigger(NULL, 0), NULL_POINTER, "`scene`");
     FAILS(mimus_scene_trigger(scene, (uint32_t)-1), INVALID_ARGUMENT, "no bird");
     FAILS(mimus_scene_bird(NULL, 0, &bird), NULL_POINTER, "`scene`");
@@ -124,6 +125,7 @@ static void scenes(void) {
     OK(mimus_scene_set_bird_position(scene, 0, 2, 0, 0));
     OK(mimus_scene_set_activity(scene, 1e30f));
     OK(mimus_scene_set_rain(scene, -1));
+    OK(mimus_scene_set_wind(scene, -1));
     OK(mimus_scene_trigger(scene, 0));
     for (int n = 0; n < 4; n++) OK(mimus_scene_render(scene, samples, 1000, 2));
     float energy[2] = {0, 0};

@@ -138,6 +138,7 @@ namespace Mimus
 
         public void SetActivity(float activity) { lock (Gate) Native.Check(Native.mimus_scene_set_activity(Handle, activity)); }
         public void SetRain(float intensity) { lock (Gate) Native.Check(Native.mimus_scene_set_rain(Handle, intensity)); }
+        public void SetWind(float intensity) { lock (Gate) Native.Check(Native.mimus_scene_set_wind(Handle, intensity)); }
         public void Trigger(int bird) { lock (Gate) Native.Check(Native.mimus_scene_trigger(Handle, (uint)bird)); }
 
         protected override int Render(float[] data, UIntPtr frames, uint channels) =>
@@ -197,6 +198,8 @@ namespace Mimus
         internal static extern int mimus_scene_set_activity(IntPtr scene, float activity);
         [DllImport(Library, CallingConvention = C)]
         internal static extern int mimus_scene_set_rain(IntPtr scene, float intensity);
+        [DllImport(Library, CallingConvention = C)]
+        internal static extern int mimus_scene_set_wind(IntPtr scene, float intensity);
         [DllImport(Library, CallingConvention = C)]
         internal static extern int mimus_scene_trigger(IntPtr scene, uint bird);
         [DllImport(Library, CallingConvention = C)]

@@ -17,7 +17,7 @@ pub struct MimusScene {
     warnings: CString,
 }
 
-/// A preset or a SOFA file that a scene names.
+/// A preset, a WAV file or a SOFA file that a scene names.
 #[repr(C)]
 pub struct MimusFile {
     /// Its name as the scene writes it, in UTF-8, with a zero at its end.
@@ -155,6 +155,15 @@ unsafe fn steer(
     })
 }
 
+/// As [`steer`], for a setter of one value.
+unsafe fn set(scene: *mut MimusScene, value: f32, setter: fn(&mut Renderer, f32)) -> MimusStatus {
+    let change = |renderer: &mut Renderer| {
+        setter(renderer, value);
+        Ok(())
+    };
+    unsafe { steer(scene, &[value], change) }
+}
+
 fn index_of(bird: u32, renderer: &Renderer) -> Result<usize, MimusStatus> {
     let count = renderer.birds().len();
     if (bird as usize) < count {
@@ -205,11 +214,7 @@ pub unsafe extern "C" fn mimus_scene_set_activity(
     scene: *mut MimusScene,
     activity: f32,
 ) -> MimusStatus {
-    let set = |renderer: &mut Renderer| {
-        renderer.set_activity(activity);
-        Ok(())
-    };
-    unsafe { steer(scene, &[activity], set) }
+    unsafe { set(scene, activity, Renderer::set_activity) }
 }
 
 /// Sets the intensity of the scene's rain, from 0, dry, to 1, a downpour.
@@ -218,11 +223,16 @@ pub unsafe extern "C" fn mimus_scene_set_rain(
     scene: *mut MimusScene,
     intensity: f32,
 ) -> MimusStatus {
-    let set = |renderer: &mut Renderer| {
-        renderer.set_rain(intensity);
-        Ok(())
-    };
-    unsafe { steer(scene, &[intensity], set) }
+    unsafe { set(scene, intensity, Renderer::set_rain) }
+}
+
+/// Sets the intensity of the scene's wind, from 0, still, to 1, a gale.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mimus_scene_set_wind(
+    scene: *mut MimusScene,
+    intensity: f32,
+) -> MimusStatus {
+    unsafe { set(scene, intensity, Renderer::set_wind) }
 }
 
 /// Has a bird sing one song now. In the midst of a song, the new one follows as soon as that ends.

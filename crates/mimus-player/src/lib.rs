@@ -2,7 +2,7 @@
 //!
 //! A [`Preset`](preset::Preset) is a bird's voice, which the `mimus` command fits to a recording.
 //! A [`Voice`](sing::Voice) sings it, dry and in mono. With the feature `scenes`, the module `scene`
-//! plays many birds and rain in a moving soundscape.
+//! plays many birds, rain and wind in a moving soundscape.
 //!
 //! The crate opens no files, starts no threads and holds no species. Rendering never allocates.
 //!

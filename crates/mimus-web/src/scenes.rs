@@ -83,6 +83,13 @@ pub extern "C" fn add_rain(intensity: f64) -> bool {
     checked.map(|()| DRAFT.with_borrow_mut(|scene| scene.add_rain(intensity))).is_some()
 }
 
+/// Adds wind, of an intensity from 0 to 1.
+#[unsafe(no_mangle)]
+pub extern "C" fn add_wind(intensity: f64) -> bool {
+    let checked = or_reply(Check::within("wind", intensity, 0.0..=1.0));
+    checked.map(|()| DRAFT.with_borrow_mut(|scene| scene.set_wind(intensity))).is_some()
+}
+
 /// The sound of the scene that has been put together.
 #[unsafe(no_mangle)]
 pub extern "C" fn new_scene() -> Box<Sound> {
@@ -125,4 +132,10 @@ pub extern "C" fn set_activity(sound: &mut Sound, activity: f32) {
 #[unsafe(no_mangle)]
 pub extern "C" fn set_rain(sound: &mut Sound, intensity: f32) {
     steer(sound, |it| it.set_rain(intensity));
+}
+
+/// See [`Renderer::set_wind`].
+#[unsafe(no_mangle)]
+pub extern "C" fn set_wind(sound: &mut Sound, intensity: f32) {
+    steer(sound, |it| it.set_wind(intensity));
 }

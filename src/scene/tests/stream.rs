@@ -29,6 +29,8 @@ fn stems_sum_to_the_mix() {
     for setting in [
         "layout = 'binaural'\nspace = 'forest'",
         "layout = { ring = 3 }\nloop = true\nspace = 'field'",
+        "layout = 'ambisonic'\nspace.response = 'echo.wav'
+        sound = [{ file = 'stereo.wav' }, { file = 'noise.wav', position = [3, 1, 0] }]",
     ] {
         let world = Arc::new(World::new(&scene(&format!(
             "seconds = 2\nsample_rate = 22050\n{setting}\n{BUSY}"
@@ -134,6 +136,7 @@ fn a_caller_hushes_the_birds_and_the_rain_and_brings_them_back() {
     let mut renderer = Renderer::new(&scene(BUSY));
     renderer.set_activity(0.0);
     renderer.set_rain(0.0);
+    renderer.set_wind(0.0);
     assert_eq!(peak(&stream(&mut renderer, 1.0, 512)), 0.0);
     assert!(renderer.birds().all(|bird| !bird.singing));
     renderer.set_rain(1.0);

@@ -38,6 +38,30 @@ fn a_mistake_names_its_line_its_key_and_a_remedy() {
         ("[[birds]]\npreset = 'lost.json'", 2, "birds.preset", "lost.json"),
         ("birds = [{ chirp = {}, count = 2000 },\n{ chirp = {} }]", 2, "birds", "holds 2000"),
         ("[[rain]]\nintensity = 'drizle'", 2, "rain.intensity", "`drizzle`"),
+        ("[[wind]]\nintensity = 'breez'", 2, "wind.intensity", "`breeze`"),
+        ("[[wind]]\ngusts = 2", 2, "wind.gusts", "0 to 1"),
+        ("[[sound]]\ngain_db = 2", 1, "sound", "add `file`"),
+        ("[[sound]]\nfile = 'lost.wav'", 2, "sound.file", "lost.wav"),
+        ("[[sound]]\nfile = 'bird.json'", 2, "sound.file", "bird.json: "),
+        ("[[sound]]\nfile = 'silence.wav'", 2, "sound.file", "it is silent"),
+        ("[[sound]]\nfile = 'noise.wav'\nsnr_db = 3", 3, "sound.snr_db", "no birds"),
+        (
+            "birds.chirp = {}\n[[sound]]\nfile = 'noise.wav'\nsnr_db = 3\ngain_db = 1",
+            5,
+            "sound.gain_db",
+            "`snr_db` sets the level",
+        ),
+        ("[[birds]]\npreset = 'noise.wav'", 2, "birds.preset", "mimus fit"),
+        ("space.response = 'stereo.wav'", 1, "space.response", "give 1, or 4 in B-format"),
+        ("space = { response = 'echo.wav', decay_s = 1 }", 1, "space.decay_s", "holds the echo"),
+        ("space = { like = 'park', distance_m = 3 }", 1, "space.distance_m", "no `response`"),
+        ("space.scatter_db = -9", 1, "space.scatter_db", "[near, far]"),
+        (
+            "commercial = true\nbirds.preset = 'hoatzin'",
+            2,
+            "birds.preset",
+            "forbids commercial use",
+        ),
     ] {
         let error = try_scene(text).unwrap_err();
         assert_eq!((error.line(), error.key()), (Some(line), Some(key)), "{error}");
@@ -78,6 +102,9 @@ fn scenes_at_the_limits_give_finite_sound_of_the_right_length() {
             "",
             "space = { ground = 1, ground_hz = 24000, reverb_db = 20, decay_s = 0.2 }",
             "space = { ground = 1, ground_hz = 500 }",
+            "space = { like = 'gorge', scatter_db = [20, -60], decay_s = 0.2, damping_db_per_s = 100 }",
+            "space = { response = 'echo.wav', distance_m = 2000 }",
+            "space = { response = 'click.wav' }",
         ],
         &[
             "air = false\ndoppler = false",
@@ -88,6 +115,8 @@ fn scenes_at_the_limits_give_finite_sound_of_the_right_length() {
             "",
             "listener.path = [[0, 0, 0, 0], [0.1, 0, 0, -5.9], [0.2, 0, 0, 0]]",
             "rain = { size_m = [0, 0], position = [0, 0, 0], reflection = 0, leaf_hz = [200, 24000], growth = 2 }",
+            "wind = { intensity = 1, gusts = 1, leaf_hz = 10000 }",
+            "sound = [{ file = 'click.wav', position = [0, 0, 0] }, { file = 'stereo.wav', start_s = 0.005 }]",
         ],
         &[
             "[[birds]]\nchirp = { freq_hz = [20, 90000], seconds = 0.01, pause_s = 0, trill_depth = 1, trill_hz = 1000, harmonics = 64 }",
@@ -103,7 +132,7 @@ fn scenes_at_the_limits_give_finite_sound_of_the_right_length() {
         ],
     ];
     let mut random = random::seeded(2);
-    for _ in 0..40 {
+    for _ in 0..60 {
         let text = choices.map(|lines| *lines.choose(&mut random).unwrap()).join("\n");
         let (scene, take) = (scene(&text), Take::of(&text));
         assert_eq!(take.samples.len() as u64, scene.frames() * scene.channels() as u64, "{text}");

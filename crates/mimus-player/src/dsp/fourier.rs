@@ -1,4 +1,4 @@
-//! Fourier transforms of real signals, for designing filters.
+//! Fourier transforms of real signals.
 
 use std::sync::Arc;
 
@@ -42,6 +42,11 @@ impl Fourier {
         }
         self.0.process(&mut bins);
         bins.iter().map(|bin| bin.re / length as f32).collect()
+    }
+
+    /// Transforms `bins` in place without allocating. `scratch` is as long as they are.
+    pub(crate) fn transform(&self, bins: &mut [Complex32], scratch: &mut [Complex32]) {
+        self.0.process_with_scratch(bins, scratch);
     }
 
     /// The spectrum of least delay with these gains, by folding the cepstrum onto its causal half.

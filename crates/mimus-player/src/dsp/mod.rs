@@ -11,6 +11,8 @@ pub mod sine;
 #[cfg(test)]
 pub(crate) mod spectrum;
 pub mod stats;
+#[cfg(feature = "scenes")]
+pub mod waveform;
 
 /// The amplitude ratio of a level in decibels.
 #[inline]

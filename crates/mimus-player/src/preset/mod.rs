@@ -51,7 +51,7 @@ pub(crate) use songbook::{
 pub use songbook::{Notes, Placement, Rendition, Rule, Song, Songbook, Spread, SyllableType};
 #[doc(hidden)]
 pub use songbook::{Placed, SONG_GAP_S, type_name};
-pub use source::{Source, Species, Terms};
+pub use source::{Source, Species, Terms, check_commercial};
 #[doc(hidden)]
 pub use syllable::{Repeat, Syllable};
 

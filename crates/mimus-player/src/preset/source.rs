@@ -133,6 +133,22 @@ impl Source {
     }
 }
 
+/// Refuses recordings unless each is known to allow commercial use, and says what would be right.
+#[doc(hidden)]
+pub fn check_commercial(sources: &[Source]) -> Result<(), String> {
+    let Some(source) = sources.iter().max_by_key(|source| source.terms()) else { return Ok(()) };
+    let problem = match source.terms() {
+        terms if terms.allow_commercial_use() => return Ok(()),
+        Terms::NonCommercial => {
+            "forbids commercial use; choose from `mimus list --commercial`, or fit a recording that allows it"
+        }
+        _ => {
+            "is not known to allow commercial use; if the rights are yours, set its `licence` to \"own\" in the preset"
+        }
+    };
+    Err(format!("its recording ({}) {problem}", source.credit()))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -68,11 +68,11 @@ impl Bird {
                 starts_s: VecDeque::with_capacity(MAX_STARTS),
                 in_song: false,
                 clock: Clock { sung_s: [sung_s; 2], heard_s: [heard_s; 2] },
-                labeller: labels.then(|| Labeller::new(index)),
+                labeller: labels.then(|| Labeller::new(index, world)),
             },
             synth: Synth::new(world.scene.sample_rate),
             sound: [0.0; HOP],
-            emitter: Emitter::new(&world.stage),
+            emitter: Emitter::new(&world.stage, world.echo_seed(index)),
             follower: None,
             place: world.place(index, sung_s),
             travel_s: heard_s - sung_s,
@@ -107,6 +107,10 @@ impl MixerInput for Bird {
         let sound = &mut self.sound;
         let sounded =
             self.synth.render_between(&mut self.score, clock.sung_s, sound.as_chunks_mut().0);
+        let mut labeller = self.score.labeller.as_mut().filter(|_| !cfg!(web_module));
+        if let Some(labeller) = &mut labeller {
+            labeller.follow(&clock, self.place, &tick.listener, bus);
+        }
         self.emitter.render(
             &world.stage,
             sounded.then_some(sound),
@@ -114,8 +118,8 @@ impl MixerInput for Bird {
             &tick.listener,
             bus,
         );
-        if let Some(labeller) = &mut self.score.labeller {
-            labeller.follow(&clock, self.place, &tick.listener);
+        if let Some(labeller) = labeller {
+            labeller.measure(tick.frame, bus);
         }
     }
 }
@@ -133,7 +137,7 @@ impl BirdScore {
         self.in_song = !self.source.is_between_songs();
         cue.variation.gain *= self.gain;
         self.announce(EventKind::Syllable(cue.syllable), cue.span_s(self.syllable(cue.syllable)));
-        if let Some(labeller) = &mut self.labeller {
+        if let Some(labeller) = self.labeller.as_mut().filter(|_| !cfg!(web_module)) {
             labeller.cue(&cue, self.source.syllable(cue.syllable));
         }
         Some(cue)

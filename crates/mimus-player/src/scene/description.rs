@@ -6,6 +6,7 @@ use super::SceneError;
 use super::chirp::Chirp;
 use super::motion::Motion;
 use super::track::Track;
+use crate::dsp::waveform::Waveform;
 use crate::preset::{Check, MAX_SECONDS};
 use crate::sing::{Controls, Repertoire};
 use crate::spatial::{Acoustics, Air, Array, Attenuation, Head, Layout, Panning, Point, Space};
@@ -26,7 +27,7 @@ pub const LAYOUTS: [(&str, MakeLayout); 5] = [
     ("ring", || Layout::Array(Array::ring(8, 0.1))),
 ];
 
-/// Birds, rain, a place and a listener. Cloning one is cheap, because presets are shared.
+/// Birds, weather, recordings, a place and a listener. Cloning one is cheap, because presets are shared.
 #[derive(Clone, Debug)]
 pub struct Scene {
     #[doc(hidden)]
@@ -48,6 +49,8 @@ pub struct Scene {
     #[doc(hidden)]
     pub groups: Vec<BirdGroup>,
     pub(super) rains: Vec<Rain>,
+    pub(super) winds: Vec<Wind>,
+    pub(super) playbacks: Vec<Playback>,
     pub(super) warnings: Vec<SceneError>,
 
     // The rest is about files; a stream has no end and no known peak.
@@ -140,6 +143,56 @@ impl Default for Rain {
     }
 }
 
+/// A `[[wind]]` table.
+#[derive(Clone, Debug)]
+pub(super) struct Wind {
+    /// Its mean speed, from 0, still, to 1, a gale.
+    pub intensity: Track<1>,
+    /// How far the speed strays from that, from 0 to 1.
+    pub gusts: f64,
+    /// The azimuth from which gusts arrive first.
+    pub from_deg: f64,
+    /// Where the rustle of the leaves is strongest.
+    pub leaf_hz: f32,
+    pub gain_db: f32,
+}
+
+impl Wind {
+    pub(super) const INTENSITIES: [(&str, f64); 4] =
+        [("calm", 0.12), ("breeze", Scene::BREEZE), ("strong", 0.6), ("gale", 1.0)];
+}
+
+impl Default for Wind {
+    fn default() -> Self {
+        let intensity = Track::steady([Scene::BREEZE]);
+        Self { intensity, gusts: 0.5, from_deg: 90.0, leaf_hz: 3500.0, gain_db: 0.0 }
+    }
+}
+
+/// A `[[sound]]` table.
+#[derive(Clone, Debug)]
+pub(super) struct Playback {
+    pub name: String,
+    pub waveform: Waveform,
+    /// Without one it is a background.
+    pub path: Option<Track<3>>,
+    pub gain_db: f32,
+    /// The birds' ratio to it, until that has been turned into a gain.
+    pub snr_db: Option<f32>,
+    pub start_s: f64,
+    pub repeats: bool,
+}
+
+impl Playback {
+    /// Resamples it, and mixes it down unless it is a background that has these channels or B-format.
+    pub(super) fn fit_to(&mut self, channels: usize, sample_rate: u32) {
+        if self.path.is_some() || ![channels, 4].contains(&self.waveform.channels().len()) {
+            self.waveform = self.waveform.mono();
+        }
+        self.waveform = self.waveform.at_rate(sample_rate);
+    }
+}
+
 /// What a bird does about its neighbours' songs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum NeighbourRule {
@@ -184,6 +237,9 @@ impl Scene {
     pub const SECONDS: RangeInclusive<f64> = 0.01..=MAX_SECONDS;
     #[doc(hidden)]
     pub const SAMPLE_RATE: RangeInclusive<u32> = 8000..=192_000;
+    /// The intensity of a wind that fills the silence between songs and masks none.
+    #[doc(hidden)]
+    pub const BREEZE: f64 = 0.25;
 
     /// Silence, with the defaults of a scene file.
     #[doc(hidden)]
@@ -194,6 +250,7 @@ impl Scene {
             acoustics: Acoustics {
                 layout: Layout::Stereo(Panning::EqualPower),
                 space: Space::NONE,
+                response: None,
                 attenuation: Attenuation::Inverse,
                 air: Some(Air::default()),
             },
@@ -205,6 +262,8 @@ impl Scene {
             listener_yaw_deg: Track::steady([0.0]),
             groups: Vec::new(),
             rains: Vec::new(),
+            winds: Vec::new(),
+            playbacks: Vec::new(),
             warnings: Vec::new(),
             seconds: 20.0,
             looped: false,
@@ -256,6 +315,27 @@ impl Scene {
     #[doc(hidden)]
     pub fn add_rain(&mut self, intensity: f64) {
         self.rains.push(Rain { intensity: Track::steady([intensity]), ..Rain::default() });
+    }
+
+    /// Gives each wind this steady intensity, and adds the default wind if there is none.
+    #[doc(hidden)]
+    pub fn set_wind(&mut self, intensity: f64) {
+        if self.winds.is_empty() {
+            self.winds.push(Wind::default());
+        }
+        self.winds.iter_mut().for_each(|wind| wind.intensity = Track::steady([intensity]));
+    }
+
+    /// Takes away all wind, and its stems.
+    #[doc(hidden)]
+    pub fn remove_wind(&mut self) {
+        self.winds.clear();
+    }
+
+    /// The names of the recordings whose `snr_db` is still to be turned into a gain.
+    #[doc(hidden)]
+    pub fn unbalanced(&self) -> impl Iterator<Item = &str> {
+        self.playbacks.iter().filter(|it| it.snr_db.is_some()).map(|it| it.name.as_str())
     }
 
     /// The keys of its text that have no effect, each with its line and the reason.

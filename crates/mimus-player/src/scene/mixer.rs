@@ -14,14 +14,16 @@ pub type Threads = fn(&mut [Box<dyn FnMut() + Send + '_>]);
 /// What all sources need to know of one hop.
 #[derive(Clone, Copy)]
 pub(super) struct Tick {
-    /// When the listener hears its start and its end.
+    /// How many frames of the output come before it.
+    pub frame: u64,
+    /// When the listener hears the start and the end of what an emitter is given in it.
     pub heard_s: [f64; 2],
     /// At its end.
     pub listener: Viewpoint,
 }
 
 pub(super) trait MixerInput: Send {
-    /// Adds one hop to `bus`: the channels, then the reverberation's input.
+    /// Adds one hop to the hops of a bus.
     fn render(&mut self, world: &World, tick: &Tick, bus: &mut [Hop]);
 }
 
@@ -44,6 +46,9 @@ impl<S: MixerInput> Mixer<S> {
 
     /// Adds a hop for each tick to `mix`, which is as long as the bus that it was made with.
     pub(super) fn render(&mut self, world: &World, ticks: &[Tick], mix: &mut [Hop]) {
+        if self.sources.is_empty() {
+            return;
+        }
         let width = mix.len() / ticks.len();
         let play = |section: &mut [S], bus: &mut [Hop]| {
             bus.fill([0.0; HOP]);

@@ -1,6 +1,6 @@
 //! Soundscapes: who sings when and where, and what a listener hears of it.
 //!
-//! A [`Scene`] describes birds, rain, a place and a listener. A [`Renderer`] plays it for ever, into
+//! A [`Scene`] describes birds, weather, recordings, a place and a listener. A [`Renderer`] plays it for ever, into
 //! buffers of any size, and is safe to call from an audio thread. `docs/scenes.md` lists the keys.
 //!
 //! ```
@@ -36,11 +36,14 @@ mod live;
 mod mixer;
 mod motion;
 mod parse;
+mod playback;
 mod rain;
 mod renderer;
 mod scheduler;
+mod setup;
 mod source;
 mod track;
+mod wind;
 mod world;
 
 pub use description::Scene;

@@ -60,7 +60,8 @@ impl Patch {
     /// All the patches of one wall.
     pub(super) fn wall(world: &World, rain: usize, until_s: f64) -> impl Iterator<Item = Self> {
         let wall = &world.scene.rains[rain];
-        let mut random = random::seeded(random::split(world.seed(Seed::Rain), rain as u64));
+        let seed = random::split(world.seed(Seed::Rain), rain as u64);
+        let mut random = random::seeded(seed);
         let across = Point::polar(wall.position.azimuth_deg() + 90.0, 0.0, wall.size_m[0]);
         let up = Point::new(0.0, 0.0, wall.size_m[1]);
         (0..PATCHES[0] * PATCHES[1]).map(move |index| {
@@ -79,7 +80,7 @@ impl Patch {
             Self {
                 rain,
                 place,
-                emitter: Emitter::new(&world.stage),
+                emitter: Emitter::new(&world.stage, random::split(seed, index as u64)),
                 ringing: vec![0.0; HOP + sounds.iter().flatten().map(Vec::len).max().unwrap_or(0)],
                 audible: 0,
                 sounds,

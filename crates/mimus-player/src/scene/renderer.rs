@@ -6,16 +6,18 @@ use std::sync::Arc;
 
 use super::bird::Bird;
 use super::live::{Follower, checked_numbers};
-use super::mixer::{Mixer, Threads, Tick};
+use super::mixer::{Mixer, MixerInput, Threads, Tick};
+use super::playback::PlaybackSource;
 use super::rain::Patch;
 use super::scheduler::Scheduler;
-use super::{AsScene, BirdState, Labeller, Pose, Scene, World};
+use super::wind::WindSource;
+use super::{BirdState, Labeller, Pose, World};
 use crate::dsp::db_to_gain;
 use crate::sing::activity::MAX_ACTIVITY;
 use crate::sing::{Event, Events};
-use crate::spatial::{HOP, Hop, Point, Reverb, Viewpoint};
+use crate::spatial::{Bus, HOP, Hop, Point, SharedEcho, Viewpoint};
 
-/// Plays a [`Scene`] for ever.
+/// Plays a [`Scene`](super::Scene) for ever.
 ///
 /// Make it on any thread, and send it to the audio thread. After [`new`](Self::new), no method
 /// allocates, locks, waits or panics, and the sizes of the buffers do not change the sound.
@@ -29,7 +31,9 @@ pub struct Renderer {
     cast: Range<usize>,
     birds: Mixer<Bird>,
     leaves: Mixer<Patch>,
-    reverb: Option<Reverb>,
+    winds: Vec<WindSource>,
+    playbacks: Vec<PlaybackSource>,
+    echo: SharedEcho,
     /// These take over from the scene's listener, once a caller has set a pose.
     follower: Option<Follower>,
     angles_deg: [f64; 3],
@@ -44,10 +48,10 @@ pub struct Renderer {
 }
 
 /// What a renderer plays, and how.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Setup {
-    /// Plays only this one of the world's stems.
-    pub solo: Option<usize>,
+    /// Which of the world's stems it plays.
+    pub stems: Range<usize>,
     /// The hops in a batch.
     pub hops: usize,
     pub threads: Option<Threads>,
@@ -56,32 +60,30 @@ pub struct Setup {
 }
 
 impl Renderer {
-    /// Sets up the scene's birds and filters, which takes some milliseconds.
-    pub fn new(scene: &impl AsScene) -> Self {
-        let world = World::new(&Scene { looped: false, ..scene.as_scene().clone() });
-        Self::with(Arc::new(world), Setup { solo: None, hops: 1, threads: None, labels: false })
-    }
-
     #[doc(hidden)]
-    pub fn with(world: Arc<World>, Setup { solo, hops, threads, labels }: Setup) -> Self {
-        let (birds, channels) = (world.members.len(), world.scene.channels());
-        let stems = solo.map_or(0..birds + world.scene.rains.len(), |stem| stem..stem + 1);
-        let cast = stems.start.min(birds)..stems.end.min(birds);
-        let walls = stems.filter_map(|stem| stem.checked_sub(birds));
-        let until_s = world.loop_s().unwrap_or(f64::MAX);
+    pub fn with(world: Arc<World>, Setup { stems, hops, threads, labels }: Setup) -> Self {
+        // Those of each kind that it plays, counted within that kind.
+        let [cast, walls, winds, playbacks] = world.stem_ranges().map(|kind| {
+            let within = |stem: usize| stem.clamp(kind.start, kind.end) - kind.start;
+            within(stems.start)..within(stems.end)
+        });
+        let (channels, until_s) = (world.scene.channels(), world.loop_s().unwrap_or(f64::MAX));
         let leaves = walls.flat_map(|rain| Patch::wall(&world, rain, until_s));
         let singers = cast.clone().map(|bird| Bird::new(&world, bird, labels));
-        let mix = vec![[0.0; HOP]; hops * (channels + 1)];
+        let playbacks = playbacks.filter(|_| !cfg!(web_module));
+        let mix = vec![[0.0; HOP]; hops * Bus::width(channels)];
         Self {
             scheduler: Scheduler::new(&world),
             birds: Mixer::new(singers.collect(), &mix, threads),
             leaves: Mixer::new(leaves.collect(), &mix, threads),
             cast,
-            reverb: Reverb::new(&world.stage),
+            winds: winds.map(|wind| WindSource::new(&world, wind)).collect(),
+            playbacks: playbacks.map(|playback| PlaybackSource::new(&world, playback)).collect(),
+            echo: SharedEcho::new(&world.stage),
             follower: None,
             angles_deg: [0.0; 3],
             hops: 0,
-            ticks: vec![Tick { heard_s: [0.0; 2], listener: world.listener(0.0) }; hops],
+            ticks: vec![Tick { frame: 0, heard_s: [0.0; 2], listener: world.listener(0.0) }; hops],
             mix,
             batch: vec![0.0; hops * HOP * channels],
             taken: hops * HOP * channels,
@@ -155,6 +157,15 @@ impl Renderer {
         }
     }
 
+    /// Sets the intensity of each `[[wind]]` of the scene, from 0, still, to 1, a gale. The leaves
+    /// follow within about a second.
+    pub fn set_wind(&mut self, intensity: f32) {
+        if !intensity.is_nan() {
+            let intensity = Some(f64::from(intensity).clamp(0.0, 1.0));
+            self.winds.iter_mut().for_each(|wind| wind.intensity = intensity);
+        }
+    }
+
     /// Has a bird sing one song now, whatever its activity, its neighbours and `most_at_once`. In the
     /// midst of a song, the new one follows as soon as that ends. A bird that is not there is ignored.
     pub fn trigger(&mut self, bird: usize) {
@@ -191,10 +202,10 @@ impl Renderer {
         self.birds.sources.iter_mut().filter_map(|bird| bird.score.labeller.as_mut())
     }
 
-    /// Whether the reverberation has died away.
+    /// Whether the shared echo has died away.
     #[doc(hidden)]
     pub fn is_dry(&self) -> bool {
-        self.reverb.as_ref().is_none_or(Reverb::is_silent)
+        self.echo.is_silent()
     }
 
     /// Makes the next batch, and returns it.
@@ -209,7 +220,7 @@ impl Renderer {
                 }
                 None => world.listener(heard_s[1]),
             };
-            *tick = Tick { heard_s, listener };
+            *tick = Tick { frame: self.hops * HOP as u64, heard_s, listener };
             self.hops += 1;
         }
         self.scheduler.schedule(world, world.hop_s(self.hops), |bird, start_s| {
@@ -227,12 +238,13 @@ impl Renderer {
         }
 
         let (channels, gain) = (world.scene.channels(), db_to_gain(world.scene.gain_db));
-        for (bus, out) in
-            self.mix.chunks_mut(channels + 1).zip(self.batch.chunks_mut(HOP * channels))
-        {
-            if let Some(reverb) = &mut self.reverb {
-                reverb.render(&world.stage, bus);
+        let buses = self.mix.chunks_mut(Bus::width(channels)).zip(&self.ticks);
+        for ((bus, tick), out) in buses.zip(self.batch.chunks_mut(HOP * channels)) {
+            self.winds.iter_mut().for_each(|wind| wind.render(world, tick, bus));
+            for playback in self.playbacks.iter_mut().filter(|_| !cfg!(web_module)) {
+                playback.render(world, tick, bus);
             }
+            self.echo.render(&world.stage, &tick.listener, bus);
             for (channel, hop) in bus[..channels].iter().enumerate() {
                 let frames = out.chunks_exact_mut(channels);
                 frames.zip(hop).for_each(|(frame, sample)| frame[channel] = gain * sample);

@@ -17,12 +17,17 @@ const PERCH_ELEVATION_DEG: Range<f64> = 0.0..30.0;
 /// No tree is higher.
 const MAX_PERCH_M: f64 = 25.0;
 
+/// Wind and recordings cross from their end to their start in this time, which is too short to hear.
+pub(super) const CROSSFADE_S: f64 = 0.02;
+
 /// The parts of the scene's seed.
 #[derive(Clone, Copy)]
 pub(super) enum Seed {
     Birds,
     Scheduler,
     Rain,
+    Wind,
+    Playbacks,
 }
 
 /// What every rendering of a scene shares, and none changes.
@@ -49,6 +54,9 @@ impl World {
         let stage = Stage::new(&scene.acoustics, scene.sample_rate);
         let s_per_m = if scene.doppler { 1.0 / stage.speed_of_sound() } else { 0.0 };
         let mut world = Self { scene: scene.clone(), members: Vec::new(), stage, s_per_m };
+        for playback in world.scene.playbacks.iter_mut().filter(|_| !cfg!(web_module)) {
+            playback.fit_to(scene.channels(), scene.sample_rate);
+        }
         let (birds_seed, mut numbers) = (world.seed(Seed::Birds), HashMap::new());
         let first_deg = random::seeded(birds_seed).random_range(0.0..360.0);
         for (index, group) in scene.groups.iter().enumerate() {
@@ -91,6 +99,11 @@ impl World {
         SongSource::new(&self.group(bird).voice, self.members[bird].seed)
     }
 
+    /// Chooses a bird's early echo.
+    pub(super) fn echo_seed(&self, bird: usize) -> u64 {
+        !self.members[bird].seed
+    }
+
     /// The first syllable that a bird sings, and how.
     pub fn first_syllable(&self, bird: usize) -> Option<(Syllable, Variation)> {
         let mut source = self.source(bird);
@@ -98,13 +111,46 @@ impl World {
         Some((source.syllable(cue.syllable).clone(), cue.variation))
     }
 
-    /// The name of each stem: the birds, and then the walls of leaves.
+    /// The name of each stem.
     pub fn stems(&self) -> impl Iterator<Item = String> {
         let rains = (1..=self.scene.rains.len()).map(|number| format!("Rain {number}"));
-        self.members.iter().map(|member| member.name.clone()).chain(rains)
+        let winds = (1..=self.scene.winds.len()).map(|number| format!("Wind {number}"));
+        let playbacks = self.scene.playbacks.iter().map(|playback| playback.name.clone());
+        self.members
+            .iter()
+            .map(|member| member.name.clone())
+            .chain(rains)
+            .chain(winds)
+            .chain(playbacks)
     }
 
-    /// The length of the loop that the songs and the rain fill, and after which they stop.
+    /// Which of the stems are the birds, the walls of leaves, the winds and the recordings.
+    pub fn stem_ranges(&self) -> [Range<usize>; 4] {
+        let (Scene { rains, winds, playbacks, .. }, mut end) = (&self.scene, 0);
+        [self.members.len(), rains.len(), winds.len(), playbacks.len()].map(|count| {
+            end += count;
+            end - count..end
+        })
+    }
+
+    pub fn all_stems(&self) -> Range<usize> {
+        0..self.stem_ranges()[3].end
+    }
+
+    /// Those that are not birds.
+    pub fn background_stems(&self) -> Range<usize> {
+        self.members.len()..self.all_stems().end
+    }
+
+    /// The gain, at a frame of the output, of a steady sound that fades in. In a loop it fades out
+    /// just after the end, which is added to the start: the two powers then sum to 1.
+    pub(super) fn fade(&self, frame: u64) -> f32 {
+        let rise = frame as f64 / f64::from(self.scene.sample_rate) / CROSSFADE_S;
+        let fall = self.loop_s().map_or(1.0, |loop_s| 1.0 + loop_s / CROSSFADE_S - rise);
+        rise.min(fall).clamp(0.0, 1.0).sqrt() as f32
+    }
+
+    /// The length of the loop that the sources fill, and after which they stop.
     pub(super) fn loop_s(&self) -> Option<f64> {
         self.scene.looped.then(|| self.scene.frames() as f64 / f64::from(self.scene.sample_rate))
     }

@@ -1,44 +1,52 @@
-//! The ways from one source to the listener: straight, off the ground, and through the reverberation.
+//! The ways from one source to the listener: straight, off the ground and the trunks, and into the shared echo.
 
 use multiversion::multiversion;
 
 use super::air::Absorber;
 use super::layout::{Panner, Rig};
 use super::line::{DelayLine, Fader, add_ramped};
-use super::{HOP, Hop, Point, Space, Stage, Viewpoint};
+use super::scatter::Scatter;
+use super::{Bus, HOP, Hop, Point, Space, Stage, Viewpoint};
 use crate::dsp::sine::{QUARTER, phase_of, sine};
 
 /// A reflection fades away as its detour nears this, which takes both ends 10 m or more off the ground.
 const MAX_DETOUR_M: f64 = 20.0;
-/// The distance at which a space states the level of its reverberation.
-const REVERB_AT_M: f64 = 10.0;
 
 /// Carries one source's sound to the channels. It allocates only when it is made.
 pub struct Emitter {
     air: Option<Absorber>,
     direct: Panner,
+    /// The past, for the ground and the trunks.
+    line: Option<DelayLine>,
     ground: Option<Ground>,
-    /// The gain into the reverberation, at the end of the last hop.
+    scatter: Option<Scatter>,
+    /// The gain into the echo at the end of the last hop, and that against the direct sound's.
     send: f32,
+    send_share: f32,
     /// For how many hops its filters ring, and how many of those are left.
     ring_hops: usize,
     ringing: usize,
 }
 
 impl Emitter {
-    pub fn new(stage: &Stage) -> Self {
-        let memory = 2 * stage.air_latency() + Ground::memory(stage) + stage.rig.memory();
+    /// `seed` chooses its early echo.
+    pub fn new(stage: &Stage, seed: u64) -> Self {
+        let past = Ground::memory(stage).max(Scatter::memory(stage));
+        let memory = 2 * stage.air_latency() + past + stage.rig.memory();
         Self {
             air: stage.absorption.as_ref().map(Absorber::new),
             direct: Panner::new(&stage.rig),
+            line: (past > 0).then(|| DelayLine::new(past)),
             ground: (stage.space.ground > 0.0).then(|| Ground::new(stage)),
+            scatter: Scatter::new(stage, seed),
             send: 0.0,
+            send_share: 0.0,
             ring_hops: 1 + memory.div_ceil(HOP),
             ringing: 0,
         }
     }
 
-    /// Adds the next hop of a source at `place` to `bus`: the channels, then the reverberation's input.
+    /// Adds the next hop of a source at `place` to the hops of a bus.
     ///
     /// A silent source passes no sound, and soon costs nothing.
     #[inline]
@@ -68,7 +76,7 @@ fn carry(
     glide: bool,
     bus: &mut [Hop],
 ) {
-    let (reverb, out) = bus.split_last_mut().expect("a bus ends with the reverberation's input");
+    let mut bus = Bus::of(bus);
     let seen = listener.sees(place);
     let distance_m = seen.length();
     let mut sound = sound;
@@ -76,35 +84,42 @@ fn carry(
         sound = air.process(table, sound, distance_m);
     }
     let gain = stage.attenuation.gain(distance_m);
-    let mut grounded;
-    if let Some(ground) = &mut emitter.ground {
-        let (reflection, image, image_gain) = ground.reflect(stage, sound, place, listener, glide);
-        grounded = *ground.line.delayed(stage.ground_latency());
+    // The values at the start and the end of this hop.
+    let step = |last: &mut f32, now: f32| {
+        let before = std::mem::replace(last, now);
+        [if glide { before } else { now }, now]
+    };
+
+    // All that arrives from the source's own direction.
+    let mut direct = *sound;
+    if let Some(line) = &mut emitter.line {
+        line.push(sound);
+        direct = *line.delayed(stage.ground_latency());
+    }
+    if let (Some(ground), Some(line)) = (&mut emitter.ground, &emitter.line) {
+        let (reflection, image, image_gain) = ground.reflect(stage, line, place, listener, glide);
         if let Some(panner) = &mut ground.panner {
-            panner.render(&stage.rig, &reflection, (image, image_gain), glide, out);
+            panner.render(&stage.rig, &reflection, (image, image_gain), glide, bus.channels);
         } else {
-            let before = std::mem::replace(&mut ground.share, image_gain / gain);
-            add_ramped(
-                &mut grounded,
-                &reflection,
-                if glide { before } else { ground.share },
-                ground.share,
-            );
+            let [from, to] = step(&mut ground.share, image_gain / gain);
+            add_ramped(&mut direct, &reflection, from, to);
         }
-        sound = &grounded;
     }
-    emitter.direct.render(&stage.rig, sound, (seen, gain), glide, out);
-    if stage.space.reverb_db.is_some() {
+    if let Some(echo_at_m) = stage.echo_at_m() {
         // Among trees, scattered sound loses about 3 dB as the distance doubles, and direct sound 6.
-        let send = (gain * stage.attenuation.gain(REVERB_AT_M)).sqrt();
-        add_ramped(reverb, sound, if glide { emitter.send } else { send }, send);
-        emitter.send = send;
+        let send = step(&mut emitter.send, (gain * stage.attenuation.gain(echo_at_m)).sqrt());
+        add_ramped(bus.send, &direct, send[0], send[1]);
+        if let (Some(scatter), Some(line)) = (&mut emitter.scatter, &emitter.line) {
+            let near = scatter.render(line, place - listener.position, send, glide, &mut bus);
+            let [from, to] = step(&mut emitter.send_share, send[1] / gain);
+            add_ramped(&mut direct, &near, from, to);
+        }
     }
+    emitter.direct.render(&stage.rig, &direct, (seen, gain), glide, bus.channels);
 }
 
 /// The source's mirror image below the ground.
 struct Ground {
-    line: DelayLine,
     filter: Fader,
     /// In samples, as the filter has it.
     detour: f64,
@@ -117,7 +132,6 @@ struct Ground {
 impl Ground {
     fn new(stage: &Stage) -> Self {
         Self {
-            line: DelayLine::new(Self::memory(stage)),
             filter: Fader::new(2 * stage.ground_latency() + 1),
             detour: f64::INFINITY,
             panner: (!matches!(stage.rig, Rig::Ears(_))).then(|| Panner::new(&stage.rig)),
@@ -130,17 +144,16 @@ impl Ground {
         if stage.space.ground > 0.0 { longest as usize + 2 * stage.ground_latency() + 2 } else { 0 }
     }
 
-    /// Takes in a hop. Returns its reflection, where on the listener's axes that comes from, and its gain.
+    /// The reflection of the line's latest hop, where on the listener's axes that comes from, and its gain.
     #[inline(always)]
     fn reflect(
         &mut self,
         stage: &Stage,
-        sound: &Hop,
+        line: &DelayLine,
         place: Point,
         listener: &Viewpoint,
         glide: bool,
     ) -> (Hop, Point, f32) {
-        self.line.push(sound);
         let Point([x, y, z]) = place;
         let image = listener.sees(Point::new(x, y, 2.0 * Space::GROUND_Z_M - z));
         let detour_m = image.length() - (place - listener.position).length();
@@ -160,6 +173,6 @@ impl Ground {
         }
         let fade = (10.0 * (1.0 - detour_m / MAX_DETOUR_M)).min(1.0) as f32;
         let gain = fade * stage.space.ground * stage.attenuation.gain(image.length());
-        (self.filter.read(&self.line), image, gain)
+        (self.filter.read(line), image, gain)
     }
 }

@@ -103,6 +103,9 @@ impl Rig {
     }
 }
 
+/// A source this far away has plane waves over any array.
+pub(super) const FAR_M: f64 = 1e6;
+
 /// One path of sound into a [`Rig`].
 pub(super) enum Panner {
     /// The gains at the end of the last hop.

@@ -1,7 +1,12 @@
 //! The recent past of a signal, and filters that read it a hop at a time.
 
+use multiversion::multiversion;
+
 use super::{HOP, Hop};
 use crate::dsp::ramp::shares;
+
+/// As many sums as stay in vector registers.
+const RUN: usize = if cfg!(target_arch = "wasm32") { 16 } else { 64 };
 
 /// A delay line whose past is always one slice, so that filters vectorise.
 pub(super) struct DelayLine {
@@ -54,40 +59,67 @@ impl DelayLine {
     pub(super) fn filter_into(&self, delay: usize, taps: &[f32], out: &mut Hop) {
         convolve(self.window(delay, taps.len()), taps, out);
     }
+
+    /// The sum of the latest hop at each of the `delays`, with its gain.
+    #[inline(always)]
+    pub(super) fn echoed(&self, delays: &[usize], gains: &[f32]) -> Hop {
+        let mut out = [0.0; HOP];
+        sum_delayed(&self.samples[..self.end], delays, gains, &mut out);
+        out
+    }
 }
 
-#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
-#[multiversion::multiversion(targets("x86_64+avx2+fma"))]
+#[multiversion(targets("x86_64+avx2+fma"))]
 fn convolve(window: &[f32], taps: &[f32], out: &mut Hop) {
-    /// As many sums as stay in vector registers.
-    const RUN: usize = 64;
     for (run, out) in out.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
         let mut sums = [0.0; RUN];
-        for (tap, past) in taps.iter().rev().zip(window[run * RUN..].array_windows::<RUN>()) {
-            for n in 0..RUN {
-                sums[n] += tap * past[n];
-            }
+        for (&tap, past) in taps.iter().rev().zip(window[run * RUN..].array_windows::<RUN>()) {
+            add_scaled(&mut sums, past, tap);
         }
         *out = sums;
     }
 }
 
-/// The same sums in the same order. A module that is built for size gets no vectors unless it names them.
+/// Sums the hops that end `delays` before the end of `past`, each at its gain.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn sum_delayed(past: &[f32], delays: &[usize], gains: &[f32], out: &mut Hop) {
+    for (run, out) in out.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
+        let (mut sums, start) = ([0.0; RUN], past.len() - HOP + run * RUN);
+        for (&gain, delay) in gains.iter().zip(delays) {
+            let late = past[start - delay..].first_chunk().expect("a run lies within a hop");
+            add_scaled(&mut sums, late, gain);
+        }
+        *out = sums;
+    }
+}
+
+#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
+#[inline(always)]
+fn add_scaled(sums: &mut [f32; RUN], samples: &[f32; RUN], gain: f32) {
+    for n in 0..RUN {
+        sums[n] += gain * samples[n];
+    }
+}
+
+/// The same sums. A module that is built for size gets no vectors unless it names them.
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-fn convolve(window: &[f32], taps: &[f32], out: &mut Hop) {
+#[inline(always)]
+fn add_scaled(sums: &mut [f32; RUN], samples: &[f32; RUN], gain: f32) {
     use std::arch::wasm32::{f32x4_add, f32x4_mul, f32x4_splat, v128};
     use std::mem::transmute;
 
-    const RUN: usize = 16;
-    for (run, out) in out.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
-        let mut sums = [f32x4_splat(0.0); 4];
-        for (&tap, past) in taps.iter().rev().zip(window[run * RUN..].array_windows::<RUN>()) {
-            // SAFETY: here and below, both types are 64 bytes of which any value is valid.
-            let past = unsafe { transmute::<[f32; RUN], [v128; 4]>(*past) };
-            let add = |n: usize| f32x4_add(sums[n], f32x4_mul(f32x4_splat(tap), past[n]));
-            sums = [add(0), add(1), add(2), add(3)];
-        }
-        *out = unsafe { transmute::<[v128; 4], [f32; RUN]>(sums) };
+    // SAFETY: here and below, both types are 64 bytes of which any value is valid.
+    let vectors = |run: [f32; RUN]| unsafe { transmute::<[f32; RUN], [v128; 4]>(run) };
+    let (before, samples) = (vectors(*sums), vectors(*samples));
+    let add = |n: usize| f32x4_add(before[n], f32x4_mul(f32x4_splat(gain), samples[n]));
+    *sums = unsafe { transmute::<[v128; 4], [f32; RUN]>([add(0), add(1), add(2), add(3)]) };
+}
+
+/// Replaces `new` by a sound that moves to it from `old` in a straight line.
+#[inline(always)]
+pub(super) fn fade_from(old: &Hop, new: &mut Hop) {
+    for ((new, old), share) in new.iter_mut().zip(old).zip(shares::<HOP>()) {
+        *new = old + (*new - old) * share;
     }
 }
 
@@ -123,10 +155,7 @@ impl Fader {
     pub(super) fn read(&mut self, line: &DelayLine) -> Hop {
         let mut sound = line.filtered(self.now.0, &self.now.1);
         if std::mem::take(&mut self.fading) {
-            let old = line.filtered(self.before.0, &self.before.1);
-            for ((new, old), share) in sound.iter_mut().zip(&old).zip(shares::<HOP>()) {
-                *new = old + (*new - old) * share;
-            }
+            fade_from(&line.filtered(self.before.0, &self.before.1), &mut sound);
         }
         sound
     }

@@ -99,7 +99,12 @@ impl Viewpoint {
     /// Where `place` lies from here, along the listener's own axes.
     #[inline(always)]
     pub fn sees(&self, place: Point) -> Point {
-        let offset = place - self.position;
+        self.turns(place - self.position)
+    }
+
+    /// An offset along the scene's axes, along the listener's own.
+    #[inline(always)]
+    pub(super) fn turns(&self, offset: Point) -> Point {
         let [ahead, left, up] = self.axes;
         Point::new(ahead.dot(offset), left.dot(offset), up.dot(offset))
     }

@@ -4,9 +4,9 @@ use std::f32::consts::PI;
 
 use multiversion::multiversion;
 
-use super::layout::Panner;
+use super::layout::{FAR_M, Panner};
 use super::line::DelayLine;
-use super::{HOP, Hop, Point, Stage};
+use super::{Bus, HOP, Hop, Point, Stage};
 use crate::dsp::db_to_gain;
 
 /// Trips between trees, with no common measure, so that their echoes do not pile up.
@@ -14,19 +14,18 @@ const TRIPS_S: [f32; 16] = [
     0.0191, 0.0473, 0.0887, 0.0293, 0.0619, 0.1031, 0.0233, 0.0557, 0.0797, 0.0353, 0.0677, 0.1129,
     0.0263, 0.0409, 0.0733, 0.0953,
 ];
+/// Where trunks scatter sound, the trips are this much shorter: the tail must be dense where their echo ends.
+const AMONG_TRUNKS: f32 = 0.45;
 /// All-pass filters of these lengths smear each sound before its first trip.
 const SMEARS_S: [f32; 3] = [0.0031, 0.0073, 0.0119];
 const SMEAR: f32 = 0.6;
-/// Air and leaves take this much more each second at `DULL_HZ`, and a quarter of it an octave lower.
-const DULL_DB_PER_S: f32 = 30.0;
-const DULL_HZ: f32 = 8000.0;
+/// Where a space states its damping.
+const DAMPING_HZ: f32 = 8000.0;
 /// After this many decay times of silence (150 dB) it rests.
 const RING: f32 = 2.5;
-/// So far away that its waves are plane over any array.
-const FAR_M: f64 = 1e6;
 
 /// The reverberation that all sources share. It allocates only when it is made.
-pub struct Reverb {
+pub(super) struct Reverb {
     smears: [(Vec<f32>, usize); SMEARS_S.len()],
     trips: Vec<Trip>,
     gain: f32,
@@ -46,10 +45,11 @@ struct Trip {
 
 impl Reverb {
     /// None if the space has none.
-    pub fn new(stage: &Stage) -> Option<Self> {
+    pub(super) fn new(stage: &Stage) -> Option<Self> {
         let (rate, decay_s) = (stage.sample_rate as f32, stage.space.decay_s);
         // What is left of the energy after one trip; the trips then sum as a geometric series.
-        let kept = TRIPS_S.map(|trip_s| db_to_gain(-120.0 * possible(trip_s, rate) / decay_s));
+        let kept =
+            TRIPS_S.map(|trip_s| db_to_gain(-120.0 * trip_length_s(trip_s, stage) / decay_s));
         let kept = kept.iter().sum::<f32>() / TRIPS_S.len() as f32;
         Some(Self {
             gain: db_to_gain(stage.space.reverb_db?) * ((1.0 - kept) / kept).sqrt(),
@@ -61,13 +61,13 @@ impl Reverb {
     }
 
     /// Whether it has died away.
-    pub fn is_silent(&self) -> bool {
+    pub(super) fn is_silent(&self) -> bool {
         self.ringing == 0
     }
 
-    /// Adds the echo of the last hop of `bus` to the others.
-    pub fn render(&mut self, stage: &Stage, bus: &mut [Hop]) {
-        let (input, out) = bus.split_last_mut().expect("a bus ends with the reverberation's input");
+    /// Adds the echo of the bus's send to its channels.
+    pub(super) fn render(&mut self, stage: &Stage, bus: &mut Bus) {
+        let (input, out) = (&mut *bus.send, &mut *bus.channels);
         if input.iter().any(|&sample| sample != 0.0) {
             self.ringing = self.ring_hops;
         }
@@ -82,11 +82,11 @@ impl Reverb {
 impl Trip {
     fn new(stage: &Stage, index: usize) -> Self {
         let rate = stage.sample_rate as f32;
-        let trip_s = possible(TRIPS_S[index], rate);
+        let trip_s = trip_length_s(TRIPS_S[index], stage);
         // Three taps lose as the square of the frequency, as air does. High rates space them out.
         let gap = (rate / 40_000.0).max(1.0) as usize;
-        let angle = PI * (DULL_HZ * gap as f32 / rate).min(0.5);
-        let lost = 1.0 - db_to_gain(-DULL_DB_PER_S * trip_s);
+        let angle = PI * (DAMPING_HZ * gap as f32 / rate).min(0.5);
+        let lost = 1.0 - db_to_gain(-stage.space.damping_db_per_s * trip_s);
         let side = (lost / (4.0 * angle.sin().powi(2))).min(0.4);
         let gain = db_to_gain(-60.0 * trip_s / stage.space.decay_s);
         let mut loss = vec![0.0; 2 * gap + 1];
@@ -107,9 +107,10 @@ impl Trip {
     }
 }
 
-/// No trip can be shorter than a hop, which at the lowest rates some would be.
-fn possible(trip_s: f32, rate: f32) -> f32 {
-    let hop_s = HOP as f32 / rate;
+/// A trip's length on this stage. None can be shorter than a hop, which at low rates some would be.
+fn trip_length_s(trip_s: f32, stage: &Stage) -> f32 {
+    let trip_s = if stage.space.scatter_db.is_some() { AMONG_TRUNKS * trip_s } else { trip_s };
+    let hop_s = HOP as f32 / stage.sample_rate as f32;
     if trip_s > hop_s { trip_s } else { trip_s + hop_s }
 }
 

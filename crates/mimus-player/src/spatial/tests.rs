@@ -10,29 +10,32 @@ const RATE: u32 = 48_000;
 
 /// No air, and nothing that reflects.
 fn free(layout: Layout) -> Acoustics {
-    Acoustics { layout, space: Space::NONE, attenuation: Attenuation::Inverse, air: None }
+    let (space, attenuation) = (Space::NONE, Attenuation::Inverse);
+    Acoustics { layout, space, response: None, attenuation, air: None }
 }
 
 /// A stage with its channels' responses to a click.
 struct Rigged {
     stage: Stage,
     channels: usize,
+    seed: u64,
 }
 
 impl Rigged {
     fn new(acoustics: &Acoustics, rate: u32) -> Self {
-        Self { stage: Stage::new(acoustics, rate), channels: acoustics.layout.channels() }
+        Self { stage: Stage::new(acoustics, rate), channels: acoustics.layout.channels(), seed: 0 }
     }
 
     fn responses(&self, place: Point, angles_deg: [f64; 3], hops: usize) -> Vec<Vec<f32>> {
-        let (mut emitter, mut reverb) = (Emitter::new(&self.stage), Reverb::new(&self.stage));
+        let (mut emitter, mut echo) =
+            (Emitter::new(&self.stage, self.seed), SharedEcho::new(&self.stage));
         let (listener, mut click) = (Viewpoint::new(Point::default(), angles_deg), [0.0; HOP]);
         click[0] = 1.0;
         let mut out = vec![Vec::new(); self.channels];
         for hop in 0..hops {
-            let mut bus = vec![[0.0; HOP]; self.channels + 1];
+            let mut bus = vec![[0.0; HOP]; Bus::width(self.channels)];
             emitter.render(&self.stage, (hop == 0).then_some(&click), place, &listener, &mut bus);
-            reverb.iter_mut().for_each(|reverb| reverb.render(&self.stage, &mut bus));
+            echo.render(&self.stage, &listener, &mut bus);
             out.iter_mut().zip(bus).for_each(|(out, hop)| out.extend(hop));
         }
         out

@@ -1,13 +1,21 @@
 //! The keys of the place and the layout.
 
+use std::ops::RangeInclusive;
+
 use super::Assets;
 use super::value::{Result, Table, Value};
 use crate::scene::LAYOUTS;
-use crate::spatial::{Acoustics, Air, Array, Attenuation, Layout, Panning, Point, Space};
+use crate::spatial::{
+    Acoustics, Air, Array, Attenuation, ChannelOrder, Layout, Panning, Point, Response, Space,
+};
 
 const MAX_MICROPHONES: usize = 64;
 /// Each source keeps as much of its past as sound takes to cross the array.
 const MAX_ARRAY_M: f64 = 100.0;
+const ECHO_DB: RangeInclusive<f32> = -60.0..=20.0;
+/// The keys of a space whose echo is modelled, and of one whose echo is measured.
+const MODEL_KEYS: &str = "like scatter_db reverb_db decay_s damping_db_per_s";
+const RESPONSE_KEYS: &str = "channel_order distance_m";
 
 pub(super) fn read(
     table: &Table,
@@ -15,7 +23,9 @@ pub(super) fn read(
     assets: &mut dyn Assets,
 ) -> Result<()> {
     table.set("layout", &mut acoustics.layout, layout)?;
-    table.set("space", &mut acoustics.space, space)?;
+    if let Some(value) = table.get("space") {
+        (acoustics.space, acoustics.response) = space(&value, assets)?;
+    }
     table.set("air", &mut acoustics.air, air)?;
     table.set("attenuation", &mut acoustics.attenuation, |v| {
         v.choice(&[("inverse", Attenuation::Inverse), ("zhang", Attenuation::Zhang)])
@@ -54,20 +64,48 @@ fn layout(value: Value) -> Result<Layout> {
     Ok(Layout::Array(Array::ring(count.unwrap_or(8), radius_m.unwrap_or(0.1))))
 }
 
-fn space(value: Value) -> Result<Space> {
+fn space(value: &Value, assets: &mut dyn Assets) -> Result<(Space, Option<Response>)> {
     if !value.is_table() {
-        return value.choice(&Space::NAMED);
+        return Ok((value.choice(&Space::NAMED)?, None));
     }
-    let table = value.table("like ground ground_hz reverb_db decay_s")?;
+    let table = value.table(&format!("ground ground_hz {MODEL_KEYS} response {RESPONSE_KEYS}"))?;
     let mut space = table.read("like", |v| v.choice(&Space::NAMED))?.unwrap_or(Space::NONE);
     table.set("ground", &mut space.ground, |v| v.single(0.0..=1.0))?;
     table.set("ground_hz", &mut space.ground_hz, |v| v.single(500.0..=24_000.0))?;
-    table.set("reverb_db", &mut space.reverb_db, |v| v.single(-60.0..=20.0).map(Some))?;
-    table.set("decay_s", &mut space.decay_s, |v| v.single(0.2..=10.0))?;
-    if space.reverb_db.is_none() {
-        table.forbid("decay_s", "without `reverb_db` nothing decays")?;
+    if let Some(file) = table.get("response") {
+        table.forbid(MODEL_KEYS, "the response holds the echo")?;
+        return Ok((space, Some(response(&table, &file, assets)?)));
     }
-    Ok(space)
+    table.forbid(RESPONSE_KEYS, "there is no `response`")?;
+    if let Some(reverb_db) = table.read("reverb_db", |v| v.single(ECHO_DB))? {
+        // A table's own `reverb_db` is its whole echo, unless it states more.
+        let Space { ground, ground_hz, decay_s, .. } = space;
+        space = Space { ground, ground_hz, decay_s, reverb_db: Some(reverb_db), ..Space::NONE };
+    }
+    table.set("scatter_db", &mut space.scatter_db, |v| {
+        let levels_db = v.list(2..=2, "two levels, [near, far]")?;
+        Ok(Some([levels_db[0].single(ECHO_DB)?, levels_db[1].single(ECHO_DB)?]))
+    })?;
+    table.set("decay_s", &mut space.decay_s, |v| v.single(0.2..=10.0))?;
+    table.set("damping_db_per_s", &mut space.damping_db_per_s, |v| v.single(0.0..=100.0))?;
+    if space.reverb_db.is_none() {
+        table.forbid("decay_s damping_db_per_s", "without `reverb_db` nothing decays")?;
+    }
+    Ok((space, None))
+}
+
+fn response(table: &Table, file: &Value, assets: &mut dyn Assets) -> Result<Response> {
+    let name = file.text()?;
+    let waveform = assets.waveform(name).map_err(|why| file.error(why))?;
+    if waveform.channels().len() == 1 {
+        table.forbid("channel_order", "the response has one channel")?;
+    }
+    let order = table.read("channel_order", |v| {
+        v.choice(&[("fuma", ChannelOrder::FuMa), ("ambix", ChannelOrder::AmbiX)])
+    })?;
+    let distance_m = table.read("distance_m", |v| v.number(0.5..=2000.0))?;
+    Response::new(&waveform, order, distance_m.unwrap_or(Space::ECHO_AT_M))
+        .map_err(|why| file.error(format_args!("{name}: {why}")))
 }
 
 fn air(value: Value) -> Result<Option<Air>> {

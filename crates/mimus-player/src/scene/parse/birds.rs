@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use super::Assets;
 use super::places::{METRES, path, point};
 use super::value::{Result, Table, Value};
-use crate::preset::MAX_PARTIALS;
+use crate::preset::{MAX_PARTIALS, check_commercial};
 use crate::scene::MAX_BIRDS;
 use crate::scene::chirp::{Chirp, MIN_CHIRP_S};
 use crate::scene::description::{BirdGroup, GAIN_DB, NeighbourRule, VoiceKind};
@@ -24,7 +24,11 @@ const CHIRP_KEYS: &str =
 const CHIRP_HZ: RangeInclusive<f64> = 20.0..=90_000.0;
 const MAX_RANGE_M: f64 = 100.0;
 
-pub(super) fn read(value: &Value, assets: &mut dyn Assets) -> Result<Vec<BirdGroup>> {
+pub(super) fn read(
+    value: &Value,
+    assets: &mut dyn Assets,
+    is_commercial: bool,
+) -> Result<Vec<BirdGroup>> {
     let (mut groups, mut learned, mut birds) = (Vec::new(), HashMap::new(), 0);
     for table in value.tables(KEYS, MAX_BIRDS)? {
         let mut group = match (table.get("preset"), table.get("chirp")) {
@@ -32,7 +36,12 @@ pub(super) fn read(value: &Value, assets: &mut dyn Assets) -> Result<Vec<BirdGro
                 table.forbid("chirp", "the bird has a preset already")?;
                 let name = preset.text()?;
                 if !learned.contains_key(name) {
-                    let found = assets.preset(name).map_err(|why| preset.error(why))?;
+                    let found =
+                        assets.preset(name, is_commercial).map_err(|why| preset.error(why))?;
+                    if is_commercial {
+                        check_commercial(found.sources())
+                            .map_err(|why| preset.error(format_args!("{name}: {why}")))?;
+                    }
                     learned.insert(name, Repertoire::learn(found));
                 }
                 singer(&table, name, learned[name].clone())?

@@ -2,6 +2,7 @@
 
 mod acoustics;
 mod assets;
+mod backgrounds;
 mod birds;
 mod places;
 mod unused;
@@ -12,7 +13,7 @@ use std::io;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::description::{GAIN_DB, Rain};
+use super::description::GAIN_DB;
 use super::track::Track;
 use super::{MAX_BIRDS, Scene, SceneError};
 use crate::sing::activity::MAX_ACTIVITY;
@@ -25,7 +26,6 @@ use value::{Result, SCENE_KEYS, Table, Value, line_of};
 const VERSION: u64 = 1;
 /// TOML takes up to a hundred times its text in memory.
 const MAX_MEGABYTES: usize = 16;
-const MAX_RAINS: usize = 16;
 
 impl Scene {
     /// Reads and checks a scene whose birds are chirps.
@@ -38,7 +38,7 @@ impl Scene {
         Self::from_toml_with(text, |_| Err(io::Error::other("`Scene::from_toml_with` reads files")))
     }
 
-    /// Reads and checks a scene that may name presets and a SOFA file. `read` gives their bytes.
+    /// Reads and checks a scene that may name presets, WAV files and a SOFA file. `read` gives their bytes.
     ///
     /// ```no_run
     /// let folder = std::path::Path::new("assets");
@@ -50,11 +50,12 @@ impl Scene {
         text: &str,
         read: impl FnMut(&str) -> io::Result<Vec<u8>>,
     ) -> Result<Self> {
-        Self::parse(text, &mut Files(read))
+        Self::parse(text, &mut Files(read), false)
     }
 
+    /// `is_commercial` has the effect of the key `commercial`, whatever the text says.
     #[doc(hidden)]
-    pub fn parse(text: &str, assets: &mut dyn Assets) -> Result<Self> {
+    pub fn parse(text: &str, assets: &mut dyn Assets, is_commercial: bool) -> Result<Self> {
         if text.len() > MAX_MEGABYTES << 20 {
             let problem =
                 format!("a scene may hold at most {MAX_MEGABYTES} MB; give its paths fewer points");
@@ -73,7 +74,7 @@ impl Scene {
             }
             Err(_) => Err(value.expected(VERSION)),
         })?;
-        scene(&root.table(SCENE_KEYS)?, assets)
+        scene(&root.table(SCENE_KEYS)?, assets, is_commercial)
     }
 }
 
@@ -85,7 +86,7 @@ fn syntax(text: &str, error: &toml::de::Error) -> SceneError {
     SceneError { line, key, problem: format!("this is not valid TOML: {}", error.message().trim()) }
 }
 
-fn scene(table: &Table, assets: &mut dyn Assets) -> Result<Scene> {
+fn scene(table: &Table, assets: &mut dyn Assets, is_commercial: bool) -> Result<Scene> {
     let mut scene = Scene::empty();
     table.set("seconds", &mut scene.seconds, |v| v.number(Scene::SECONDS))?;
     table.set("seed", &mut scene.seed, |v| v.whole(0..=u64::MAX))?;
@@ -110,14 +111,12 @@ fn scene(table: &Table, assets: &mut dyn Assets) -> Result<Scene> {
         })?;
         listener.set("yaw_deg", &mut scene.listener_yaw_deg, |v| v.curve(-1e7..=1e7))?;
     }
-    table.set("birds", &mut scene.groups, |v| birds::read(&v, assets))?;
-    table.set("rain", &mut scene.rains, |v| {
-        let keys = "intensity position size_m gain_db leaf_hz reflection growth";
-        v.tables(keys, MAX_RAINS)?.iter().map(rain).collect()
-    })?;
-    if scene.groups.is_empty() && scene.rains.is_empty() {
-        let problem =
-            "the scene is empty; add a [[birds]] table with a `preset`, or a [[rain]] table";
+    let is_commercial = table.read("commercial", |v| v.flag())?.unwrap_or(false) || is_commercial;
+    table.set("birds", &mut scene.groups, |v| birds::read(&v, assets, is_commercial))?;
+    backgrounds::read(table, &mut scene, assets)?;
+    if scene.groups.len() + scene.rains.len() + scene.winds.len() + scene.playbacks.len() == 0 {
+        let problem = "the scene is empty; add a [[birds]] table with a `preset`, \
+                       or a [[rain]], [[wind]] or [[sound]] table";
         return Err(SceneError::new(problem.into()));
     }
     scene.warnings = unused::warnings(table, &scene);
@@ -131,20 +130,4 @@ fn bits(value: Value) -> Result<u8> {
             .choice(&[("16", 16), ("24", 24), ("float", 32)])
             .map_err(|_| value.expected("16, 24 or \"float\"")),
     }
-}
-
-fn rain(table: &Table) -> Result<Rain> {
-    let mut rain = Rain::default();
-    table.set("intensity", &mut rain.intensity, |v| match v.is_text() {
-        true => Ok(Track::steady([v.choice(&Rain::INTENSITIES)?])),
-        false => v.curve(0.0..=1.0),
-    })?;
-    table.set("position", &mut rain.position, |v| point(&v))?;
-    table.set("size_m", &mut rain.size_m, |v| v.numbers(0.0..=200.0, "[width, height]"))?;
-    table.set("gain_db", &mut rain.gain_db, |v| v.single(GAIN_DB))?;
-    table.set("leaf_hz", &mut rain.leaf_hz, |v| v.span(200.0..=24_000.0))?;
-    table.set("reflection", &mut rain.reflection, |v| v.single(-0.99..=0.0))?;
-    // Below this range the map dies out, and at 4 it can land on zero.
-    table.set("growth", &mut rain.growth, |v| v.number(2.0..=3.999))?;
-    Ok(rain)
 }

@@ -22,6 +22,10 @@ pub(super) fn warnings(table: &Table, scene: &Scene) -> Vec<SceneError> {
     for key in ["activity", "most_at_once"] {
         warn(table, key, scene.groups.is_empty(), "the scene has no birds");
     }
+    let winds = table.get("wind").map_or(Vec::new(), |winds| winds.each_table());
+    for (table, wind) in winds.iter().zip(&scene.winds) {
+        warn(table, "from_deg", wind.gusts == 0.0, "`gusts` is 0");
+    }
     let birds = table.get("birds").map_or(Vec::new(), |birds| birds.each_table());
     for (table, group) in birds.iter().zip(&scene.groups) {
         let has = |path| find(table, path).is_some();

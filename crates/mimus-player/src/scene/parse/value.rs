@@ -13,7 +13,8 @@ pub(super) type Result<T> = std::result::Result<T, SceneError>;
 
 /// The keys of the whole scene.
 pub(super) const SCENE_KEYS: &str = "version seconds seed sample_rate layout space sofa panning attenuation air \
-    doppler gain_db normalize peak_db bits loop activity most_at_once listener birds rain";
+    doppler gain_db normalize peak_db bits loop activity most_at_once commercial listener birds rain wind \
+    sound";
 /// A key is suggested if this share of its letters is right.
 const MIN_LIKENESS: f64 = 0.55;
 /// The latest time in a curve, and the least time between two of its points.
