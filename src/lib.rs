@@ -27,6 +27,8 @@ mod export;
 mod report;
 #[cfg(not(target_family = "wasm"))]
 mod soundscape;
+#[doc(hidden)]
+pub mod studio_fit;
 #[cfg(not(target_family = "wasm"))]
 mod xeno_canto;
 // Floor 3

@@ -136,6 +136,14 @@ impl MonoReader {
         warnings
     }
 
+    /// Its [warnings](Self::warnings), when it reads at the rate of analysis.
+    pub(crate) fn warnings_for_analysis(&self) -> Vec<String> {
+        let too_high = "most of its sound lies above 16 kHz, and is not heard; slow it down first";
+        let mut warnings = self.warnings();
+        warnings.extend(self.is_mostly_above_band().then(|| too_high.into()));
+        warnings
+    }
+
     /// Whether most of the sounds so far were too high for the rate at which they are read.
     pub(crate) fn is_mostly_above_band(&self) -> bool {
         self.bursts[0] > 4.0 * self.bursts[1]

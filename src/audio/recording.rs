@@ -11,19 +11,21 @@ use super::reader::{MAX_CHANNELS, Reader, check_rate};
 use super::writer::{MAX_BYTES, wav_bytes};
 use crate::files::{self, FileError};
 
+const SAMPLES_NAME: &str = "<samples>";
+
 /// A sound file, or samples that are treated as one. Cloning it is cheap.
 #[derive(Clone, Debug)]
 pub struct Recording {
-    /// For samples, it only names them in messages.
+    /// For what is in memory, it is only a name.
     path: PathBuf,
-    /// Samples are held as a WAV file, so that they get the same checks and the same mix.
-    wav: Option<Arc<[u8]>>,
+    /// A file in memory. Samples are held as a WAV file, so that they get the same checks and the same mix.
+    bytes: Option<Arc<[u8]>>,
 }
 
 impl Recording {
     /// The file at `path`. It is not opened yet.
     pub fn file(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), wav: None }
+        Self { path: path.into(), bytes: None }
     }
 
     /// A copy of interleaved `samples`, whose full scale is 1. Messages call it `<samples>`.
@@ -32,7 +34,7 @@ impl Recording {
         channels: usize,
         sample_rate: u32,
     ) -> Result<Self, FileError> {
-        let path = PathBuf::from("<samples>");
+        let path = PathBuf::from(SAMPLES_NAME);
         let problem = if samples.is_empty() {
             "there are none".into()
         } else if !(1..=MAX_CHANNELS).contains(&channels) {
@@ -48,9 +50,14 @@ impl Recording {
             problem
         } else {
             let wav = wav_bytes(samples, sample_rate, channels, WavFormat::Float);
-            return Ok(Self { path, wav: Some(wav.into()) });
+            return Ok(Self { path, bytes: Some(wav.into()) });
         };
         Err(FileError::new(&path, problem))
+    }
+
+    /// The `bytes` of a file of this `name`.
+    pub(crate) fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
+        Self { path: name.into(), bytes: Some(bytes.into()) }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -63,19 +70,25 @@ impl Recording {
     }
 
     pub(crate) fn open(&self) -> Result<Reader, FileError> {
-        match &self.wav {
-            Some(wav) => Reader::new(&self.path, || Ok(Cursor::new(Arc::clone(wav)))),
+        match &self.bytes {
+            Some(bytes) => Reader::new(&self.path, || Ok(Cursor::new(Arc::clone(bytes)))),
             None => Reader::open(&self.path),
         }
     }
 
     pub(crate) fn credit(&self) -> Result<Credit, FileError> {
-        if self.wav.is_some() { Ok(Credit::default()) } else { credit(&self.path) }
+        if self.bytes.is_none() {
+            return credit(&self.path);
+        }
+        let name = self.path.to_string_lossy();
+        let mut credit = self.open()?.credit(&name);
+        credit.1.file = (name != SAMPLES_NAME).then(|| name.into_owned());
+        Ok(credit)
     }
 
     pub(crate) fn fingerprint(&self) -> Result<String, FileError> {
-        match &self.wav {
-            Some(wav) => Ok(files::fingerprint_bytes(wav)),
+        match &self.bytes {
+            Some(bytes) => Ok(files::fingerprint_bytes(bytes)),
             None => files::fingerprint(&self.path),
         }
     }

@@ -83,13 +83,7 @@ impl Scope {
             kept.iter_mut().zip(chunk).for_each(|(kept, chunk)| kept.push(chunk.clone()));
         };
         let plan = scan(chunks(&mut reader).inspect(keep), &self.regions, allows_speed);
-        reader.warnings().iter().for_each(|warning| files::warn(path, warning));
-        if reader.is_mostly_above_band() {
-            files::warn(
-                path,
-                "most of its sound lies above 16 kHz, and is not heard; slow it down first",
-            );
-        }
+        reader.warnings_for_analysis().iter().for_each(|warning| files::warn(path, warning));
         let plan = plan?;
         plan.warnings.iter().for_each(|warning| files::warn(path, warning));
         match kept {

@@ -1,5 +1,6 @@
 //! What the user may choose about a fit.
 
+use super::progress::Progress;
 use super::swarm::Swarm;
 use crate::extract::Region;
 
@@ -19,6 +20,8 @@ pub struct FitOptions {
     pub birds: usize,
     /// Leaves the full method at its least-squares guess, to measure what its swarms add.
     pub(crate) no_swarm: bool,
+    /// Follows the full method.
+    pub(crate) progress: Progress,
 }
 
 impl FitOptions {

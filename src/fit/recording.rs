@@ -23,7 +23,12 @@ pub(crate) fn fit_stream<E: Send>(
         Method::Full => gather(
             options.birds,
             &survey_passages(chunks, &options.regions, Keep::All, |survey| {
-                full::fit(survey, options.effort(), options.seed, &mut |_| ())
+                full::fit(
+                    survey,
+                    options.effort(),
+                    options.seed,
+                    &mut options.progress.through(survey.passage),
+                )
             })?,
         ),
         Method::Paper => {

@@ -50,17 +50,24 @@ export async function withServedPage(folder, use) {
   }).finally(() => server.close());
 }
 
-/** Runs in a page. From then on, `heard()` gives the peak of what its speakers have just played. */
+/** Runs in a page. From then on, `heard()` gives the peak of what its speakers have just played, and `heardDb(hz)` a level. */
 export function tapSpeakers() {
   const { connect } = AudioNode.prototype;
   const taps = [];
   AudioNode.prototype.connect = function (target, ...ports) {
     if (target instanceof AudioDestinationNode) {
-      taps.push(connect.call(this, new AnalyserNode(this.context, { fftSize: 16_384 })));
+      taps.push(
+        connect.call(this, new AnalyserNode(this.context, { fftSize: 16_384, smoothingTimeConstant: 0 })),
+      );
     }
     return connect.call(this, target, ...ports);
   };
   const samples = new Float32Array(16_384);
   const peakOf = (tap) => (tap.getFloatTimeDomainData(samples), Math.max(...samples));
   window.heard = () => Math.max(0, ...taps.map(peakOf));
+  const levelOf = (tap, hz) => (
+    tap.getFloatFrequencyData(samples),
+    samples[Math.round((hz * tap.fftSize) / tap.context.sampleRate)]
+  );
+  window.heardDb = (hz) => Math.max(...taps.map((tap) => levelOf(tap, hz)));
 }

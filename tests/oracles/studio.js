@@ -8,34 +8,11 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { tapSpeakers, withPage } from "./browser.js";
+import { DESKTOP, PHONE, drag, save, sounds } from "./studio_tools.js";
 
 const [file, preset, out] = process.argv.slice(2);
 
-async function sounds(page, action) {
-  await page.keyboard.press("Escape");
-  await page.waitForFunction(() => window.heard() < 1e-4);
-  await action();
-  await page.waitForFunction(() => window.heard() > 1e-3);
-}
-
-async function drag(page, target, dx, dy) {
-  await target.scrollIntoViewIfNeeded();
-  const { x, y, width, height } = await target.boundingBox();
-  await page.mouse.move(x + width / 2, y + height / 2);
-  await page.mouse.down();
-  await page.mouse.move(x + width / 2 + dx, y + height / 2 + dy, { steps: 4 });
-  await page.mouse.up();
-}
-
-async function save(page, button, count, folder) {
-  const downloads = [];
-  const all = page.waitForEvent("download", (download) => downloads.push(download) === count);
-  await page.getByRole("button", { name: button }).click();
-  await all;
-  for (const download of downloads) await download.saveAs(join(out, folder, download.suggestedFilename()));
-}
-
-await withPage(file, { viewport: { width: 1440, height: 900 } }, async (page) => {
+await withPage(file, DESKTOP, async (page) => {
   await page.evaluate(tapSpeakers);
   await sounds(page, () => page.getByRole("radio").last().click());
   await sounds(page, () => page.keyboard.press("ArrowUp"));
@@ -60,12 +37,12 @@ await withPage(file, { viewport: { width: 1440, height: 900 } }, async (page) =>
   await page.keyboard.press("Control+z");
   assert.equal(await hz(), dragged);
   writeFileSync(join(out, "dragged_hz.txt"), `${dragged}`);
-  await save(page, "Save preset", 1, "dragged");
+  await save(page, "Save preset", join(out, "dragged"));
 
   await page.locator("#pitch").fill("-12");
   await page.locator("#tempo").fill("2");
   await page.locator("#overtones").fill("20");
-  await save(page, "Save preset", 1, "slid");
+  await save(page, "Save preset", join(out, "slid"));
 
   const members = page.locator(".member");
   while ((await members.count()) > 1) await members.first().press("Delete");
@@ -75,16 +52,15 @@ await withPage(file, { viewport: { width: 1440, height: 900 } }, async (page) =>
   await sounds(page, () => page.getByRole("button", { name: "Play the chorus" }).click());
   const [head, body] = await Promise.all([".head", ".body"].map((it) => page.locator(it).boundingBox()));
   await drag(page, page.locator(".body"), head.x - body.x - 60, head.y - body.y);
-  await save(page, "Save scene", 2, "scene");
+  await save(page, "Save scene", join(out, "scene"), 2);
+  await save(page, "Save the chorus as WAV", join(out, "wav"));
+  await save(page, "Save the song as WAV", join(out, "wav"));
+  await save(page, "Save singing as WAV", join(out, "wav"));
 });
 
-await withPage(
-  file,
-  { viewport: { width: 375, height: 740 }, hasTouch: true, isMobile: true },
-  async (page) => {
-    await page.evaluate(tapSpeakers);
-    await sounds(page, () => page.getByRole("radio").nth(1).tap());
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
-    await page.screenshot({ path: join(out, "narrow.png"), fullPage: true });
-  },
-);
+await withPage(file, PHONE, async (page) => {
+  await page.evaluate(tapSpeakers);
+  await sounds(page, () => page.getByRole("radio").nth(1).tap());
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
+  await page.screenshot({ path: join(out, "narrow.png"), fullPage: true });
+});

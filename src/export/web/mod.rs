@@ -27,18 +27,40 @@ const PLAYER: [&str; 10] = [
 const WORKLET: [&str; 2] = [include_str!("player/sound.js"), include_str!("player/worklet.js")];
 /// Made by `crates/mimus-web/build.sh`.
 const MODULE: &[u8] = include_bytes!("player.wasm");
-const STUDIO: [&str; 10] = [
+const STUDIO: &[&str] = &[
     include_str!("studio/curves.js"),
     include_str!("studio/dom.js"),
     include_str!("studio/spectrogram.js"),
+    include_str!("studio/preview.js"),
+    include_str!("studio/bounce.js"),
+    include_str!("studio/patterns.js"),
+    include_str!("studio/songbook.js"),
+    include_str!("studio/variants.js"),
     include_str!("studio/species.js"),
     include_str!("studio/speakers.js"),
+    include_str!("studio/solo.js"),
+    include_str!("studio/list.js"),
+    include_str!("studio/names.js"),
+    include_str!("studio/saving.js"),
     include_str!("studio/song.js"),
+    include_str!("studio/sheet.js"),
+    include_str!("studio/rows.js"),
+    include_str!("studio/rules.js"),
     include_str!("studio/handles.js"),
     include_str!("studio/editor.js"),
+    include_str!("studio/workbench.js"),
+    include_str!("studio/recording.js"),
+    include_str!("studio/recording-plot.js"),
+    include_str!("studio/comparison.js"),
+    include_str!("studio/recording-panel.js"),
+    include_str!("studio/fitter.js"),
+    include_str!("studio/opening.js"),
     include_str!("studio/chorus.js"),
     include_str!("studio/main.js"),
 ];
+const FIT_WORKER: &str = include_str!("studio/fit-worker.js");
+/// Made by `crates/mimus-web/build.sh` too. Only the studio holds it.
+const FITTER: &[u8] = include_bytes!("fitter.wasm.gz");
 const PAGE: &str = include_str!("studio/index.html");
 const STYLE: &str = include_str!("studio/style.css");
 
@@ -61,7 +83,9 @@ pub(super) fn finish(flats: &[Flat], sink: Sink) -> Result<(), FileError> {
         .replacen("/* MODULE */", &BASE64_STANDARD.encode(MODULE), 1);
     let page = PAGE
         .replacen("/* STYLE */", STYLE, 1)
-        .replacen("/* SCRIPT */", &(player.clone() + &join(&STUDIO)), 1)
+        .replacen("/* SCRIPT */", &(player.clone() + &join(STUDIO)), 1)
+        .replacen("/* FIT WORKER */", FIT_WORKER, 1)
+        .replacen("/* FITTER */", &BASE64_STANDARD.encode(FITTER), 1)
         .replacen("/* BIRDS */", &birds, 1);
     sink("mimus.js", player.as_bytes())?;
     sink("index.html", page.as_bytes())

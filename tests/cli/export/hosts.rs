@@ -24,7 +24,7 @@ const VOICES: [&str; 7] = [
 const SECONDS: f64 = 8.0;
 
 /// Runs a program to its successful end, and gives all that it said.
-fn run(dir: &Path, program: &str, script: Option<&str>, args: &[&str]) -> String {
+pub(super) fn run(dir: &Path, program: &str, script: Option<&str>, args: &[&str]) -> String {
     let mut command = Command::new(program);
     command.args(script.map(|name| repository("tests/oracles").join(name))).args(args);
     // sclang is a Qt program, which wants a screen and will not run its browser as root.
@@ -180,47 +180,4 @@ fn sfizz_plays_the_sfz_map() {
         .assert()
         .success();
     println!("{}", run(dir.path(), "python3", Some("sfz_host.py"), &["émeu"]));
-}
-
-/// The frequency of a steady tone, from its upward zero crossings.
-fn frequency_hz(samples: &[f32]) -> f32 {
-    let ups = samples.windows(2).enumerate().filter(|(_, pair)| pair[0] < 0.0 && pair[1] >= 0.0);
-    let ups: Vec<usize> = ups.map(|(at, _)| at).collect();
-    48_000.0 * (ups.len() - 1) as f32 / (ups[ups.len() - 1] - ups[0]) as f32
-}
-
-#[test]
-#[ignore = "needs chromium and `npm install`"]
-fn what_is_edited_in_the_studio_renders_on_the_command_line() {
-    let dir = tempdir().unwrap();
-    let mut steady: Value = awkward_preset();
-    steady["seconds"] = json!(1);
-    steady["syllables"] = json!([{ "onset_s": 0.2, "tones": [{ "pitch_hz": [[0, 3000]], "level": [[0, 0.2], [0.5, 0.2]] }] }]);
-    fs::write(dir.path().join("steady.json"), steady.to_string()).unwrap();
-    fs::write(dir.path().join("awkward.json"), awkward_preset().to_string()).unwrap();
-    let presets = ["wren", "awkward.json", "rook", "nightingale"];
-    mimus(&dir, &["export", "--to", "web", "--out", "."]).args(presets).assert().success();
-    run(dir.path(), "node", Some("studio.js"), &["index.html", "steady.json", "."]);
-
-    let dragged_hz: f32 =
-        fs::read_to_string(dir.path().join("dragged_hz.txt")).unwrap().parse().unwrap();
-    assert!(dragged_hz > 3100.0);
-    // The sliders were at -12 semitones and twice the tempo.
-    for (folder, wanted_hz, seconds) in
-        [("dragged", dragged_hz, 1.0), ("slid", dragged_hz / 2.0, 0.5)]
-    {
-        mimus(&dir, &["replay", folder, "--dry", "--out", folder]).assert().success();
-        let (_, sound) = read_wav(dir.path().join(folder).join("steady.wav"));
-        assert_eq!(sound.len() as f32, 48_000.0 * seconds);
-        assert!((frequency_hz(&sound[sound.len() / 4..sound.len() / 2]) - wanted_hz).abs() < 2.0);
-    }
-    let slid = read_json(dir.path().join("slid/steady.json"));
-    assert_eq!(slid["syllables"][0]["tones"][0]["timbre"]["partials_db"][1], -16);
-    assert_eq!((&slid["species"], &slid["sources"]), (&steady["species"], &steady["sources"]));
-
-    // The one bird of the chorus was dragged to the listener's left.
-    mimus(&dir, &["render", "scene/chorus.toml", "--out", "chorus.wav"]).assert().success();
-    let (_, chorus) = read_wav(dir.path().join("chorus.wav"));
-    let energy = |side| chorus.iter().skip(side).step_by(2).map(|x| x * x).sum::<f32>();
-    assert!(energy(0) > 2.0 * energy(1));
 }

@@ -1,6 +1,7 @@
 //! `mimus export`. What needs a real host is in `hosts`.
 
 mod hosts;
+mod studio;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -75,7 +76,7 @@ fn every_target_credits_its_sources_says_what_it_omits_and_stays_in_its_folder()
     let in_a_target = |path: &PathBuf| TARGETS.iter().any(|it| path.starts_with(out.join(it)));
     assert_eq!(files_under(dir.path()).iter().filter(|it| !in_a_target(it)).count(), inputs.len());
     let page = fs::read_to_string(out.join("web/index.html")).unwrap();
-    assert_eq!(page.matches("</script>").count(), 2);
+    assert_eq!(page.matches("</script>").count(), 4);
 }
 
 #[test]

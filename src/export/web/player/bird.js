@@ -6,7 +6,7 @@
 /** @import { Call } from "./sound.js" */
 import { DEFAULT_CONTROLS, controlsCall, watchControls } from "./controls.js";
 import { ask, bytesOf, jsonOf, seedOf } from "./module.js";
-import { cueCall } from "./songs.js";
+import { cueCall, describe, syllablesOf } from "./songs.js";
 import { Stream } from "./stream.js";
 
 /** One bird, dry and in mono. In an `OfflineAudioContext` it fills the whole length at once. */
@@ -61,7 +61,11 @@ export class Bird {
   /** @param {Song} song */
   play(song) {
     this.#readPreset();
-    const calls = song.cues.map((cue) => cueCall(this.preset.syllables[cue.index], cue));
+    const { syllables: listed } = this.preset;
+    const syllables = listed
+      ? song.cues.map(({ index }) => listed[index])
+      : syllablesOf(this.#json, song.cues);
+    const calls = song.cues.map((cue, at) => cueCall(syllables[at], cue));
     this.#start({ name: "new_passage" }, calls, 0, song);
   }
 
@@ -95,16 +99,25 @@ export class Bird {
     const recipe = { create, channels: 1, delayFrames: Math.max(0, Math.round(delayS * sampleRate)) || 0 };
     const sent = controlsCall(this.controls);
     const stream = new Stream(this.output, recipe, [sent, ...calls], ({ song, startS }) => {
-      this.onsong?.(given ?? this.#withOwnIndices(song), startS);
+      this.onsong?.(given ?? this.#inOwnTerms(song), startS);
       if (this.#isSinging && this.#readPreset()) stream.call({ name: "edit", bytes: bytesOf(this.#json) });
     });
     watchControls(stream, this, sent);
     this.#stream = stream;
   }
 
-  /** @param {Song} song The player counts syllables by their onsets, which a preset need not list in order. */
-  #withOwnIndices(song) {
+  /** @type {(song: Song) => Song} With its cues as the page's preset has them. */
+  #inOwnTerms(song) {
     const { syllables } = this.preset;
+    if (!syllables) {
+      // The page may have edited its preset since the player read it.
+      const [{ types }, { typeIndices }] = [JSON.parse(this.#json), describe(this.#json)];
+      return {
+        ...song,
+        cues: song.cues.map((cue) => ({ ...cue, type: types[typeIndices[cue.index]]?.name })),
+      };
+    }
+    // The player counts syllables by their onsets, which a preset need not list in order.
     const order = [...syllables.keys()].sort((a, b) => syllables[a].onset_s - syllables[b].onset_s);
     return { ...song, cues: song.cues.map((cue) => ({ ...cue, index: order[cue.index] })) };
   }

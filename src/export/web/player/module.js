@@ -10,13 +10,13 @@ let module;
 /** @type {Player | undefined} */
 let player;
 
-export function moduleBytes() {
-  if (!module) {
-    const text = atob(MODULE_BASE64);
-    module = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
-  }
-  return module;
+/** @type {(base64: string) => Uint8Array<ArrayBuffer>} */
+export function fromBase64(base64) {
+  const text = atob(base64);
+  return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
 }
+
+export const moduleBytes = () => (module ??= fromBase64(MODULE_BASE64));
 
 export const pagePlayer = () => (player ??= instantiate(moduleBytes()));
 
@@ -38,8 +38,9 @@ export function ask(call) {
   return replyOf(pagePlayer());
 }
 
-/** @type {(preset: Partial<Preset>) => string} A page that writes its own need give only the syllables. */
-export const jsonOf = (preset) => JSON.stringify({ version: 2, seconds: 0, ...preset });
+/** @type {(preset: Partial<Preset>) => string} A page that writes its own need give only the sounds. */
+export const jsonOf = (preset) =>
+  JSON.stringify({ version: 2, ...(!preset.types && { seconds: 0 }), ...preset });
 
 /**
  * A seed for the player, given as one or drawn from a random function.

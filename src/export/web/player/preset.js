@@ -16,7 +16,7 @@
  * @typedef {{partials_db?: number[], envelope?: Spectrum, rolloff?: Rolloff}} Timbre
  * @typedef {{level: Curve, spectrum: Spectrum, am?: Modulation, morphs?: Morph[]}} Noise
  * @typedef {{level_db: number, decay_s: number, delay_s?: number, band_hz?: number[]}} Echo
- * @typedef {{file?: string, xc_id?: number, recordist?: string, licence?: string}} Source
+ * @typedef {{file?: string, xc_id?: number, recordist?: string, licence?: string, url?: string}} Source
  *
  * @typedef {object} Tone
  * @property {Curve} pitch_hz
@@ -27,22 +27,36 @@
  * @property {Curve} [roughness]
  * @property {Morph[]} [morphs]
  *
- * @typedef {object} Syllable
- * @property {number} onset_s
- * @property {number} [gain_db]
- * @property {number} [source]
- * @property {{rate_hz: number, count: number}} [repeat]
+ * @typedef {object} Notes
  * @property {Tone[]} [tones]
  * @property {Noise[]} [noises]
  * @property {{pressure_pa: Curve}[]} [syrinxes] Notes of the physical voice.
  *
- * @typedef {object} Preset
+ * @typedef {{rate_hz: number, count: number}} Repeat
+ * @typedef {Notes & {onset_s: number, gain_db?: number, source?: number, repeat?: Repeat}} Syllable
+ *
+ * @typedef {object} SyllableType
+ * @property {string} name
+ * @property {number} [gain_db]
+ * @property {number} [gap_s]
+ * @property {boolean} [muted]
+ * @property {Notes} notes
+ * @property {Notes[]} [variants]
+ *
+ * @typedef {[name: string, timeS: number, cents?: number, stretch?: number, gainDb?: number]} Rendition
+ * @typedef {{onset_s: number, renditions: Rendition[], again?: number[][], stray?: boolean}} RecordedSong
+ * @typedef {{pattern: string, weight?: number, pauses_s?: number[]}} Rule
+ *
+ * @typedef {object} Preset It has either `syllables` or `types`.
  * @property {number} version
  * @property {{scientific_name?: string, common_name?: string}} [species]
  * @property {Source[]} [sources]
- * @property {number} seconds
+ * @property {number} [seconds]
  * @property {Echo[]} [ambience]
- * @property {Syllable[]} syllables
+ * @property {Syllable[]} [syllables]
+ * @property {SyllableType[]} [types]
+ * @property {RecordedSong[]} [songs]
+ * @property {Rule[]} [grammar]
  */
 
 /**
@@ -50,9 +64,9 @@
  * @type {(preset: Preset) => string[]}
  */
 export const credits = (preset) =>
-  (preset.sources ?? []).map(({ xc_id, file, recordist, licence }) => {
+  (preset.sources ?? []).map(({ xc_id, file, recordist, licence, url }) => {
     const what = xc_id ? `XC${xc_id}` : (file ?? "A recording");
-    return `${what} by ${recordist ?? "an unknown recordist"}, ${licence ?? "licence unknown"}`;
+    return `${what} by ${recordist ?? "an unknown recordist"}, ${licence ?? "licence unknown"}${url ? `, ${url}` : ""}`;
   });
 
 /** @type {(preset: Preset) => boolean} */

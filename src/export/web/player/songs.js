@@ -2,10 +2,17 @@
 
 /** @import { Syllable } from "./preset.js" */
 /** @import { Call } from "./sound.js" */
-import { bytesOf, jsonOf } from "./module.js";
+import { ask, bytesOf, jsonOf, textOf } from "./module.js";
 
 /**
- * @typedef {{index: number, onsetS: number, cents?: number, stretch?: number}} Cue A syllable, by its index.
+ * @typedef {object} Cue
+ * @property {number} index Of a preset's `syllables`; or, if it has `types`, of those that the player makes of it.
+ * @property {string} [type] The name of its type, if the preset has `types`.
+ * @property {Syllable} [syllable] Sounds in place of the one at `index`.
+ * @property {number} onsetS
+ * @property {number} [cents]
+ * @property {number} [stretch]
+ *
  * @typedef {{cues: Cue[], seconds: number, pauseS: number}} Song Its times are those at a tempo of 1.
  * @typedef {{song: Song, bird: number, startS: number}} Notice
  */
@@ -32,3 +39,19 @@ export const cueCall = (syllable, { onsetS, cents = 0, stretch = 1 }) => ({
   bytes: bytesOf(jsonOf({ syllables: [{ ...syllable, onset_s: 0, source: 0, repeat: undefined }] })),
   args: [onsetS, cents, stretch],
 });
+
+/**
+ * What the player learns of a preset: the level of its loud syllables, and the type of each syllable.
+ * @param {string} json
+ */
+export function describe(json) {
+  const numbers = new Float64Array(ask({ name: "describe_preset", bytes: bytesOf(json) }));
+  return { loudDb: numbers[0], typeIndices: numbers.subarray(1) };
+}
+
+/** @type {(json: string, cues: Cue[]) => Syllable[]} What the cues sound, of a preset with `types`. */
+export function syllablesOf(json, cues) {
+  if (!cues.every(({ syllable }) => syllable)) describe(json);
+  const fetch = (/** @type {number} */ index) => ask({ name: "described_syllable", args: [index] });
+  return cues.map(({ syllable, index }) => syllable ?? JSON.parse(textOf(fetch(index))).syllables[0]);
+}

@@ -1,25 +1,23 @@
-// One syllable close up: its spectrogram, and the pitch and level curves of its notes.
+// One type close up: its spectrogram, and the pitch and level curves of its notes.
 
-/** @import { Curve, Noise, Tone } from "../player/preset.js" */
-/** @import { Song } from "../player/songs.js" */
-/** @import { Scale } from "./handles.js" */
+/** @import { Curve, Noise, SyllableType, Tone } from "../player/preset.js" */
+/** @import { Edits, Scale } from "./handles.js" */
+/** @import { FullSong } from "./preview.js" */
 /** @import { Species } from "./species.js" */
-import { endOf, notesOf, secondsOf, startOf, valueAt } from "./curves.js";
-import { byId, html, oncePerFrame, svg } from "./dom.js";
-import { editable, pathOf } from "./handles.js";
-import { bandOf, label, paint, soundOf } from "./spectrogram.js";
+/** @import { CurveKey } from "./variants.js" */
+import { endOf, notesOf, secondsOf, startOf, valuesOf } from "./curves.js";
+import { ARROWS, byId, html, onDrag, oncePerFrame, set, svg } from "./dom.js";
+import { KEY_PIXELS, editable, pathOf } from "./handles.js";
+import { soundOf } from "./preview.js";
+import { plainCue } from "./songbook.js";
+import { transposed } from "./species.js";
+import { bandOf, label, paint } from "./spectrogram.js";
+import { carryToVariants } from "./variants.js";
 
-/** A longer syllable is shown only around the chosen note. */
+/** A longer type is shown only around the chosen note. */
 const WHOLE_S = 0.7;
-/** During a drag, the syllable sounds again after this silence. */
+/** During a drag, the type sounds again after this silence. */
 const AGAIN_S = 0.25;
-
-/** @type {(curve: Curve) => number[]} Its values at even steps, and at its points. */
-const valuesOf = (curve) => {
-  const [fromS, toS] = [curve[0][0], curve[curve.length - 1][0]];
-  const steps = Array.from({ length: 32 }, (_, n) => valueAt(curve, fromS + ((toS - fromS) * n) / 31));
-  return [...steps, ...curve.map((point) => point[1])];
-};
 
 /** @type {(note: Tone | Noise) => number} Tones come first, and of those the one with most to hear. */
 const prominence = (note) =>
@@ -33,14 +31,13 @@ export class Editor {
   #view = { fromS: 0, toS: 1, low: 0, high: 1 };
   /** @type {Species | undefined} */
   #species;
+  #name = "";
   #heardMs = 0;
   #repaint = oncePerFrame(() => this.#paint());
-  /** Which of the preset's syllables it holds. */
-  index = 0;
   redraw = oncePerFrame(() => this.#draw());
 
   /**
-   * @param {(song: Song) => void} onaudition Asked to play what is on show.
+   * @param {(song: FullSong) => void} onaudition Asked to play what is on show.
    * @param {() => void} onedit Told when an edit is complete.
    */
   constructor(onaudition, onedit) {
@@ -50,10 +47,10 @@ export class Editor {
     new ResizeObserver(this.redraw).observe(byId("editor-axes", HTMLElement));
   }
 
-  /** @type {(species: Species, index: number) => void} */
-  show(species, index) {
-    const same = species === this.#species && index === this.index && this.#menu.length > 0;
-    [this.#species, this.index] = [species, index];
+  /** @type {(species: Species, name: string) => void} */
+  show(species, name) {
+    const isSame = species === this.#species && name === this.#name;
+    [this.#species, this.#name] = [species, name];
     const notes = this.#notes;
     const names = notes.map((note, at) => {
       const kind = "pitch_hz" in note ? "Tone" : "Noise";
@@ -64,43 +61,50 @@ export class Editor {
       );
     });
     const weights = notes.map(prominence);
-    const chosen = same ? this.#menu.selectedIndex : weights.indexOf(Math.max(...weights));
+    const keepsNote = isSame && this.#menu.length === notes.length;
+    const chosen = keepsNote ? this.#menu.selectedIndex : weights.indexOf(Math.max(...weights));
     this.#menu.replaceChildren(...names);
     this.#menu.selectedIndex = chosen;
-    this.#menu.hidden = notes.length === 0;
-    this.#draw();
+    this.#menu.hidden = notes.length < 2;
+    this.#draw(isSame);
   }
 
   audition() {
     const { fromS, toS } = this.#view;
-    const cues = [{ index: this.index, onsetS: -Math.max(0, fromS) }];
+    if (!this.#type) return;
+    const cues = [{ ...plainCue(this.#type), onsetS: -Math.max(0, fromS) }];
     this.#heardMs = performance.now();
     this.onaudition({ cues, seconds: toS - Math.max(0, fromS), pauseS: 0 });
   }
 
-  get #notes() {
-    const syllable = this.#species?.preset.syllables[this.index];
-    return syllable ? notesOf(syllable) : [];
+  get #type() {
+    return this.#species?.preset.types.find(({ name }) => name === this.#name);
   }
 
-  #draw() {
-    const [species, note] = [this.#species, this.#notes[this.#menu.selectedIndex]];
+  get #notes() {
+    return this.#type ? notesOf(this.#type.notes) : [];
+  }
+
+  /** @param {boolean} [keepsBand] The frequencies on show stay, as long as the note's pitch lies within them. */
+  #draw(keepsBand = false) {
+    const [species, type, note] = [this.#species, this.#type, this.#notes[this.#menu.selectedIndex]];
     this.#pitch.replaceChildren();
     this.#level.replaceChildren();
-    const syllable = species?.preset.syllables[this.index];
-    if (!species || !syllable) return;
-    const seconds = secondsOf(syllable);
+    if (!species || !type) return;
+    const seconds = secondsOf(type.notes);
     const [startS, endS] = seconds <= WHOLE_S || !note ? [0, seconds] : [startOf(note), endOf(note)];
     const marginS = Math.max(0.1 * (endS - startS), seconds <= WHOLE_S ? 0.005 : 0.06);
-    this.#view = { fromS: startS - marginS, toS: endS + marginS, low: 0, high: 1 };
+    Object.assign(this.#view, { fromS: startS - marginS, toS: endS + marginS });
     const ratio = 2 ** (species.controls.pitch / 12);
     const pitches = note && "pitch_hz" in note ? valuesOf(note.pitch_hz) : [];
-    const edges = [...pitches, ...bandOf(this.#sound(species)).map((hz) => hz / ratio)];
-    const [low, high] = [Math.min(...edges), Math.max(...edges)];
-    const room = 0.15 * (high - low) + 0.06 * high;
-    Object.assign(this.#view, { low: Math.max(0, low - room), high: high + room });
+    if (!keepsBand || !pitches.length || pitches.some((hz) => hz < this.#view.low || hz > this.#view.high)) {
+      const edges = [...pitches, ...bandOf(this.#sound(species, type)).map((hz) => hz / ratio)];
+      const [low, high] = [Math.min(...edges), Math.max(...edges)];
+      const room = 0.15 * (high - low) + 0.06 * high;
+      Object.assign(this.#view, { low: Math.max(0, low - room), high: high + room });
+    }
     this.#repaint();
-    // A syllable of syrinx notes alone has a spectrogram, but no curves to edit.
+    // A type of syrinx notes alone has a spectrogram, but no curves to edit.
     if (!note) return;
 
     const shown = this.#notes.filter((it) => endOf(it) > this.#view.fromS && startOf(it) < this.#view.toS);
@@ -113,20 +117,87 @@ export class Editor {
       this.#level.append(this.#background(other, other.level, levelScale));
       if ("pitch_hz" in other) this.#pitch.append(this.#background(other, other.pitch_hz, pitchScale));
     }
-    const edits = {
-      begin: () => species.remember(this.index),
+    this.#level.append(editable(note.level, "Level", levelScale, this.#edits(species, type, "level")));
+    if (!("pitch_hz" in note)) return;
+    const line = this.#line(species, type, note.pitch_hz, pitchScale);
+    const edits = this.#edits(species, type, "pitch_hz");
+    const end = () => (set(line, { d: pathOf(note.pitch_hz, pitchScale) }), edits.end());
+    this.#pitch.append(line, editable(note.pitch_hz, "Pitch", pitchScale, { ...edits, end }));
+  }
+
+  /** @type {(species: Species, type: SyllableType, key: CurveKey) => Edits} */
+  #edits(species, type, key) {
+    /** @type {SyllableType | undefined} The type as it was, while an edit lasts. */
+    let before;
+    return {
+      begin: () => {
+        species.remember();
+        before = structuredClone(type);
+      },
       change: () => {
-        this.#repaint();
-        const heardS = (this.#view.toS - this.#view.fromS) / species.controls.tempo + AGAIN_S;
-        if (performance.now() - this.#heardMs > 1000 * heardS) this.audition();
+        if (before) carryToVariants(before, type, this.#menu.selectedIndex, key);
+        this.#follow(species);
       },
       end: () => {
+        if (before) this.onedit();
+        before = undefined;
         this.audition();
-        this.onedit();
       },
     };
-    this.#level.append(editable(note.level, "Level", levelScale, edits));
-    if ("pitch_hz" in note) this.#pitch.append(editable(note.pitch_hz, "Pitch", pitchScale, edits));
+  }
+
+  /** @param {Species} species Shows a change while it is made, and sounds it now and then. */
+  #follow(species) {
+    this.#repaint();
+    const heardS = (this.#view.toS - this.#view.fromS) / species.controls.tempo + AGAIN_S;
+    if (performance.now() - this.#heardMs > 1000 * heardS) this.audition();
+  }
+
+  /**
+   * The line of a pitch curve, by which the whole type is transposed.
+   * @type {(species: Species, type: SyllableType, curve: Curve, scale: Scale) => SVGElement}
+   */
+  #line(species, type, curve, scale) {
+    const hz = Math.max(1, ...valuesOf(curve));
+    const line = svg("path", {
+      class: "whole",
+      d: pathOf(curve, scale),
+      tabindex: 0,
+      role: "slider",
+      "aria-label": "Pitch of the whole type",
+      "aria-valuenow": hz,
+      "aria-valuetext": `up to ${scale.say(hz)}`,
+    });
+    /** @type {SyllableType | undefined} */
+    let before;
+    const move = (/** @type {number} */ _, /** @type {number} */ dy) => {
+      if (!before) species.remember();
+      before ??= structuredClone(type);
+      const ratio = Math.max(0.25, 1 + dy / (scale.y(hz) - scale.y(0)));
+      Object.assign(type, transposed(before, 12 * Math.log2(ratio)));
+      const transform = `matrix(1 0 0 ${ratio} 0 ${(1 - ratio) * scale.y(0)})`;
+      for (const child of this.#pitch.children) set(child, { transform });
+      this.#follow(species);
+    };
+    const end = () => {
+      if (before) {
+        this.#draw(true);
+        /** @type {SVGElement | null} */ (this.#pitch.querySelector(".whole"))?.focus({
+          preventScroll: true,
+        });
+        this.onedit();
+      }
+      this.audition();
+    };
+    onDrag(line, () => move, end);
+    line.onkeydown = (event) => {
+      const [, dy] = ARROWS[event.key] ?? [];
+      if (!dy) return;
+      event.preventDefault();
+      move(0, KEY_PIXELS * dy * (event.shiftKey ? 4 : 1));
+      end();
+    };
+    return line;
   }
 
   /** @type {(plot: SVGSVGElement, low: number, high: number, say: Scale["say"]) => Scale} */
@@ -149,18 +220,22 @@ export class Editor {
     return group;
   }
 
-  /** @param {Species} species */
-  #sound({ preset, controls }) {
-    const [fromS, toS] = [this.#view.fromS / controls.tempo, this.#view.toS / controls.tempo];
-    return soundOf(preset, [{ index: this.index, onsetS: 0 }], controls, fromS, toS);
+  /** @type {(species: Species, type: SyllableType) => Float32Array} */
+  #sound({ controls }, type) {
+    return soundOf(
+      [plainCue(type)],
+      controls,
+      this.#view.fromS / controls.tempo,
+      this.#view.toS / controls.tempo,
+    );
   }
 
   #paint() {
-    if (!this.#species) return;
+    if (!this.#species || !this.#type) return;
     const { tempo, pitch } = this.#species.controls;
     const [{ fromS, toS, low, high }, ratio] = [this.#view, 2 ** (pitch / 12)];
     const heard = { fromS: fromS / tempo, toS: toS / tempo, low: low * ratio, high: high * ratio };
-    paint(byId("editor-plot", HTMLCanvasElement), this.#sound(this.#species), heard);
+    paint(byId("editor-plot", HTMLCanvasElement), this.#sound(this.#species, this.#type), heard);
     label(byId("editor-axes", HTMLElement), heard);
   }
 }

@@ -1,7 +1,7 @@
 // The points and Bézier controls of one curve, moved by pointer or by keyboard.
 
 /** @import { Curve } from "../player/preset.js" */
-import { clamp } from "./curves.js";
+import { clamp, short } from "./curves.js";
 import { ARROWS, onDrag, set, svg } from "./dom.js";
 
 /**
@@ -18,7 +18,7 @@ import { ARROWS, onDrag, set, svg } from "./dom.js";
 
 /** With more points than this, only the controls beside the chosen point are shown. */
 const UNCROWDED = 7;
-const KEY_PIXELS = 3;
+export const KEY_PIXELS = 3;
 
 /** @type {(curve: Curve, handle: Handle) => number[]} Its time and value. */
 function placeOf(curve, { point, control }) {
@@ -32,7 +32,6 @@ function placeOf(curve, { point, control }) {
 /** @type {(curve: Curve, handle: Handle, timeS: number, value: number) => void} */
 function moveTo(curve, { point, control }, timeS, value) {
   const [from, to, next] = [curve[point - 1], curve[point], curve[point + 1]];
-  const short = (/** @type {number} */ number) => Number(number.toPrecision(5));
   if (control === undefined) {
     // Its two controls go with it, which keeps the curve's slope there.
     if (to.length > 2) to[3] = short(to[3] + value - to[1]);
@@ -127,7 +126,11 @@ export function editable(curve, name, scale, edits) {
       svg("circle", { class: "dot", r: isPoint ? 5 : 3.5 }),
     );
     element.addEventListener("focus", () => choose(at));
-    onDrag(element, () => grab(handle), edits.end);
+    onDrag(
+      element,
+      () => grab(handle),
+      () => edits.end(),
+    );
     element.addEventListener("keydown", (event) => {
       const [dx, dy] = ARROWS[event.key] ?? [];
       if (dx === undefined) return;

@@ -1,15 +1,16 @@
 // Wires the parts of the studio together.
 
-/** @import { Bird } from "../player/bird.js" */
-/** @import { Song } from "../player/songs.js" */
-import { credits, isNonCommercial } from "../player/preset.js";
+import { isNonCommercial } from "../player/preset.js";
 import { Chorus } from "./chorus.js";
-import { secondsOf } from "./curves.js";
-import { byId, download, html, set, tell } from "./dom.js";
-import { Editor } from "./editor.js";
-import { SongView } from "./song.js";
-import { birdOf, speakers } from "./speakers.js";
-import { Species, readPreset } from "./species.js";
+import { byId, onClicks, set } from "./dom.js";
+import { SpeciesList } from "./list.js";
+import { showCredits, showNames } from "./names.js";
+import { Opener } from "./opening.js";
+import { RecordingPanel } from "./recording-panel.js";
+import { savePreset, saveSinging, saveSong } from "./saving.js";
+import { Solo } from "./solo.js";
+import { Species } from "./species.js";
+import { Workbench } from "./workbench.js";
 
 /** @type {(value: number) => string} */
 const signed = (value) => `${value > 0 ? "+" : ""}${value}`.replace("-", "−");
@@ -23,103 +24,59 @@ const SLIDERS = /** @type {const} */ ([
 ]);
 
 /** @type {Species[]} */
-const allSpecies = JSON.parse(byId("birds", HTMLElement).textContent ?? "[]").map(
+const exported = JSON.parse(byId("birds", HTMLElement).textContent ?? "[]").map(
   (/** @type {ConstructorParameters<typeof Species>[0]} */ bird) => new Species(bird),
 );
-allSpecies.sort((a, b) => a.name.localeCompare(b.name));
-let current = allSpecies[0];
-/** Which recorded song the arrows last showed. */
-let recorded = 0;
-/** @type {Bird | undefined} The current species' voice, once it has been needed. */
-let solo;
-let isSinging = false;
-let silencer = 0;
+exported.sort((a, b) => a.name.localeCompare(b.name));
+let current = exported[0];
 
 const chorus = new Chorus();
-const editor = new Editor(audition, () => {
-  songView.redraw();
-  showEdits();
-  chorus.update(current);
+const speciesList = new SpeciesList(chooseAndSing);
+const solo = new Solo((elapsedS) => workbench.songView.follow(elapsedS));
+const workbench = new Workbench(current, {
+  onplay: (song) => (panel.stop(), solo.play(current, song)),
+  onaudition: (song) => (panel.stop(), solo.audition(current, song)),
+  onedit: followEdit,
 });
-const songView = new SongView((index) => {
-  edit(index);
-  editor.audition();
+const panel = new RecordingPanel({
+  onpick: chooseAndSing,
+  onbox: (recording, box, ondone) => fileOpener.openBox(recording, box, ondone),
+  onplay: () => (solo.stop(), chorus.play(false)),
+});
+const fileOpener = new Opener({
+  hasStem: (stem) => speciesList.all.some((species) => species.stem === stem),
+  onbirds: (birds) => (speciesList.add(birds), chooseAndSing(birds[0])),
+  onrecording: (recording) => panel.show(recording),
 });
 
-/** Silences the current species. */
 function hush() {
-  clearTimeout(silencer);
-  isSinging = false;
-  set(byId("sing", HTMLElement), { "aria-pressed": "false" });
-  songView.follow();
-  solo?.stop();
-}
-
-/** @param {Bird["onsong"]} onsong */
-function voice(onsong) {
-  hush();
-  const { master } = speakers();
-  solo ??= birdOf(current, master);
-  solo.onsong = onsong;
-  return solo;
-}
-
-/** @param {number} startS */
-function followFrom(startS) {
-  songView.follow(() => speakers().context.currentTime - startS);
+  solo.stop();
+  panel.stop();
 }
 
 function sing() {
+  panel.stop();
   chorus.play(false);
-  voice((song, startS) => {
-    // What the user is working on must not change under their hands.
-    if (byId("syllables", HTMLElement).matches(":focus-within")) return;
-    if (byId("bench", HTMLElement).matches(":hover, :focus-within"))
-      songView.show(current, song, "A new song");
-    else showSong(song, "A new song");
-    followFrom(startS);
-  }).sing();
-  isSinging = true;
-  set(byId("sing", HTMLElement), { "aria-pressed": "true" });
+  solo.sing(current, (song) => workbench.showNew(song));
 }
 
-/** @param {Song} song Part of a syllable, perhaps, so it is cut off at its end. */
-function audition(song) {
-  voice(undefined).play(song);
-  silencer = setTimeout(hush, (1000 * song.seconds) / current.controls.tempo + 100);
+/** Shows all of the current bird but its repertoire. */
+function showBird() {
+  const { preset } = current;
+  const hasNotes = (/** @type {"noises" | "syrinxes"} */ kind) =>
+    preset.types.some(({ notes, variants = [] }) => [notes, ...variants].some((it) => it[kind]?.length));
+  byId("name", HTMLElement).textContent = current.name;
+  byId("scientific-name", HTMLElement).textContent = current.scientificName;
+  byId("non-commercial", HTMLElement).hidden = !isNonCommercial(preset);
+  byId("syrinx", HTMLElement).hidden = !hasNotes("syrinxes");
+  byId("noise", HTMLInputElement).disabled = !hasNotes("noises");
+  showCredits(preset);
+  showNames(current, showBird);
+  showSliders();
+  showSaved();
 }
 
-/** @param {number} index */
-function edit(index) {
-  editor.show(current, index);
-  songView.mark(index);
-}
-
-/** @type {(song: Song, caption: string) => void} Shows it, with its most prominent syllable in the editor. */
-function showSong(song, caption) {
-  songView.show(current, song, caption);
-  const weights = song.cues.map(
-    ({ index }) =>
-      current.repertoire.levelsDb[index] + 5 * Math.log10(secondsOf(current.preset.syllables[index])),
-  );
-  edit(song.cues[weights.indexOf(Math.max(...weights))]?.index ?? -1);
-}
-
-/** @param {number} index */
-function showRecorded(index) {
-  const count = current.repertoire.songs.length;
-  recorded = (index + count) % count || 0;
-  const caption = count > 0 ? `Recorded song ${recorded + 1} of ${count}` : "Nothing to play";
-  showSong(current.repertoire.songs[recorded] ?? { cues: [], seconds: 0, pauseS: 0 }, caption);
-}
-
-function playShown() {
-  if (songView.song) voice((_, startS) => followFrom(startS)).play(songView.song);
-}
-
-function showEdits() {
-  byId("undo", HTMLButtonElement).disabled = !current.canUndo;
-  byId("edited", HTMLElement).hidden = !current.isEdited;
+function showSliders() {
   for (const [key, say] of SLIDERS) {
     const value = current.controls[key];
     set(byId(key, HTMLInputElement), { "aria-valuetext": say(value) }).valueAsNumber = value;
@@ -127,131 +84,114 @@ function showEdits() {
   }
 }
 
+function showSaved() {
+  byId("undo", HTMLButtonElement).disabled = !current.canUndo;
+  byId("redo", HTMLButtonElement).disabled = !current.canRedo;
+  byId("unsaved", HTMLElement).hidden = !current.isUnsaved;
+  for (const species of speciesList.all) speciesList.update(species);
+}
+
+/** Lets all that sounds follow an edit of the current bird. */
+function followEdit() {
+  showBird();
+  panel.refresh();
+  chorus.update(current);
+  if (solo.isSinging) sing();
+}
+
 /** @param {Species} species */
 function choose(species) {
-  hush();
-  [current, solo] = [species, undefined];
-  const { preset } = species;
-  byId("name", HTMLElement).textContent = species.name;
-  byId("scientific-name", HTMLElement).textContent = species.scientificName;
-  byId("non-commercial", HTMLElement).hidden = !isNonCommercial(preset);
-  byId("syrinx", HTMLElement).hidden = !preset.syllables.some((it) => it.syrinxes?.length);
-  byId("noise", HTMLInputElement).disabled = !preset.syllables.some((it) => it.noises?.length);
-  const lines = credits(preset).map((credit) => html("li", {}, `Measured from ${credit}`));
-  byId("credits", HTMLElement).replaceChildren(...lines);
-  showEdits();
-  const lengthsS = current.repertoire.songs.map(({ seconds }) => seconds);
-  showRecorded(Math.max(0, lengthsS.indexOf(Math.max(...lengthsS))));
+  solo.forget();
+  current = species;
+  speciesList.mark(species);
+  showBird();
+  panel.show(species.recording, species);
+  workbench.show(species);
 }
 
 /** @param {Species} species */
-function listItem(species) {
-  const radio = html("input", {
-    type: "radio",
-    name: "species",
-    ...(species === current && { checked: "" }),
-  });
-  // A click, unlike a change, also comes from the species that is already chosen.
-  radio.onclick = () => {
-    choose(species);
-    sing();
-  };
-  return html("label", {}, radio, html("span", {}, species.name), html("i", {}, species.scientificName));
+function chooseAndSing(species) {
+  choose(species);
+  sing();
 }
 
-/** @param {File} file */
-async function openFile(file) {
-  try {
-    const preset = await readPreset(file);
-    const plain = file.name.replace(/\.json$/i, "").replace(/[^\p{L}\p{N}_]+/gu, "-");
-    let stem = plain;
-    for (let n = 2; allSpecies.some((other) => other.stem === stem); n++) stem = `${plain}-${n}`;
-    const species = new Species({ stem, preset });
-    choose(species);
-    allSpecies.push(species);
-    byId("species", HTMLElement).prepend(listItem(species));
-    sing();
-    tell(`Opened ${file.name}.`);
-  } catch (error) {
-    tell(`Cannot open ${file.name}: ${error instanceof Error ? error.message : error}.`, true);
-  }
-}
-
-function undo() {
-  const index = current.undo();
-  if (index === undefined) return;
-  edit(index);
-  songView.redraw();
-  showEdits();
-  chorus.update(current);
+/** @param {() => void} change Changes the current bird behind the workbench's back. */
+function revise(change) {
+  change();
+  workbench.refresh();
+  followEdit();
 }
 
 const picker = byId("file", HTMLInputElement);
-const actions = {
-  sing: () => (isSinging ? hush() : sing()),
-  "song-play": playShown,
-  "song-back": () => (showRecorded(recorded - 1), playShown()),
-  "song-on": () => (showRecorded(recorded + 1), playShown()),
-  "syllable-play": () => editor.audition(),
-  undo,
-  reset: () => (current.reset(), choose(current), chorus.update(current)),
+onClicks({
+  sing: () => (solo.isSinging ? solo.stop() : sing()),
+  undo: () => revise(() => current.undo()),
+  redo: () => revise(() => current.redo()),
+  reset: () => revise(() => current.resetSliders()),
   open: () => picker.click(),
-  "save-preset": () => {
-    download(current.fileName, current.toJson());
-    tell(`Saved ${current.fileName}. Next: mimus sing ${current.fileName} --out songs`);
-  },
-  "save-scene": () => chorus.save(),
+  "save-preset": () => (savePreset(current), showSaved()),
+  "save-singing": () => saveSinging(current),
+  "save-song": () => workbench.songView.song && saveSong(current, workbench.songView.song),
+  "save-scene": () => (chorus.save(), showSaved()),
+  "save-chorus": () => chorus.saveSound(),
   "chorus-add": () => chorus.add(current),
   "chorus-play": () => (hush(), chorus.play(!chorus.isPlaying)),
   echo: () => {
-    const wasSinging = isSinging;
-    hush();
-    solo = undefined;
+    const wasSinging = solo.isSinging;
+    solo.forget();
+    panel.refresh();
     if (wasSinging) sing();
-    else chorus.play(chorus.isPlaying);
   },
-};
-for (const [id, action] of Object.entries(actions)) byId(id, HTMLElement).addEventListener("click", action);
+});
 
 for (const [key] of SLIDERS) {
   const slider = byId(key, HTMLInputElement);
   slider.oninput = () => {
     current.controls[key] = slider.valueAsNumber;
-    showEdits();
-    songView.redraw();
-    editor.redraw();
+    showSliders();
+    workbench.redraw(false);
   };
   slider.onchange = () => {
+    showSaved();
+    workbench.redraw(true);
+    panel.refresh();
+    if (panel.isPlaying) return;
     if (chorus.isPlaying) chorus.update(current);
-    else if (isSinging ? key === "tempo" : key === "variation") sing();
-    else if (!isSinging) playShown();
+    else if (solo.isSinging ? key === "tempo" : key === "variation") sing();
+    else if (!solo.isSinging) workbench.playShown();
   };
 }
 
-picker.onchange = async () => {
-  for (const file of picker.files ?? []) await openFile(file);
+picker.onchange = () => {
+  for (const file of picker.files ?? []) fileOpener.open(file);
   picker.value = "";
 };
-document.ondragover = (event) => event.preventDefault();
+document.ondragover = (event) => {
+  event.preventDefault();
+  document.body.classList.toggle("dropping", Boolean(event.dataTransfer?.types.includes("Files")));
+};
+document.ondragleave = (event) => event.relatedTarget ?? document.body.classList.remove("dropping");
 document.ondrop = (event) => {
   event.preventDefault();
-  for (const file of event.dataTransfer?.files ?? []) void openFile(file);
+  document.body.classList.remove("dropping");
+  for (const file of event.dataTransfer?.files ?? []) fileOpener.open(file);
 };
 document.onkeydown = (event) => {
-  const isTyping = event.target === byId("search", HTMLInputElement);
-  if (event.key === "z" && (event.ctrlKey || event.metaKey) && !isTyping) undo();
-  if (event.key === "Escape") {
-    hush();
-    chorus.play(false);
+  const [key, isCommand] = [event.key?.toLowerCase(), event.ctrlKey || event.metaKey];
+  if (key === "escape") (hush(), chorus.play(false));
+  if (event.target instanceof Element && event.target.matches("textarea, select, .field, #search")) return;
+  if (key === "r" && !isCommand && !event.altKey && !event.repeat) panel.toggle();
+  if (key === "z" && isCommand) {
+    event.preventDefault();
+    byId(event.shiftKey ? "redo" : "undo", HTMLElement).click();
   }
 };
-byId("search", HTMLInputElement).oninput = () => {
-  const text = byId("search", HTMLInputElement).value.trim().toLowerCase();
-  for (const item of byId("species", HTMLElement).querySelectorAll("label")) {
-    item.hidden = !item.textContent?.toLowerCase().includes(text);
-  }
+window.onbeforeunload = (event) => {
+  // What is being typed counts once its field is left.
+  if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
+  if (fileOpener.isBusy || speciesList.all.some((species) => species.isUnsaved)) event.preventDefault();
 };
 
-byId("species", HTMLElement).append(...allSpecies.map(listItem));
+speciesList.add(exported);
 choose(current);
-for (const species of allSpecies.slice(0, 3)) chorus.add(species);
+for (const species of exported.slice(0, 3)) chorus.add(species);

@@ -1,13 +1,15 @@
 // The song on show: its spectrogram, a button for each syllable, and the playhead.
 
-/** @import { Song } from "../player/songs.js" */
+/** @import { FullSong } from "./preview.js" */
 /** @import { Species } from "./species.js" */
-import { clamp, secondsOf } from "./curves.js";
-import { ARROWS, byId, html, oncePerFrame, set } from "./dom.js";
-import { bandOf, label, paint, soundOf } from "./spectrogram.js";
+import { clamp } from "./curves.js";
+import { byId, html, oncePerFrame, set, walkByArrows } from "./dom.js";
+import { plotTopOf, soundOf } from "./preview.js";
+import { lengthOf } from "./songbook.js";
+import { label, paint } from "./spectrogram.js";
 
 /** A plot covers this much time at least and at most. */
-const SHOWN_S = [0.8, 12];
+const SHOWN_S = [0.8, 20];
 const MARGIN = 0.04;
 
 export class SongView {
@@ -15,53 +17,43 @@ export class SongView {
   #playhead = byId("playhead", HTMLElement);
   #view = { fromS: 0, toS: 1, low: 0, high: 1 };
   #frame = 0;
-  /** @type {{species: Species, song: Song} | undefined} */
+  /** @type {{species: Species, song: FullSong} | undefined} */
   #shown;
   redraw = oncePerFrame(() => this.#draw());
 
-  /** @param {(index: number) => void} onpick Told which of the preset's syllables was chosen. */
+  /** @param {(at: number) => void} onpick Told which of the song's cues was chosen. */
   constructor(onpick) {
     this.onpick = onpick;
     new ResizeObserver(this.redraw).observe(this.#buttons);
-    this.#buttons.addEventListener("keydown", (event) => {
-      const [step] = ARROWS[event.key] ?? [];
-      if (!step || !(event.target instanceof Element)) return;
-      event.preventDefault();
-      const next = step > 0 ? event.target.nextElementSibling : event.target.previousElementSibling;
-      if (!(next instanceof HTMLElement)) return;
-      next.focus();
-      next.click();
-    });
+    walkByArrows(this.#buttons);
   }
 
   get song() {
     return this.#shown?.song;
   }
 
-  /** @type {(species: Species, song: Song, caption: string) => void} */
+  /** @type {(species: Species, song: FullSong, caption: string) => void} */
   show(species, song, caption) {
     this.#shown = { species, song };
     byId("song-caption", HTMLElement).textContent = caption;
-    const buttons = song.cues.map(({ index }, at) => {
-      const button = html("button", { "aria-label": `Syllable ${at + 1} of ${song.cues.length}` });
-      button.onclick = () => this.onpick(index);
+    const buttons = song.cues.map(({ type }, at) => {
+      const button = html("button", { "aria-label": `Syllable ${at + 1} of ${song.cues.length}, ${type}` });
+      button.style.setProperty("--hue", `${species.hueOf(type)}`);
+      button.append(html("span", {}, type));
+      button.onclick = () => this.onpick(at);
       return button;
     });
     this.#buttons.replaceChildren(...buttons);
-    this.mark(-1);
     this.redraw();
   }
 
-  /** @param {number} index The syllable that the editor holds. */
-  mark(index) {
-    const cues = this.song?.cues ?? [];
-    const tabStop = Math.max(
-      0,
-      cues.findIndex((cue) => cue.index === index),
-    );
-    cues.forEach((cue, at) => {
-      const attributes = { "aria-pressed": `${cue.index === index}`, tabindex: at === tabStop ? 0 : -1 };
-      set(this.#buttons.children[at], attributes);
+  /** @type {(type: string, chosen: number) => void} Marks the renditions of a type. Tab reaches the `chosen` cue. */
+  mark(type, chosen) {
+    this.song?.cues.forEach((cue, at) => {
+      set(this.#buttons.children[at], {
+        "aria-pressed": `${cue.type === type}`,
+        tabindex: at === chosen ? 0 : -1,
+      });
     });
   }
 
@@ -82,21 +74,20 @@ export class SongView {
   #draw() {
     if (!this.#shown) return;
     const { species, song } = this.#shown;
-    const { preset, controls } = species;
+    const { controls } = species;
     const seconds = clamp(song.seconds / controls.tempo, SHOWN_S[0], SHOWN_S[1]);
     const [fromS, toS] = [-2 * MARGIN * seconds, (1 + MARGIN) * seconds];
-    const samples = soundOf(preset, song.cues, controls, fromS, toS);
-    const [, topHz] = bandOf(samples);
-    // The tops of quick sweeps hold too little power to count in the band, so they get room above it.
-    const high = [1500, 3000, 6000, 9000, 12_000].find((hz) => hz > 1.35 * topHz);
-    this.#view = { fromS, toS, low: 0, high: high ?? 15_000 };
+    const cues = song.cues.filter(({ onsetS }) => onsetS / controls.tempo < toS);
+    const samples = soundOf(cues, controls, fromS, toS);
+    this.#view = { fromS, toS, low: 0, high: plotTopOf(cues, controls, samples) };
     paint(byId("song-plot", HTMLCanvasElement), samples, this.#view);
     label(byId("song-axes", HTMLElement), this.#view);
-    song.cues.forEach(({ index, onsetS, stretch = 1 }, at) => {
-      const [left, right] = [onsetS, onsetS + stretch * secondsOf(preset.syllables[index])].map(
+    song.cues.forEach((cue, at) => {
+      const [left, right] = [cue.onsetS, cue.onsetS + lengthOf(cue)].map(
         (timeS) => 100 * Math.min(1, this.#share(timeS / controls.tempo)),
       );
-      set(this.#buttons.children[at], { style: `left:${left}%;width:${right - left}%` });
+      const button = /** @type {HTMLElement} */ (this.#buttons.children[at]);
+      Object.assign(button.style, { left: `${left}%`, width: `${right - left}%` });
     });
   }
 }

@@ -1,0 +1,3 @@
+//! The standard clock, under the name that argmin imports.
+
+pub use std::time::*;
