@@ -22,6 +22,8 @@ pub mod commands;
 mod results;
 // Floor 4
 #[cfg(not(target_family = "wasm"))]
+mod distill;
+#[cfg(not(target_family = "wasm"))]
 mod export;
 #[cfg(not(target_family = "wasm"))]
 mod report;

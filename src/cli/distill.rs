@@ -6,14 +6,14 @@ use anyhow::{Context, ensure};
 
 use super::batch::{self, Input};
 use super::presets;
+use crate::distill::{SpeciesGroup, distill, name_species};
 use crate::files;
 use crate::preset::Preset;
-use crate::sing::{SpeciesGroup, distill, name_species};
 
 /// Boil the presets of several recordings down to one compact preset a species
 ///
 /// Writes <genus-species>.json, with every source's credit. It keeps typical, well-fitted songs,
-/// drops strays, and evens out the recordings' loudness. A preset that names no species is
+/// merges their types, and evens out the recordings' loudness. A preset that names no species is
 /// distilled alone, under its own stem.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -29,6 +29,8 @@ pub(super) struct Args {
     /// The folder to write to
     #[arg(long, short, value_name = "DIR")]
     out: PathBuf,
+    #[command(flatten)]
+    licence: presets::Licence,
     /// How many songs to compose, for supercollider, pd and samples
     #[arg(long, value_name = "N", default_value_t = 16, value_parser = value_parser!(u8).range(1..=99))]
     songs: u8,
@@ -55,8 +57,10 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     }
     let built_in =
         |entry: &library::Entry| Input { path: entry.stem().into(), stem: entry.stem().into() };
+    let is_allowed =
+        |entry: &&library::Entry| !args.licence.commercial || entry.commercial().is_some();
     let mut inputs = match whole_library {
-        true => library::entries().iter().map(built_in).collect(),
+        true => library::entries().iter().filter(is_allowed).map(built_in).collect(),
         false => presets::find(&args.presets)?,
     };
     let stems = export_stems(inputs.iter().map(|input| input.stem.clone()));
@@ -73,7 +77,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     };
     let exporter = Exporter::new(args.to, &args.out, settings)?;
     let outcome = batch::run("exporting", &inputs, |input| {
-        Ok(exporter.add(&input.path, &input.stem, presets::read(input)?)?)
+        Ok(exporter.add(&input.path, &input.stem, args.licence.read(input)?)?)
     });
     if !outcome.done.is_empty() {
         exporter.finish(&outcome.done)?;

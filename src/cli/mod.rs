@@ -25,6 +25,7 @@ mod schema;
 mod score;
 mod separate;
 mod sing;
+mod upgrade;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -53,6 +54,7 @@ enum Command {
     Replay(replay::Args),
     Sing(sing::Args),
     Distill(distill::Args),
+    Upgrade(upgrade::Args),
     Render(render::Args),
     Play(play::Args),
     Report(report::Args),
@@ -98,6 +100,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Replay(args) => replay::run(args),
         Command::Sing(args) => sing::run(args),
         Command::Distill(args) => distill::run(args),
+        Command::Upgrade(args) => upgrade::run(args),
         Command::Render(args) => render::run(args),
         Command::Play(args) => play::run(args),
         Command::Report(args) => report::run(args),

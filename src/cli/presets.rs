@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::slice::from_ref;
 
 use super::batch::{self, Input};
-use crate::commands::{load_preset, species_name};
+use crate::commands::{load_commercial_preset, load_preset, species_name};
 use crate::preset::Preset;
 use crate::sing::library;
 
@@ -20,6 +20,21 @@ impl Presets {
     /// The batch, for [`read`]. A built-in species' stem is its scientific name, as `parus-major`.
     pub(super) fn find(&self) -> anyhow::Result<Vec<Input>> {
         find(&self.presets)
+    }
+}
+
+// The flag of the commands that make sound to be shipped.
+#[derive(Clone, Copy, clap::Args)]
+pub(super) struct Licence {
+    /// Use only recordings that allow commercial use, and refuse a bird that has none
+    #[arg(long)]
+    pub commercial: bool,
+}
+
+impl Licence {
+    /// As [`read`], under this flag.
+    pub(super) fn read(self, input: &Input) -> anyhow::Result<Preset> {
+        if self.commercial { Ok(load_commercial_preset(&input.path)?) } else { read(input) }
     }
 }
 

@@ -19,6 +19,8 @@ pub(super) struct Args {
     presets: presets::Presets,
     #[command(flatten)]
     file: SoundFile,
+    #[command(flatten)]
+    licence: presets::Licence,
     /// The length of each file
     #[arg(long, value_name = "S", default_value_t = 30.0, allow_negative_numbers = true)]
     seconds: f64,
@@ -60,7 +62,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 }
 
 fn sing(input: &Input, controls: Controls, args: &Args) -> anyhow::Result<()> {
-    let repertoire = Repertoire::learn(presets::read(input)?);
+    let repertoire = Repertoire::learn(args.licence.read(input)?);
     let mut singer = singer(&input.path, &repertoire, controls, args.seed)?;
     args.file.write(input, &mut singer, repertoire.preset(), args.seconds, args.seed)
 }

@@ -38,6 +38,7 @@ mod scene;
 mod score;
 mod separate;
 mod sing;
+mod tables;
 
 pub(crate) use analyze::analyze_scope;
 pub use analyze::{AnalysisTables, analyze};
@@ -48,7 +49,7 @@ pub(crate) use fit::fit_scope;
 pub use fit::{FitSettings, FittedBirds, fit};
 pub use focus::Focus;
 pub(crate) use presets::species_name;
-pub use presets::{load_preset, save_preset};
+pub use presets::{load_commercial_preset, load_preset, merge_types, save_preset};
 pub use read::read;
 pub use render::{Soundscape, render};
 pub use scene::{SceneSettings, SceneSource, load_scene};
@@ -56,6 +57,7 @@ pub use score::{ScoreSettings, ScoreTables, score};
 pub use separate::{Channels, Separation, separate};
 pub(crate) use sing::{check_song, singer};
 pub use sing::{replay, sing};
+pub use tables::{curves, timeline};
 
 pub use crate::export::Target;
 pub use crate::files::{Column, Columns, Job};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::error::{Error, reserve};
 use crate::files::{self, Columns};
-use crate::scene::{Heard, Scene, Spool, World, bounce};
+use crate::scene::{Heard, Scene, Spool, World, balanced, bounce};
 use crate::soundscape::{Credits, file_gain, label_columns, label_row};
 
 /// What `mimus render` writes.
@@ -27,6 +27,7 @@ pub struct Soundscape {
 
 /// Renders a scene to its end, normalised as it says, and with its `stems` if they are wanted.
 pub fn render(scene: &Scene, stems: bool) -> Result<Soundscape, Error> {
+    let scene = &balanced(scene, Path::new("<mix>"));
     let (world, count) = (Arc::new(World::new(scene)), scene.frames() * scene.channels() as u64);
     let names: Vec<String> = world.stems().filter(|_| stems).collect();
     // The system grants each part on its own even where it cannot hold them all.

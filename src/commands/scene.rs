@@ -6,14 +6,13 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::error::{Error, within};
-use super::presets::IS_RECORDING;
-use crate::preset::Preset;
+use crate::files;
+use crate::preset::{Preset, check_commercial};
 use crate::scene::{LAYOUTS, MAX_BIRDS, Scene};
 use crate::sing::{Repertoire, Sound};
 use crate::spatial::{Layout, Space, read_head};
-use crate::{audio, files};
 
-/// The largest SOFA file. The player has a lower limit of its own on presets.
+/// The largest recording or SOFA file. The player has a lower limit of its own on presets.
 const MAX_MEGABYTES: u64 = 512;
 
 /// What a scene is made from.
@@ -38,6 +37,10 @@ pub struct SceneSettings {
     pub sofa: Option<PathBuf>,
     /// What reflects sound, by a name that a scene file takes, such as `forest`.
     pub space: Option<String>,
+    /// The intensity of the wind, from 0 to 1. A scene that has none gets one.
+    pub wind: Option<f64>,
+    /// Uses only recordings that allow commercial use, as the scene's key `commercial` does.
+    pub commercial: bool,
     /// Chooses the individuals, their places and their songs.
     pub seed: Option<u64>,
     /// The length.
@@ -54,6 +57,7 @@ pub struct SceneSettings {
 pub fn load_scene(source: &SceneSource, settings: &SceneSettings) -> Result<Scene, Error> {
     settings.seconds.map_or(Ok(()), |it| within("seconds", it, Scene::SECONDS))?;
     settings.sample_rate.map_or(Ok(()), |it| within("sample-rate", it, Scene::SAMPLE_RATE))?;
+    settings.wind.map_or(Ok(()), |it| within("wind", it, 0.0..=1.0))?;
     let layout = named("layout", settings.layout.as_deref(), &LAYOUTS)?.map(|layout| layout());
     let space = named("space", settings.space.as_deref(), &Space::NAMED)?;
     if settings.sofa.is_some() && !matches!(layout, None | Some(Layout::Binaural(_))) {
@@ -62,10 +66,10 @@ pub fn load_scene(source: &SceneSource, settings: &SceneSettings) -> Result<Scen
     let mut scene = match source {
         SceneSource::File(path) => {
             files::protect(path);
-            parse(&files::read_text(path)?, path, &settings.presets)?
+            parse(&files::read_text(path)?, path, settings)?
         }
-        SceneSource::Text(text) => parse(text, Path::new("<scene>"), &settings.presets)?,
-        SceneSource::Chorus(birds) => chorus(birds)?,
+        SceneSource::Text(text) => parse(text, Path::new("<scene>"), settings)?,
+        SceneSource::Chorus(birds) => chorus(birds, settings.commercial)?,
     };
     let acoustics = &mut scene.acoustics;
     match (layout, &acoustics.layout) {
@@ -79,7 +83,12 @@ pub fn load_scene(source: &SceneSource, settings: &SceneSettings) -> Result<Scen
         let head = read(path).map_err(|error| error.to_string()).and_then(|it| read_head(&it));
         acoustics.layout = Layout::Binaural(head.map_err(|why| files::FileError::new(path, why))?);
     }
-    acoustics.space = space.unwrap_or(acoustics.space);
+    if let Some(space) = space {
+        (acoustics.space, acoustics.response) = (space, None);
+    }
+    if let Some(intensity) = settings.wind {
+        scene.set_wind(intensity);
+    }
     scene.seed = settings.seed.unwrap_or(scene.seed);
     scene.seconds = settings.seconds.unwrap_or(scene.seconds);
     scene.sample_rate = settings.sample_rate.unwrap_or(scene.sample_rate);
@@ -102,13 +111,13 @@ fn named<T: Copy>(
 }
 
 /// The scene in `text`, which is that of the file at `path`.
-fn parse(text: &str, path: &Path, presets: &BTreeMap<String, Preset>) -> Result<Scene, Error> {
+fn parse(text: &str, path: &Path, settings: &SceneSettings) -> Result<Scene, Error> {
     let folder = path.parent().unwrap_or(Path::new(""));
-    let bytes = |name: &str| match presets.get(name) {
+    let bytes = |name: &str| match settings.presets.get(name) {
         Some(preset) => Ok(preset.to_json().into_bytes()),
         None => read(&folder.join(name)),
     };
-    let scene = Scene::from_toml_with(text, bytes)
+    let scene = Scene::parse(text, bytes, settings.commercial)
         .map_err(|why| Error::Scene(format!("{}: {why}", path.display())))?;
     scene.warnings().iter().for_each(|warning| files::warn(path, &warning.to_string()));
     // A game's stream is never normalised, so the player cannot know this.
@@ -124,9 +133,6 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
         io::ErrorKind::NotFound => io::Error::other(format!("there is no file {}", path.display())),
         _ => error,
     };
-    if audio::looks_like_audio(path) {
-        return Err(io::Error::other(IS_RECORDING));
-    }
     let mut bytes = Vec::new();
     File::open(path).map_err(explain)?.take((MAX_MEGABYTES << 20) + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_MEGABYTES << 20 {
@@ -136,12 +142,16 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn chorus(birds: &[(String, Repertoire, usize)]) -> Result<Scene, Error> {
+fn chorus(birds: &[(String, Repertoire, usize)], is_commercial: bool) -> Result<Scene, Error> {
     if birds.is_empty() {
         return Err(Error::flag("birds names no bird; `mimus list` shows them all"));
     }
     for (name, repertoire, count) in birds {
         within(&format!("birds {name}: the count"), *count, 1..=MAX_BIRDS)?;
+        if is_commercial {
+            check_commercial(repertoire.preset().sources())
+                .map_err(|why| Error::Preset(format!("--birds {name}: {why}")))?;
+        }
         if !repertoire.has(Sound::Any) {
             return Err(Error::Preset(format!(
                 "--birds {name}: the preset has no syllables to sing"

@@ -23,9 +23,9 @@ const MORPHS: &str = "time_s,partial,centre_hz,level_db";
 pub(super) fn export(flat: &Flat, notice: &[String], sink: Sink) -> Result<(), FileError> {
     let mut tables =
         [NOTES, POINTS, CURVES, SPECTRA, MORPHS].map(|columns| format!("{KEY},{columns}\n"));
-    for (index, syllable) in flat.preset().syllables.iter().enumerate() {
+    let kinds = flat.repertoire.timeline_types();
+    for (index, (syllable, kind)) in flat.preset().syllables.iter().zip(kinds).enumerate() {
         let (gain, mut number) = (db_to_gain(syllable.gain_db), 0);
-        let kind = flat.repertoire.types().iter().position(|kind| kind.members.contains(&index));
         let name = kind.map(|kind| flat.repertoire.type_name(kind)).unwrap_or_default();
         let kind = kind.map(|kind| (kind + 1).to_string()).unwrap_or_default();
         let mut add = |rows: [Vec<String>; 5]| {

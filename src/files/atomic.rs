@@ -44,13 +44,28 @@ fn check_free(path: &Path) -> Result<PathBuf, FileError> {
 /// Renames a file that stands in an output's way to `<name>.old`, or `<name>.old2` and so on.
 pub(crate) fn set_aside(path: &Path) -> Result<PathBuf, FileError> {
     check_free(path)?;
+    let aside = free_old_name(path);
+    fs::rename(path, &aside).map_err(|error| FileError::io(path, error))?;
+    Ok(aside)
+}
+
+fn free_old_name(path: &Path) -> PathBuf {
     let (mut aside, mut number) = (path.with_added_extension("old"), 1);
     while aside.exists() {
         number += 1;
         aside.set_extension(format!("old{number}"));
     }
-    fs::rename(path, &aside).map_err(|error| FileError::io(path, error))?;
-    Ok(aside)
+    aside
+}
+
+/// Rewrites an input on purpose, once a copy of it stands beside it as [`set_aside`] would name it.
+pub(crate) fn replace_input(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), FileError> {
+    let old = fs::read(path).map_err(|error| FileError::io(path, error))?;
+    write_atomic(free_old_name(path), old)?;
+    if let (Ok(real), Some(mut inputs)) = (path.canonicalize(), protected()) {
+        inputs.remove(&real);
+    }
+    write_atomic(path, bytes)
 }
 
 /// Removes an output of an earlier run that this one has outdated, unless it is an input.

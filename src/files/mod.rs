@@ -18,7 +18,7 @@ mod text;
 mod warning;
 
 pub(crate) use atomic::{
-    AtomicFile, protect, remove_stale, set_aside, start_protecting, write_atomic,
+    AtomicFile, protect, remove_stale, replace_input, set_aside, start_protecting, write_atomic,
 };
 pub use columns::{Column, Columns};
 pub(crate) use csv_writer::CsvWriter;

@@ -38,6 +38,7 @@ mod recall;
 mod recording;
 mod rendering;
 mod rendition;
+mod share;
 mod spline;
 #[doc(hidden)]
 pub mod stages;
@@ -60,6 +61,8 @@ pub(crate) use progress::Progress;
 pub use provenance::Birds;
 pub(crate) use provenance::PresetOrigin;
 pub(crate) use recording::fit_stream;
+pub(crate) use share::Shared;
+pub(crate) use tidy::tidy;
 pub(crate) use timbre::ABSENT_DB;
 
 use crate::extract::RATE;

@@ -73,6 +73,8 @@ pub(super) struct Effort {
     pub rounds: f32,
     /// A note whose sound is worth fewer numbers than this is too slight to search.
     pub min_stake: f32,
+    /// How far a rendition may lie from its type before it keeps curves of its own, against the default.
+    pub tolerance: f32,
 }
 
 impl Effort {
@@ -102,11 +104,17 @@ impl Quality {
             swarm: Swarm { particles: 3, iterations: 2 },
             rounds: 1.0,
             min_stake: 500.0,
+            tolerance: 1.0,
         };
         match self {
-            Self::Fast => {
-                Effort { price: 3.0 * PRICE, voices: 1, alignment: &[0.8], rounds: 0.0, ..normal }
-            }
+            Self::Fast => Effort {
+                price: 3.0 * PRICE,
+                voices: 1,
+                alignment: &[0.8],
+                rounds: 0.0,
+                tolerance: 1.5,
+                ..normal
+            },
             Self::Normal => normal,
             Self::Best => Effort {
                 price: 0.6 * PRICE,
@@ -114,6 +122,7 @@ impl Quality {
                 swarm: Swarm { particles: 5, iterations: 3 },
                 rounds: 2.0,
                 min_stake: 100.0,
+                tolerance: 0.6,
                 ..normal
             },
         }

@@ -1,10 +1,12 @@
 //! Analysis and fitting by a [`Plan`], with what they find slowed down to the recording's own speed.
 
-use super::FitError;
-use super::FitOptions;
+use rayon::prelude::*;
+
 use super::analysis::{Measured, analyze_stream};
 use super::outcome::Outcome;
 use super::recording::fit_stream;
+use super::share::add_songbook;
+use super::{FitError, FitOptions, Method};
 use crate::extract::{Analysis, Found, MAX_OVERTONE_HZ, Plan};
 use crate::preset::{Check, Echo, Morph, Preset, Spectrum, Syllable, Timbre};
 
@@ -49,6 +51,11 @@ pub(crate) fn fit_planned<E: Send>(
         }
         Err(FitError::PastTheEnd(seconds)) => *seconds *= f64::from(factor),
         Err(_) => {}
+    }
+    // The paper's method has one syllable, which a timeline writes best.
+    if let (Ok(outcome), false) = (&mut result, options.method == Method::Paper) {
+        let tolerance = options.effort().tolerance;
+        outcome.birds.par_iter_mut().for_each(|preset| add_songbook(preset, tolerance));
     }
     Ok(result)
 }

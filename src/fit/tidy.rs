@@ -7,7 +7,12 @@ use crate::preset::{Modulation, Noise, Spectrum, Syllable, Timbre, Tone};
 
 /// Starts time at the first note, scales the loudest level to about 1, and rounds every number to
 /// what can be heard: a tenth of a millisecond, a hertz, a decibel, a thousandth of the peak.
-pub(super) fn tidy(syllable: Syllable) -> Syllable {
+///
+/// One with a syrinx, whose loudness is no level, stays as it is.
+pub(crate) fn tidy(syllable: Syllable) -> Syllable {
+    if !syllable.syrinxes.is_empty() {
+        return syllable;
+    }
     let (origin_s, mut models) = (syllable.onset_s, models_of(syllable.clone()));
     let start_s = models.iter().map(|model| model.span_s().start).fold(f32::MAX, f32::min);
     let onset_s = four_places((origin_s + f64::from(start_s)).max(0.0));

@@ -22,6 +22,8 @@ pub(super) struct Fit {
     pub method: Option<String>,
     /// How many numbers the preset holds.
     pub numbers: usize,
+    /// For each recorded syllable, the name of the type that sounds longest in it.
+    pub types: Vec<Option<String>>,
 }
 
 /// A coarse reading of the spectral distance, for sorting a large batch.

@@ -7,6 +7,7 @@ use super::inputs::{FoundSyllable, InputPreset, InputRecording};
 use super::left_out::LeftOut;
 use crate::evaluate::{RATE_HZ, RecordedSyllable, Settings, Warning, evaluate};
 use crate::preset::{Preset, Source, Species};
+use crate::sing::Repertoire;
 use crate::synth::{ReplayOptions, Timeline, perform};
 
 /// A clip's scores, with the sound that they were measured on.
@@ -66,7 +67,8 @@ impl Study {
                 fill_in_credit(&mut species, &mut source, &preset);
             }
             let method = preset.fit.as_ref().map(|fit| fit.method.clone());
-            fits[set] = Some(Fit { evaluation, warnings, method, numbers: preset.numbers() });
+            let (numbers, types) = (preset.numbers(), types_during(&preset, &results.syllables));
+            fits[set] = Some(Fit { evaluation, warnings, method, numbers, types });
             replays.push(Replay { set, preset, samples });
         }
         Self {
@@ -88,6 +90,26 @@ pub(super) fn play(preset: &Preset, seconds: f64, seed: u64, dry: bool) -> Vec<f
         Ok::<(), Infallible>(())
     });
     samples
+}
+
+/// The name of the preset's type that sounds longest in each recorded syllable.
+fn types_during(preset: &Preset, recorded: &[RecordedSyllable]) -> Vec<Option<String>> {
+    let (repertoire, mut best) =
+        (Repertoire::learn(preset.clone()), vec![(0.0, None); recorded.len()]);
+    for (syllable, kind) in preset.syllables.iter().zip(repertoire.timeline_types()) {
+        for onset_s in syllable.onsets_s() {
+            let end_s = onset_s + f64::from(syllable.seconds());
+            let first = recorded.partition_point(|it| it.span_s.end <= onset_s);
+            let during = recorded[first..].iter().take_while(|it| it.span_s.start < end_s);
+            for (RecordedSyllable { span_s, .. }, best) in during.zip(&mut best[first..]) {
+                let shared_s = span_s.end.min(end_s) - span_s.start.max(onset_s);
+                if shared_s > best.0 {
+                    *best = (shared_s, kind);
+                }
+            }
+        }
+    }
+    best.into_iter().map(|(_, kind)| kind.map(|kind| repertoire.type_name(kind))).collect()
 }
 
 /// A name or a credit that the recording lacks may have been written into its preset.

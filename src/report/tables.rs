@@ -73,7 +73,7 @@ impl Clip {
     pub(crate) fn tables(&self, sets: &[String]) -> [Columns; 2] {
         let kind = |name: &str| match name {
             "clip" | "sound" | "grade" | "warnings" | "method" | "common_name"
-            | "scientific_name" | "recordist" | "licence" => Column::TEXTS,
+            | "scientific_name" | "recordist" | "licence" | "type_name" => Column::TEXTS,
             "numbers" | "syllable" | "syllables" | "unscored_syllables" | "xc_id" => {
                 Column::INTEGERS
             }
@@ -154,12 +154,13 @@ fn syllable_rows(clip: &Clip, sets: &[String]) -> Vec<Cells> {
     let mut rows = Vec::new();
     for (index, RecordedSyllable { span_s, is_scored }) in clip.results.syllables.iter().enumerate()
     {
-        let compared = sounds(clip, sets).map(|(name, evaluation, _)| {
-            let found = &evaluation.syllables[index];
-            (name, found.features, Some((found.scores, found.level_db)))
+        let compared = sounds(clip, sets).map(|(name, evaluation, set)| {
+            let (found, fit) = (&evaluation.syllables[index], set.and_then(|set| clip.fit(set)));
+            let kind = fit.and_then(|fit| fit.types[index].as_deref());
+            (name, found.features, Some((found.scores, found.level_db)), kind)
         });
-        for (name, features, scores) in
-            [("recording", clip.results.features[index], None)].into_iter().chain(compared)
+        for (name, features, scores, kind) in
+            [("recording", clip.results.features[index], None, None)].into_iter().chain(compared)
         {
             let mut cells = row([
                 ("clip", json!(clip.name)),
@@ -173,6 +174,7 @@ fn syllable_rows(clip: &Clip, sets: &[String]) -> Vec<Cells> {
             cells.extend(score_cells(scores.map(|pair| pair.0)));
             cells.push(("level_db".into(), scores.map_or(Value::Null, |pair| number(pair.1))));
             cells.push(("scored".into(), json!(is_scored)));
+            cells.push(("type_name".into(), json!(kind)));
             rows.push(cells);
         }
     }

@@ -1,6 +1,7 @@
 //! A whole scene or one of its stems, rendered to its end on all cores.
 
 use std::io::{self, Read, Seek, Write};
+use std::path::Path;
 use std::sync::Arc;
 
 use mimus_player::scene::{Setup, Threads};
@@ -8,6 +9,7 @@ use rayon::prelude::*;
 
 use super::noise_meter::NoiseMeter;
 use super::{Heard, Renderer, Scene, Spool, World};
+use crate::files;
 
 /// Enough work between two meetings of the threads that they seldom wait.
 const BATCH_HOPS: usize = 32;
@@ -61,10 +63,15 @@ pub(crate) fn bounce<S: Read + Write + Seek, E: From<io::Error>>(
     }
 }
 
-/// Sets the gain of each recording that has an `snr_db`, over the scene's whole length.
-pub(crate) fn balance(scene: &mut Scene) {
-    let seconds = scene.seconds;
-    scene.balance(seconds, threads());
+/// The scene with each `snr_db` turned into a gain, over its whole length. Warnings call it `name`.
+pub(crate) fn balanced(scene: &Scene, name: &Path) -> Scene {
+    let mut balanced = scene.clone();
+    balanced.balance(scene.seconds, threads());
+    for sound in balanced.unbalanced() {
+        let why = "since it or the birds are silent; make the scene longer, or give `gain_db`";
+        files::warn(name, &format!("the `snr_db` of {sound} cannot be met, {why}"));
+    }
+    balanced
 }
 
 fn threads() -> Option<Threads> {

@@ -34,7 +34,7 @@ mod spool;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bounce::{balance, bounce};
+pub(crate) use bounce::{balanced, bounce};
 pub use load::Scene;
 pub(crate) use mimus_player::scene::{BirdGroup, Heard, LAYOUTS, MAX_BIRDS, World};
 pub use mimus_player::scene::{BirdState, Pose, Renderer, SceneError};

@@ -20,12 +20,10 @@
 //! # Ok::<(), mimus::preset::PresetError>(())
 //! ```
 
-mod distill;
 pub mod library;
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
-pub(crate) use distill::{SpeciesGroup, distill, name_species};
 pub(crate) use mimus_player::sing::*;
 pub use mimus_player::sing::{Controls, Event, EventKind, Repertoire, Sound, Voice};

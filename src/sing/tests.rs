@@ -1,12 +1,14 @@
 use std::collections::HashSet;
+use std::convert::Infallible;
 
 use proptest::prelude::*;
 
-use super::{Controls, Repertoire, Singer, Sound, Voice, distill, library};
+use super::{Controls, Repertoire, Singer, Sound, Voice, library};
 use crate::dsp::bezier::Curve;
 use crate::dsp::cents;
-use crate::preset::{Preset, Repeat, Source, Species, Syllable, Tone};
-use crate::synth::{Cue, Score};
+use crate::dsp::stats::{median, peak};
+use crate::preset::{Preset, Repeat, Source, Syllable, Terms, Tone};
+use crate::synth::{Cue, ReplayOptions, Score, perform};
 
 /// The pitch at the start and end, the length and the gap after it, of types `a` to `e`.
 const TYPES: [(f32, f32, f32, f32); 5] = [
@@ -16,10 +18,10 @@ const TYPES: [(f32, f32, f32, f32); 5] = [
     (7000.0, 7000.0, 0.30, 0.10),
     (900.0, 800.0, 0.20, 0.10),
 ];
-const FINCH: [&str; 4] = ["aaaabbbbbbc", "aaaaaabbbbd", "aaabbbbbbbbbc", "aaaaabbbbbd"];
+pub(crate) const FINCH: [&str; 4] = ["aaaabbbbbbc", "aaaaaabbbbd", "aaabbbbbbbbbc", "aaaaabbbbbd"];
 
 /// Songs spelled in types, 3 s apart. No two renditions are quite alike, and capitals are faint.
-fn preset(songs: &[&str]) -> Preset {
+pub(crate) fn preset(songs: &[&str]) -> Preset {
     let (mut syllables, mut onset_s) = (Vec::new(), 0.5);
     for song in songs {
         for letter in song.bytes() {
@@ -39,40 +41,41 @@ fn preset(songs: &[&str]) -> Preset {
     Preset::new(onset_s, syllables)
 }
 
-fn recorded(songs: &[&str], sound_type: &str) -> Preset {
+pub(crate) fn recorded(songs: &[&str], sound_type: &str) -> Preset {
     let source = Source::new(None, None, None, None, Some(sound_type.into()));
     Preset { sources: vec![source], ..preset(songs) }
 }
 
-/// The cues' true types, read from their pitch.
-fn spell(preset: &Preset, syllables: impl IntoIterator<Item = usize>) -> String {
-    let letter = |syllable: usize| {
-        let hz = preset.syllables[syllable].tones[0].pitch_hz.at(0.0);
-        let index = TYPES.iter().position(|kind| cents(hz, kind.0).abs() < 50.0).unwrap();
-        char::from(b'a' + index as u8)
-    };
-    syllables.into_iter().map(letter).collect()
+/// A syllable's true type, read from its pitch.
+fn letter(syllable: &Syllable) -> char {
+    let hz = syllable.tones[0].pitch_hz.at(0.0);
+    char::from(b'a' + TYPES.iter().position(|kind| cents(hz, kind.0).abs() < 50.0).unwrap() as u8)
 }
 
-fn controls(change: impl FnOnce(&mut Controls)) -> Controls {
+pub(crate) fn spell(preset: &Preset, syllables: impl IntoIterator<Item = usize>) -> String {
+    syllables.into_iter().map(|index| letter(&preset.syllables[index])).collect()
+}
+
+pub(crate) fn controls(change: impl FnOnce(&mut Controls)) -> Controls {
     let mut controls = Controls::default();
     change(&mut controls);
     controls
 }
 
-struct Sung {
-    text: String,
-    cues: Vec<Cue>,
+pub(crate) struct Sung {
+    pub text: String,
+    pub cues: Vec<Cue>,
     start_s: f64,
     seconds: f64,
 }
 
-fn sing(preset: &Preset, controls: Controls, seed: u64, count: usize) -> Vec<Sung> {
-    let mut singer = Singer::new(&Repertoire::learn(preset.clone()), controls, seed);
+pub(crate) fn sing(preset: &Preset, controls: Controls, seed: u64, count: usize) -> Vec<Sung> {
+    let repertoire = Repertoire::learn(preset.clone());
+    let mut singer = Singer::new(&repertoire, controls, seed);
     let song = |_| {
         let (cues, span) = (singer.song().to_vec(), singer.song_s());
         singer.next_song();
-        let text = spell(preset, cues.iter().map(|cue| cue.syllable));
+        let text = cues.iter().map(|cue| letter(repertoire.syllable(cue.syllable))).collect();
         Sung { text, cues, start_s: span.start, seconds: span.end - span.start }
     };
     (0..count).map(song).collect()
@@ -137,46 +140,10 @@ fn a_repeated_syllable_sings_and_an_empty_preset_is_silent() {
     let mut trill = preset(&["a"]);
     trill.syllables[0].repeat = Some(Repeat { rate_hz: 8.0, count: 12 });
     assert!(sing(&trill, Controls::default(), 0, 20).iter().all(|song| song.text.len() == 12));
-    let small = distill(Species::default(), vec![trill.clone()], 60_000).unwrap();
-    assert_eq!(small.syllables[0].repeat, trill.syllables[0].repeat);
 
     let mut out = [1.0; 48_000];
     Voice::new(&Repertoire::learn(preset(&[])), Controls::default(), 48_000, 0).render(&mut out);
     assert!(out.iter().all(|&sample| sample == 0.0));
-}
-
-#[test]
-fn distilling_drops_strays_and_keeps_song_apart_from_calls() {
-    let song = recorded(&["aaaaEbbbbbbc", "DD", FINCH[1], FINCH[2]], "male, song");
-    let calls = recorded(&["e", "ee", "e"], "alarm call");
-    let both = distill(Species::default(), vec![song, calls], 60_000).unwrap();
-    let all = spell(&both, 0..both.syllables.len());
-    assert_eq!(all, [FINCH[0], FINCH[1], FINCH[2], "eeee"].concat());
-    let count_calls = |sound| {
-        let songs = sing(&both, controls(|it| it.sound = sound), 5, 100);
-        assert!(songs.iter().all(|song| song.text.contains('e') != song.text.contains('a')));
-        songs.iter().filter(|song| song.text.contains('e')).count()
-    };
-    assert_eq!((count_calls(Sound::Song), count_calls(Sound::Call)), (0, 100));
-    assert!((1..100).contains(&count_calls(Sound::Any)));
-}
-
-#[test]
-fn distilling_prefers_the_better_fitted_song() {
-    let mut two = preset(&["aaaabbbbc", "aaaabbbbd"]);
-    for (index, syllable) in two.syllables.iter_mut().enumerate() {
-        syllable.error_db = Some(if index < 9 { -1.0 } else { -15.0 });
-    }
-    let one = distill(Species::default(), vec![two], 2500).unwrap();
-    assert_eq!(spell(&one, 0..one.syllables.len()), "aaaabbbbd");
-}
-
-#[test]
-fn a_song_too_large_keeps_its_length_as_repeats() {
-    let song = format!("d{}{}c", "a".repeat(20), "ab".repeat(15));
-    let small = distill(Species::default(), vec![preset(&[&song])], 3500).unwrap();
-    assert!(small.syllables.len() < 16);
-    assert_eq!(sing(&small, controls(|it| it.variation = 0.0), 0, 1)[0].text, song);
 }
 
 #[test]
@@ -198,6 +165,31 @@ fn every_built_in_species_is_small_credited_and_found_by_its_names() {
         }
         assert!(Repertoire::learn(preset).has(Sound::Any));
     }
+}
+
+#[test]
+fn no_built_in_voice_passes_full_scale_and_each_commercial_one_may_be_shipped() {
+    let mut sizes = Vec::new();
+    for entry in library::entries() {
+        let second = entry.commercial().filter(|it| it.sources() != entry.sources());
+        for voice in [entry].into_iter().chain(second) {
+            let options = ReplayOptions { sample_rate: 32_000, ..ReplayOptions::default() };
+            let (preset, mut loudest) = (voice.preset(), 0f32);
+            let mut singer =
+                Singer::new(&Repertoire::learn(preset.clone()), Controls::default(), 0);
+            let Ok(()) = perform(&mut singer, &preset.ambience, 15.0, options, |chunk| {
+                loudest = loudest.max(peak(chunk));
+                Ok::<(), Infallible>(())
+            });
+            assert!((0.02..0.85).contains(&loudest), "{}: {loudest}", entry.stem());
+            assert!(voice.sources().iter().all(|it| it.address().is_some()), "{}", entry.stem());
+            sizes.push(preset.to_json().len() as f32);
+        }
+        let sources = entry.commercial().into_iter().flat_map(library::Entry::sources);
+        assert!(sources.map(Source::terms).all(Terms::allow_commercial_use));
+    }
+    assert!(library::entries().iter().filter_map(library::Entry::commercial).count() >= 80);
+    assert!(median(sizes) <= 15_000.0);
 }
 
 proptest! {
@@ -234,18 +226,5 @@ proptest! {
             }
         }
         prop_assert!(songs.windows(2).all(|two| two[1].start_s - two[0].start_s > two[0].seconds));
-    }
-
-    #[test]
-    fn any_timeline_distills_within_its_size_and_sings(
-        songs in prop::collection::vec("[a-eA-E]{1,30}", 1..8),
-        max_bytes in 1500usize..20_000,
-    ) {
-        let whole = recorded(&Vec::from_iter(songs.iter().map(String::as_str)), "song");
-        let small = distill(Species::default(), vec![whole.clone(), whole], max_bytes).unwrap();
-        prop_assert!(small.to_json().len() <= max_bytes);
-        prop_assert_eq!(small.check(), Ok(()));
-        prop_assert_eq!(small.sources.len(), 2);
-        prop_assert!(sing(&small, Controls::default(), 0, 5).iter().all(|song| !song.cues.is_empty()));
     }
 }

@@ -8,7 +8,7 @@ use crate::labels::{self, Label};
 use crate::scene::{Heard, World};
 
 const COLUMNS: &str = "onset_s offset_s low_hz high_hz species individual azimuth_deg elevation_deg \
-    distance_m x_m y_m z_m scientific_name syllable_type";
+    distance_m x_m y_m z_m scientific_name syllable_type type_name snr_db band_snr_db";
 /// The same as the CSV's from `species` on.
 const RAVEN_COLUMNS: [&str; 5] =
     ["Species", "Individual", "Azimuth (deg)", "Elevation (deg)", "Distance (m)"];
@@ -16,7 +16,7 @@ const RAVEN_COLUMNS: [&str; 5] =
 /// The table of labels in memory, with no rows yet.
 pub(crate) fn label_columns() -> Columns {
     Columns::new(COLUMNS.split_whitespace(), |name| match name {
-        "species" | "scientific_name" => Column::TEXTS,
+        "species" | "scientific_name" | "type_name" => Column::TEXTS,
         "individual" | "syllable_type" => Column::INTEGERS,
         _ => Column::FLOATS,
     })
@@ -31,9 +31,11 @@ pub(crate) fn label_row(world: &World, heard: &Heard) -> Vec<String> {
     let kind = [
         repertoire.and_then(|songs| songs.preset().species().scientific_name.clone()),
         repertoire.map(|songs| (songs.type_of(heard.syllable) + 1).to_string()),
+        repertoire.map(|songs| songs.type_name(songs.type_of(heard.syllable))),
     ]
     .map(Option::unwrap_or_default);
-    [&when[..], &band, &who(world, heard), &place, &kind].concat()
+    let snr = heard.snr_db.map(|both| both.map(|db| format!("{db:.1}"))).unwrap_or_default();
+    [&when[..], &band, &who(world, heard), &place, &kind, &snr].concat()
 }
 
 /// The cells of [`RAVEN_COLUMNS`].

@@ -136,7 +136,7 @@ typedef struct MimusEvent {
 extern "C" {
 #endif // __cplusplus
 
-// The release of the library, such as "0.2.0".
+// The release of the library, such as "0.3.0".
 const char *mimus_version(void);
 
 // Reads a preset from the `length` bytes of its JSON file. `*out` is null if that fails.

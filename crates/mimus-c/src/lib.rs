@@ -18,7 +18,7 @@ use std::ffi::c_char;
 
 pub use {event::*, preset::*, scene::*, status::*, voice::*};
 
-/// The release of the library, such as "0.2.0".
+/// The release of the library, such as "0.3.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn mimus_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

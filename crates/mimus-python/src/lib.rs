@@ -8,6 +8,7 @@ mod options;
 mod presets;
 mod recordings;
 mod scenes;
+mod songbook;
 mod tables;
 
 use pyo3::prelude::*;
@@ -24,6 +25,8 @@ mod _native {
     use crate::recordings::{analyze, fit, read, score, separate};
     #[pymodule_export]
     use crate::scenes::render;
+    #[pymodule_export]
+    use crate::songbook::{curve_at, curves, edit_types, set_grammar, timeline, upgraded};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use mimus::commands::{self, Error, ExportSettings};
-use mimus::preset::{self, PresetError, Source};
+use mimus::preset::{self, PresetError, Source, Terms};
 use mimus::sing::{Controls, Repertoire, library};
 use mimus::synth::ReplayOptions;
 use numpy::IntoPyArray;
@@ -57,8 +57,10 @@ pub(crate) fn invalid(error: PresetError) -> Error {
 #[pymethods]
 impl Preset {
     #[staticmethod]
-    fn load(py: Python, path: PathBuf) -> PyResult<Self> {
-        run(py, 1, || commands::load_preset(path)).map(Self::new)
+    fn load(py: Python, path: PathBuf, commercial: bool) -> PyResult<Self> {
+        let load =
+            if commercial { commands::load_commercial_preset } else { commands::load_preset };
+        run(py, 1, move || load(path)).map(Self::new)
     }
 
     #[staticmethod]
@@ -137,15 +139,16 @@ impl About {
             common_name: species.common_name.clone(),
             scientific_name: species.scientific_name.clone(),
             credits: sources.iter().map(Source::credit).collect(),
-            commercial: !sources.iter().any(Source::is_non_commercial),
+            commercial: sources.iter().map(Source::terms).all(Terms::allow_commercial_use),
         }
     }
 }
 
 /// Each built-in species' stem, names and credits.
 #[pyfunction]
-pub(crate) fn species() -> Vec<(&'static str, About)> {
+pub(crate) fn species(commercial: bool) -> Vec<(&'static str, About)> {
     let entries = library::entries().iter();
+    let entries = entries.filter_map(|it| if commercial { it.commercial() } else { Some(it) });
     entries.map(|it| (it.stem(), About::new(it.species(), it.sources()))).collect()
 }
 

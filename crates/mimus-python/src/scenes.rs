@@ -38,6 +38,8 @@ pub(crate) fn render<'py>(
     settings.layout = options.get("layout")?;
     settings.sofa = options.get("sofa")?;
     settings.space = options.get("space")?;
+    settings.wind = options.get("wind")?;
+    settings.commercial = options.get("commercial")?;
     settings.seed = options.get("seed")?;
     settings.seconds = options.get("seconds")?;
     settings.sample_rate = options.get("sample_rate")?;

@@ -10,7 +10,7 @@ use crate::commands::SceneSettings;
 use crate::files::FileError;
 use crate::preset::Preset;
 use crate::report::scene_figures;
-use crate::scene::Scene;
+use crate::scene::{Scene, balanced};
 use crate::sing::Repertoire;
 use crate::soundscape::{MixWriter, WrittenMix};
 pub(super) use source::SceneArgs;
@@ -21,7 +21,7 @@ pub(super) use source::SceneArgs;
 /// FILE.credits.txt if recordings lie behind its birds. docs/scenes.md describes scene files.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  mimus render --birds \"great tit:2,blackbird\" --out garden.wav
+  mimus render --birds \"great tit:2,blackbird\" --wind breeze --commercial --out garden.wav
   mimus render --birds robin,wren:3 --layout binaural --seconds 120 --loop --out wood.wav
   mimus render examples/scenes/zhang.toml --out zhang.wav --stems stems --figures figures")]
 pub(super) struct Args {
@@ -30,7 +30,7 @@ pub(super) struct Args {
     /// The WAV file to write
     #[arg(long, short, value_name = "FILE.wav")]
     out: PathBuf,
-    /// Also write each bird and each rain on its own; they sum to the mix
+    /// Also write each bird, rain, wind and sound on its own; they sum to the mix
     #[arg(long, value_name = "DIR")]
     stems: Option<PathBuf>,
     /// Also draw the chirps, paths, activity, spectrograms and waveforms of the first 30 s
@@ -73,7 +73,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     write(&scene, &args.out, Extras { labels: !args.no_labels, stems, figures })
 }
 
-/// Writes a stereo chorus of `count` birds of each named preset, with its labels and credits.
+/// Writes a stereo chorus of `count` birds of each named preset in a breeze, with its labels and credits.
 pub(super) fn chorus(
     presets: impl IntoIterator<Item = (String, Preset)>,
     count: usize,
@@ -84,10 +84,12 @@ pub(super) fn chorus(
     let birds = presets.into_iter().map(|(name, preset)| (name, Repertoire::learn(preset), count));
     let mut scene = Scene::named_chorus(birds)?;
     (scene.seconds, scene.seed) = (seconds, seed);
+    scene.set_wind(Scene::BREEZE);
     write(&scene, out, Extras { labels: true, ..Extras::default() })
 }
 
 fn write(scene: &Scene, out: &Path, extras: Extras) -> anyhow::Result<()> {
+    let scene = &balanced(scene, out);
     // Whatever can be refused is refused before the long work.
     let writer = MixWriter::create(scene, out, extras.labels)?;
     let stems = extras.stems.map(|folder| (folder, writer.stem_paths(folder)));

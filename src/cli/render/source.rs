@@ -29,6 +29,11 @@ pub(in crate::cli) struct SceneArgs {
     /// What reflects sound [default: the scene's]
     #[arg(long, value_parser = named(&Space::NAMED))]
     space: Option<String>,
+    /// Wind in the leaves: calm, breeze, strong, gale, or from 0 to 1 [default: the scene's, or none]
+    #[arg(long, value_name = "INTENSITY", value_parser = wind)]
+    wind: Option<f64>,
+    #[command(flatten)]
+    licence: presets::Licence,
     /// Chooses the individuals, their places and their songs [default: the scene's, or 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -38,28 +43,34 @@ fn named<T>(things: &[(&'static str, T)]) -> PossibleValuesParser {
     PossibleValuesParser::new(things.iter().map(|(name, _)| *name))
 }
 
+fn wind(text: &str) -> Result<f64, &'static str> {
+    let named = mimus_player::scene::Scene::WINDS.iter().find(|it| it.0 == text).map(|it| it.1);
+    named.or_else(|| text.parse().ok()).ok_or("give calm, breeze, strong, gale, or from 0 to 1")
+}
+
 impl SceneArgs {
     /// The scene, with what the arguments and the command's own `settings` change.
     pub(in crate::cli) fn scene(&self, settings: SceneSettings) -> anyhow::Result<Scene> {
         let source = match &self.scene {
             Some(path) => SceneSource::File(path.clone()),
-            None => chorus(&self.birds)?,
+            None => chorus(&self.birds, self.licence)?,
         };
         let (layout, sofa, space) = (self.layout.clone(), self.sofa.clone(), self.space.clone());
+        let (seed, wind, commercial) = (self.seed, self.wind, self.licence.commercial);
         Ok(load_scene(
             &source,
-            &SceneSettings { layout, sofa, space, seed: self.seed, ..settings },
+            &SceneSettings { layout, sofa, space, seed, wind, commercial, ..settings },
         )?)
     }
 }
 
 /// A folder stands for each of the presets in it.
-fn chorus(entries: &[String]) -> anyhow::Result<SceneSource> {
+fn chorus(entries: &[String], licence: presets::Licence) -> anyhow::Result<SceneSource> {
     let mut birds = Vec::new();
     for entry in entries.iter().map(|entry| entry.trim()).filter(|entry| !entry.is_empty()) {
         let (name, count) = counted(entry)?;
         for input in presets::find(&[name.into()])? {
-            let preset = presets::read(&input).with_context(|| format!("--birds {entry}"))?;
+            let preset = licence.read(&input).with_context(|| format!("--birds {entry}"))?;
             birds.push((input.stem, Repertoire::learn(preset), count));
         }
     }

@@ -5,6 +5,7 @@ use maud::{Markup, html};
 
 use super::{grade, measure_name, number, page, plot};
 use crate::audio::{WavFormat, wav_bytes};
+use crate::dsp::stats::median;
 use crate::evaluate::{Baseline, Measure, RATE_HZ, Scores, Warning};
 use crate::report::excerpt::Excerpt;
 use crate::report::plot::Figure;
@@ -74,6 +75,7 @@ impl<'a> ClipPage<'a> {
                     "Its noises and syrinxes are not drawn."
                 }))
             }
+            (types(clip, self.sets))
             h2 { "The whole recording" }
             (shown(last, html! {
                 "Each dot is a syllable. The grey band is the part shown above."
@@ -152,6 +154,36 @@ fn scores(clip: &Clip, sets: &[String]) -> Markup {
             } }
         }
     } } }
+}
+
+/// How well each type of the first preset fits the recorded syllables in which it sounds.
+fn types(clip: &Clip, sets: &[String]) -> Markup {
+    let Some((set, fit)) = clip.fits().next() else { return html! {} };
+    let mut rows: Vec<(&str, f64, Vec<f32>)> = Vec::new();
+    let syllables = clip.results.syllables.iter().zip(&fit.evaluation.syllables);
+    for (name, (recorded, found)) in fit.types.iter().zip(syllables) {
+        let Some(name) = name else { continue };
+        let distance = found.scores[Measure::Distance];
+        match rows.iter_mut().find(|row| row.0 == name) {
+            Some(row) => row.2.push(distance),
+            None => rows.push((name, recorded.span_s.start, vec![distance])),
+        }
+    }
+    html! { @if !rows.is_empty() {
+        h2 { "Types" }
+        .scroll { table {
+            caption { "The types of " (sets[set]) ", by the recorded syllables in which they sound." }
+            thead { tr {
+                th.text { "Type" } th { "Syllables" } th { "First at (s)" } th { "Median spectral distance" }
+            } }
+            tbody { @for (name, first_s, distances) in rows { tr {
+                th.text scope="row" { (name) }
+                td { (distances.len()) }
+                td { (format!("{first_s:.2}")) }
+                td { (number(median(distances))) }
+            } } }
+        } }
+    } }
 }
 
 /// All versions get one gain, so that a wrong level can be heard.

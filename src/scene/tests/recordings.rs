@@ -51,8 +51,7 @@ fn a_recording_repeats_and_crosses_the_seam_of_a_loop_without_a_click_or_a_gap()
 
 /// The birds' stems and the others', each summed; and the labels.
 fn birds_and_noise(text: &str) -> (Take, Take) {
-    let mut scene = scene(text);
-    balance(&mut scene);
+    let scene = balanced(&scene(text), "x".as_ref());
     assert_eq!(scene.unbalanced().count(), 0);
     let world = Arc::new(World::new(&scene));
     let (mut birds, mut noise) = (Take::solo(&world, None), Take::solo(&world, None));

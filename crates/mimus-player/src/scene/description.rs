@@ -157,11 +157,6 @@ pub(super) struct Wind {
     pub gain_db: f32,
 }
 
-impl Wind {
-    pub(super) const INTENSITIES: [(&str, f64); 4] =
-        [("calm", 0.12), ("breeze", Scene::BREEZE), ("strong", 0.6), ("gale", 1.0)];
-}
-
 impl Default for Wind {
     fn default() -> Self {
         let intensity = Track::steady([Scene::BREEZE]);
@@ -240,6 +235,10 @@ impl Scene {
     /// The intensity of a wind that fills the silence between songs and masks none.
     #[doc(hidden)]
     pub const BREEZE: f64 = 0.25;
+    /// The intensities of wind that have a name.
+    #[doc(hidden)]
+    pub const WINDS: [(&str, f64); 4] =
+        [("calm", 0.12), ("breeze", Self::BREEZE), ("strong", 0.6), ("gale", 1.0)];
 
     /// Silence, with the defaults of a scene file.
     #[doc(hidden)]
@@ -324,12 +323,6 @@ impl Scene {
             self.winds.push(Wind::default());
         }
         self.winds.iter_mut().for_each(|wind| wind.intensity = Track::steady([intensity]));
-    }
-
-    /// Takes away all wind, and its stems.
-    #[doc(hidden)]
-    pub fn remove_wind(&mut self) {
-        self.winds.clear();
     }
 
     /// The names of the recordings whose `snr_db` is still to be turned into a gain.

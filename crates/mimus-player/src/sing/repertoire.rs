@@ -163,6 +163,17 @@ impl Repertoire {
         &self.0.songs.types
     }
 
+    /// The index of the type of each of the timeline's syllables. A plain timeline's strays have none.
+    #[doc(hidden)]
+    pub fn timeline_types(&self) -> Vec<Option<usize>> {
+        let mut kinds = vec![None; self.0.all_features.len()];
+        for (kind, group) in self.types().iter().enumerate() {
+            group.members.iter().for_each(|&member| kinds[member] = Some(kind));
+        }
+        kinds.truncate(self.preset().syllables.len());
+        kinds
+    }
+
     /// The index of the type of a syllable that is sung.
     #[doc(hidden)]
     pub fn type_of(&self, syllable: usize) -> usize {

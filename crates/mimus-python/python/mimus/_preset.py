@@ -36,15 +36,20 @@ class Preset:
         return preset
 
     @classmethod
-    def load(cls, name: StrPath) -> Preset:
+    def load(cls, name: StrPath, *, commercial: bool = False) -> Preset:
         """Read a preset's file, or get a built-in species by its common or scientific name.
+
+        Args:
+            name: The file or the species.
+            commercial: Give a species' voice that may be shipped, and refuse a preset whose
+                recordings are not all known to allow commercial use.
 
         Raises:
             SpeciesError: If there is no such species. The message suggests the nearest names.
             PresetError: If the file is not a valid preset.
             FileError: If it cannot be read.
         """
-        return cls._wrap(_native.Preset.load(name))
+        return cls._wrap(_native.Preset.load(name, commercial))
 
     @classmethod
     def from_json(cls, text: str) -> Preset:
@@ -235,11 +240,11 @@ PresetLike: TypeAlias = Preset | StrPath
 load = Preset.load
 
 
-def as_preset(preset: PresetLike) -> Preset:
+def as_preset(preset: PresetLike, commercial: bool = False) -> Preset:
     if isinstance(preset, Preset):
         return preset
     if isinstance(preset, str | os.PathLike):
-        return load(preset)
+        return load(preset, commercial=commercial)
     raise TypeError(f"expected a Preset, its file or a species, not {type(preset).__name__}")
 
 
@@ -247,13 +252,13 @@ def species(*, commercial: bool = False) -> Table:
     """The built-in species, in the order of their scientific names.
 
     Args:
-        commercial: Only those whose recordings' licences all allow commercial use.
+        commercial: Only the voices whose recordings all allow commercial use.
 
     Returns:
         The columns `common_name`, `scientific_name` and `stem`, any of which `load` takes,
         `commercial`, and `credits`, with a line for each recording.
     """
-    rows = [(stem, about) for stem, about in _native.species() if about["commercial"] >= commercial]
+    rows = _native.species(commercial)
     return {
         "common_name": np.array([about["common_name"] for _, about in rows], object),
         "scientific_name": np.array([about["scientific_name"] for _, about in rows], object),

@@ -52,6 +52,8 @@ def render(
     sample_rate: int | None = None,
     layout: Literal["mono", "stereo", "binaural", "ambisonic", "ring"] | None = None,
     space: str | None = None,
+    wind: float | None = None,
+    commercial: bool = False,
     sofa: StrPath | None = None,
     loop: bool = False,
     stems: bool = False,
@@ -73,6 +75,8 @@ def render(
         sample_rate: Samples a second, from 8,000 to 192,000.
         layout: The channels.
         space: What reflects sound, by a name that a scene takes, such as `none` or `forest`.
+        wind: The intensity of the wind, from 0 to 1; a breeze is 0.25. A chorus has none.
+        commercial: Use only recordings that allow commercial use, and refuse a bird that has none.
         sofa: Render for headphones through the head in this file.
         loop: Make the end run on into the start, without a seam.
         stems: Also render each source on its own. Each takes as much memory as the mix.
@@ -83,18 +87,20 @@ def render(
     """
     if (scene is None) == (birds is None):
         raise ArgumentError("give either a scene or --birds")
-    named = {name: as_preset(preset) for name, preset in (presets or {}).items()}
+    named = {name: as_preset(preset, commercial) for name, preset in (presets or {}).items()}
     is_text = isinstance(scene, str) and _is_toml(scene)
     sound = _native.render(
         file=None if is_text else scene,
         text=scene if is_text else None,
-        birds=[] if birds is None else _chorus(birds, named),
+        birds=[] if birds is None else _chorus(birds, named, commercial),
         presets={name: preset._native for name, preset in named.items()},
         seconds=seconds,
         seed=seed,
         sample_rate=sample_rate,
         layout=layout,
         space=space,
+        wind=wind,
+        commercial=commercial,
         sofa=sofa,
         loop=loop,
         stems=stems,
@@ -117,7 +123,7 @@ def _is_toml(scene: str) -> bool:
 
 
 def _chorus(
-    birds: Mapping[_Bird, int] | Iterable[PresetLike], named: Mapping[str, Preset]
+    birds: Mapping[_Bird, int] | Iterable[PresetLike], named: Mapping[str, Preset], commercial: bool
 ) -> list[tuple[str, _native.Preset, int]]:
     """Each bird's name, for want of a species, its preset and its count."""
     if isinstance(birds, str | os.PathLike | Preset):
@@ -127,6 +133,6 @@ def _chorus(
         if isinstance(bird, str) and bird in named:
             chorus.append((bird, named[bird]._native, count))
         else:
-            preset = as_preset(bird)._native
+            preset = as_preset(bird, commercial)._native
             chorus.append(("Bird" if isinstance(bird, Preset) else Path(bird).stem, preset, count))
     return chorus

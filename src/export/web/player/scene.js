@@ -14,6 +14,7 @@ import { Stream } from "./stream.js";
  * @property {string} [layout] As in a scene file.
  * @property {string} [space] As in a scene file.
  * @property {number} [rain] Its intensity, from 0 to 1. Without it the scene has no leaves for rain to fall on.
+ * @property {number} [wind] Its intensity, from 0 to 1. Without it the scene has no wind to set.
  * @property {number | bigint | (() => number)} [seed]
  */
 
@@ -34,7 +35,7 @@ export class Scene {
    * @param {BaseAudioContext} context
    * @param {SceneOptions} options Any that is not valid throws.
    */
-  constructor(context, { birds = [], layout = "stereo", space = "none", rain, seed = Math.random }) {
+  constructor(context, { birds = [], layout = "stereo", space = "none", rain, wind, seed = Math.random }) {
     /** @type {Call[]} */
     const setup = [
       { name: "begin_scene", bytes: bytesOf(layout), args: [context.sampleRate, seedOf(seed), birds.length] },
@@ -45,6 +46,7 @@ export class Scene {
         args: [x, y, z, ...controlsCall(controls).args],
       })),
       ...(rain === undefined ? [] : [{ name: "add_rain", args: [rain] }]),
+      ...(wind === undefined ? [] : [{ name: "add_wind", args: [wind] }]),
     ];
     // The page's own player checks them all, so that a mistake throws here.
     const [channels] = setup.map((call) => checked(invoke(pagePlayer(), call)));
@@ -84,6 +86,11 @@ export class Scene {
   /** @param {number} intensity Of the scene's rain, from 0 to 1. */
   setRain(intensity) {
     this.#set({ name: "set_rain", args: [intensity] });
+  }
+
+  /** @param {number} intensity Of the scene's wind, from 0 to 1. */
+  setWind(intensity) {
+    this.#set({ name: "set_wind", args: [intensity] });
   }
 
   /** @param {number} bird It sings one song now, if the scene is playing. */

@@ -48,7 +48,7 @@ fn rain(table: &Table) -> Result<Rain> {
 
 fn wind(table: &Table) -> Result<Wind> {
     let mut wind = Wind::default();
-    table.set("intensity", &mut wind.intensity, |v| intensity(&v, &Wind::INTENSITIES))?;
+    table.set("intensity", &mut wind.intensity, |v| intensity(&v, &Scene::WINDS))?;
     table.set("gusts", &mut wind.gusts, |v| v.number(0.0..=1.0))?;
     table.set("from_deg", &mut wind.from_deg, |v| v.number(-360.0..=360.0))?;
     table.set("leaf_hz", &mut wind.leaf_hz, |v| v.single(500.0..=10_000.0))?;

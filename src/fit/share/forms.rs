@@ -1,0 +1,140 @@
+//! Chooses the forms of one type: its own notes and its variants, each of which serves some renditions.
+
+use super::lines::Frames;
+use super::portrait::Portrait;
+use crate::dsp::stats::{mean, sorted_indices, weighted_quantile};
+use crate::dsp::{db_to_gain, four_places, round_to};
+use crate::preset::{Notes, Placement, Syllable};
+
+/// A form may get this share of any rendition wrong, plus this share of what the fit left unexplained there.
+const ERROR: f32 = 0.02;
+const UNEXPLAINED_SHARE: f32 = 0.2;
+/// Each number that it saves is worth this much of a loud syllable.
+const NUMBER_S: f32 = 2e-5;
+/// A rendition is compared with this many forms: the nearest, among this many of the first and latest.
+const MAX_TRIED: usize = 5;
+const MAX_KNOWN: usize = 200;
+/// How typical a rendition is, is judged against this many others.
+const MAX_PEERS: usize = 32;
+
+/// Notes that are stored, and the syllables that they stand for.
+pub(super) struct Form<'a> {
+    pub model: &'a Syllable,
+    /// With times on the timeline, and whole gains.
+    pub renditions: Vec<(&'a Syllable, Placement)>,
+}
+
+/// How wrong a form may be about a rendition.
+pub(super) struct Allowance {
+    tolerance: f32,
+    /// What one number is worth, as an amount of [`Frames`].
+    price: f32,
+}
+
+impl Allowance {
+    pub(super) fn new(syllables: &[Syllable], tolerance: f32) -> Self {
+        let some = syllables.iter().step_by(1 + syllables.len() / 200);
+        let amounts = some.map(|it| (Frames::of(it).amount, it.seconds()));
+        let loud =
+            weighted_quantile(amounts.map(|(amount, seconds)| (amount / seconds, amount)), 0.5);
+        Self { tolerance, price: NUMBER_S * loud }
+    }
+
+    fn max_error(&self, syllable: &Syllable, frames: &Frames) -> f32 {
+        let unexplained = syllable.error_db.map_or(0.0, |db| db_to_gain(2.0 * db).min(1.0));
+        let saved = self.price * syllable.numbers() as f32 / frames.amount;
+        self.tolerance * (ERROR + UNEXPLAINED_SHARE * unexplained + saved)
+    }
+}
+
+/// A syllable whose notes are stored.
+struct Known {
+    member: usize,
+    portrait: Portrait,
+    frames: Frames,
+}
+
+/// The forms of a type with these `members`, the most used first.
+pub(super) fn choose<'a>(members: &[&'a Syllable], allowance: &Allowance) -> Vec<Form<'a>> {
+    let peers: Vec<Portrait> = members
+        .iter()
+        .step_by(members.len().div_ceil(MAX_PEERS))
+        .map(|it| Portrait::of(it))
+        .collect();
+    let oddness = |syllable: &&Syllable| {
+        let own = Portrait::of(syllable);
+        mean(peers.iter().map(|peer| peer.distance(&own).sqrt()))
+    };
+    let oddness: Vec<f32> = members.iter().map(oddness).collect();
+
+    // The most typical come first, and each that no form explains becomes one.
+    let mut known: Vec<Known> = Vec::new();
+    let mut served: Vec<Option<(usize, Placement)>> = vec![None; members.len()];
+    for member in sorted_indices(members.len(), &|a, b| oddness[a].total_cmp(&oddness[b])) {
+        let own = Known::of(members, member);
+        served[member] = own.best_form(&known, members, allowance);
+        if served[member].is_none() {
+            if known.len() == MAX_KNOWN {
+                known.remove(MAX_KNOWN / 2);
+            }
+            known.push(own);
+        }
+    }
+    // A later form may serve an earlier rendition better.
+    for (member, served) in served.iter_mut().enumerate().filter(|it| it.1.is_some()) {
+        *served = Known::of(members, member).best_form(&known, members, allowance).or(*served);
+    }
+
+    let mut forms: Vec<Form> =
+        members.iter().map(|model| Form { model, renditions: Vec::new() }).collect();
+    for (member, served) in served.into_iter().enumerate() {
+        let (form, mut placement) = served.unwrap_or((member, Placement::at(0.0)));
+        placement.time_s = four_places((members[member].onset_s + placement.time_s).max(0.0));
+        placement.gain_db =
+            round_to(members[form].gain_db + placement.gain_db, 1).clamp(-300.0, 60.0);
+        forms[form].renditions.push((members[member], placement));
+    }
+    let mut forms: Vec<(usize, Form)> = forms.into_iter().enumerate().collect();
+    forms.retain(|(_, form)| !form.renditions.is_empty());
+    forms.sort_by(|a, b| {
+        let by_use = b.1.renditions.len().cmp(&a.1.renditions.len());
+        by_use.then(oddness[a.0].total_cmp(&oddness[b.0]))
+    });
+    forms.into_iter().map(|it| it.1).collect()
+}
+
+impl Known {
+    fn of(members: &[&Syllable], member: usize) -> Self {
+        Self {
+            member,
+            portrait: Portrait::of(members[member]),
+            frames: Frames::of(members[member]),
+        }
+    }
+
+    /// The member whose notes stand best for this one, and how; if any is near enough.
+    fn best_form(
+        &self,
+        known: &[Self],
+        members: &[&Syllable],
+        allowance: &Allowance,
+    ) -> Option<(usize, Placement)> {
+        let own = members[self.member];
+        if !own.syrinxes.is_empty() {
+            let is_same =
+                |it: &&Self| Notes::from(members[it.member].clone()) == own.clone().into();
+            let form = known.iter().find(is_same)?.member;
+            let mut placement = Placement::at(0.0);
+            placement.gain_db = own.gain_db - members[form].gain_db;
+            return Some((form, placement));
+        }
+        let max_error = allowance.max_error(own, &self.frames);
+        let known = known.iter().filter(|it| members[it.member].syrinxes.is_empty());
+        let mut near: Vec<_> = known.map(|it| (it.portrait.distance(&self.portrait), it)).collect();
+        near.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let tried = near.iter().take(MAX_TRIED);
+        let found = tried
+            .filter_map(|(_, it)| Some((it.member, it.frames.align(&self.frames, max_error)?)));
+        found.min_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(form, (placement, _))| (form, placement))
+    }
+}
