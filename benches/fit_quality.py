@@ -5,7 +5,7 @@
 JUDGE is a command that takes RECORDINGS/manifest.csv and a folder of renders, and prints its scores.
 """
 
-import json
+import csv
 import subprocess
 import sys
 import tempfile
@@ -14,13 +14,16 @@ from pathlib import Path
 SHORT_S = 0.02
 
 
-def describe(presets: Path) -> str:
-    syllables = [
-        [*syllable.get("tones", []), *syllable.get("noises", [])]
-        for path in presets.glob("*.json")
-        for syllable in json.loads(path.read_text("utf-8"))["syllables"]
+def describe(mimus: str, presets: Path) -> str:
+    tables = presets.with_name("tables")
+    subprocess.run([mimus, "export", presets, "--to", "csv", "--out", tables], check=True)
+    notes = [
+        row
+        for path in tables.glob("*.notes.csv")
+        for row in csv.DictReader(path.read_text("utf-8").splitlines())
     ]
-    lengths = [note["level"][-1][0] - note["level"][0][0] for each in syllables for note in each]
+    syllables = {(note["preset"], note["syllable"]) for note in notes}
+    lengths = [float(note["end_s"]) - float(note["start_s"]) for note in notes]
     short = sum(length < SHORT_S for length in lengths) / len(lengths)
     return f"notes_per_syllable={len(lengths) / len(syllables):.2f} short_notes={short:.3f}"
 
@@ -30,7 +33,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         presets, renders = Path(folder, "presets"), Path(folder, "renders")
         subprocess.run([mimus, "fit", recordings, "--out", presets, *flags], check=True)
-        print(describe(presets))
+        print(describe(mimus, presets))
         for play, scoring in [(["replay"], []), (["sing", "--seconds", "15"], ["--free"])]:
             subprocess.run([mimus, *play, presets, "--out", renders], check=True)
             print(f"{play[0]}: ", end="", flush=True)

@@ -1,19 +1,15 @@
 //! `mimus fit`: the bird alone, without its place, its neighbours or the noise.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
-use std::path::Path;
 
 use serde_json::Value;
 
 use crate::batch::said;
 use crate::calls::*;
+use crate::common::read_timeline;
 
 const LOW: Call =
     Call { name: "low", seconds: 0.18, f0_hz: |t| 1300.0 - 1500.0 * t, partials: &[1.0] };
-
-fn read(path: &Path) -> Value {
-    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
-}
 
 fn notes(preset: &Value) -> Vec<&Value> {
     let syllables = preset["syllables"].as_array().unwrap().iter();
@@ -45,7 +41,7 @@ fn fit(field: &Field) -> (Value, String) {
     let dir = tempfile::tempdir().unwrap();
     field.save(dir.path().join("a.wav"));
     let said = said(dir.path(), "fit a.wav --out .", 0);
-    (read(&dir.path().join("a.json")), said)
+    (read_timeline(dir.path().join("a.json")), said)
 }
 
 #[test]
@@ -73,11 +69,11 @@ fn a_neighbour_is_left_out_and_named_and_gets_its_own_preset_on_request() {
     std::fs::write(dir.join("manifest.csv"), "file,common_name,recordist\na.wav,Glider,Us\n")
         .unwrap();
     assert!(said(dir, "fit a.wav --out one", 0).contains("left out another bird"));
-    let alone = pitches_hz(&read(&dir.join("one/a.json")));
+    let alone = pitches_hz(&read_timeline(dir.join("one/a.json")));
     assert!(alone.len() == 10 && alone.iter().all(|&hz| hz > 2500.0), "{alone:?}");
 
     said(dir, "fit a.wav --birds all --out all", 0);
-    let [first, second] = ["all/a-1.json", "all/a-2.json"].map(|name| read(&dir.join(name)));
+    let [first, second] = ["all/a-1.json", "all/a-2.json"].map(|name| read_timeline(dir.join(name)));
     assert_eq!(pitches_hz(&first), alone);
     let low = pitches_hz(&second);
     assert!(
@@ -91,7 +87,7 @@ fn a_neighbour_is_left_out_and_named_and_gets_its_own_preset_on_request() {
     assert!(said(dir, "fit a.wav --birds all --out all", 0).contains("skipped 1 recording"));
     std::fs::remove_file(dir.join("all/a-2.json")).unwrap();
     said(dir, "fit a.wav --birds all --out all", 0);
-    assert_eq!(read(&dir.join("all/a-2.json")), second);
+    assert_eq!(read_timeline(dir.join("all/a-2.json")), second);
     assert!(
         said(dir, "fit a.wav --birds 1 --out all", 0).contains("a-2.json: an earlier run left it")
     );

@@ -47,3 +47,10 @@ pub fn column(path: impl AsRef<Path>, name: &str) -> Vec<f64> {
     let place = reader.headers().unwrap().iter().position(|header| header == name).unwrap();
     reader.records().map(|row| row.unwrap()[place].parse().unwrap()).collect()
 }
+
+/// A preset's JSON with each rendition written in full, as a plain timeline of `syllables`.
+pub fn read_timeline(path: impl AsRef<Path>) -> serde_json::Value {
+    let mut preset = mimus::preset::Preset::from_bytes(&std::fs::read(path).unwrap()).unwrap();
+    preset.songbook = None;
+    serde_json::from_str(&preset.to_json()).unwrap()
+}

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::batch::said;
 use crate::calls::*;
-use crate::common::{mimus, read_wav};
+use crate::common::{mimus, read_timeline, read_wav};
 
 /// Fits `<dir>/a.wav`, and gives the preset and its dry replay.
 fn fit(dir: &Path, options: &[&str]) -> (Value, Vec<f64>) {
@@ -14,7 +14,7 @@ fn fit(dir: &Path, options: &[&str]) -> (Value, Vec<f64>) {
     mimus(dir, &["replay", "out/a.json", "--dry", "--sample-rate", "44100", "--out", "out"])
         .assert()
         .success();
-    let preset = serde_json::from_slice(&std::fs::read(dir.join("out/a.json")).unwrap()).unwrap();
+    let preset = read_timeline(dir.join("out/a.json"));
     (preset, read_wav(dir.join("out/a.wav")).1.into_iter().map(f64::from).collect())
 }
 
@@ -211,9 +211,8 @@ fn the_same_seed_gives_the_same_bytes_at_any_jobs_and_across_passages() {
     };
     let alone = bytes(&["--jobs", "1"]);
     assert!(alone == bytes(&["--jobs", "3"]));
-    let syllables = |texts: &[String]| -> Vec<Value> {
-        let of = |text: &String| serde_json::from_str::<Value>(text).unwrap()["syllables"].take();
-        texts.iter().flat_map(|text| of(text).as_array().unwrap().clone()).collect()
+    let syllables = |texts: &[String]| -> Vec<_> {
+        texts.iter().flat_map(|text| mimus::preset::Preset::from_json(text).unwrap().syllables).collect()
     };
     assert!(syllables(&alone) != syllables(&bytes(&["--seed", "1"])));
     assert_eq!(syllables(&alone).len(), 4 * 22);

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::Value;
 use tempfile::tempdir;
 
-use crate::common::{mimus, read_wav, shared};
+use crate::common::{mimus, read_timeline, read_wav, shared};
 
 const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/syrinx");
 
@@ -14,8 +14,7 @@ fn peak(path: impl AsRef<Path>) -> f32 {
 }
 
 fn syllables(path: impl AsRef<Path>) -> Vec<Value> {
-    let preset: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
-    preset["syllables"].as_array().unwrap().clone()
+    read_timeline(path)["syllables"].as_array().unwrap().clone()
 }
 
 #[test]

@@ -8,8 +8,8 @@ use assert_cmd::Command;
 use serde_json::{Value, json};
 use tempfile::{TempDir, tempdir};
 
-use super::{AWKWARD, awkward_preset, files_under, read_json, repository};
-use crate::common::{mimus, read_wav, write_wav};
+use super::{AWKWARD, awkward_preset, files_under, repository};
+use crate::common::{mimus, read_timeline, read_wav, write_wav};
 
 /// Four written to use every part of the format, and a whistler, a buzzer and a crow as fitted.
 const VOICES: [&str; 7] = [
@@ -72,11 +72,11 @@ fn export_voices(target: &str) -> TempDir {
     let dir = tempdir().unwrap();
     fs::create_dir(dir.path().join("presets")).unwrap();
     for path in VOICES.map(repository) {
-        let mut whole = read_json(&path)["syllables"].as_array().unwrap().clone();
+        let mut whole = read_timeline(&path)["syllables"].as_array().unwrap().clone();
         whole.retain(|syllable| syllable["onset_s"].as_f64().unwrap() < SECONDS - 1.0);
         let parts = [("-tones", tones_of(&whole)), ("-noises", noises_of(&whole)), ("", whole)];
         for (suffix, syllables) in parts.into_iter().filter(|part| !part.1.is_empty()) {
-            let mut preset = read_json(&path);
+            let mut preset = read_timeline(&path);
             (preset["seconds"], preset["syllables"]) = (json!(SECONDS), json!(syllables));
             preset["species"] = json!({ "common_name": AWKWARD });
             let name = format!("presets/{}{suffix}.json", path.file_stem().unwrap().display());

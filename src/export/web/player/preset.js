@@ -67,7 +67,11 @@ export const credits = (preset) =>
   (preset.sources ?? []).map(({ xc_id, file, recordist, licence, url }) => {
     const what = xc_id ? `XC${xc_id}` : (file ?? "A recording");
     const address = url ?? (xc_id && `https://xeno-canto.org/${xc_id}`);
-    const parts = [`${what} by ${recordist ?? "an unknown recordist"}`, licence ?? "licence unknown", address];
+    const parts = [
+      `${what} by ${recordist ?? "an unknown recordist"}`,
+      licence ?? "licence unknown",
+      address,
+    ];
     return parts.filter(Boolean).join(", ");
   });
 

@@ -2,7 +2,7 @@
 
 /** @import { Controls } from "./controls.js" */
 /** @import { Preset } from "./preset.js" */
-/** @import { Call } from "./sound.js" */
+/** @import { Call, Recipe } from "./sound.js" */
 import { controlsCall } from "./controls.js";
 import { bytesOf, checked, jsonOf, pagePlayer, seedOf } from "./module.js";
 import { invoke } from "./sound.js";
@@ -17,6 +17,28 @@ import { Stream } from "./stream.js";
  * @property {number} [wind] Its intensity, from 0 to 1. Without it the scene has no wind to set.
  * @property {number | bigint | (() => number)} [seed]
  */
+
+/** @type {(sampleRate: number, options: SceneOptions) => Recipe} */
+export function sceneRecipe(
+  sampleRate,
+  { birds = [], layout = "stereo", space = "none", rain, wind, seed = Math.random },
+) {
+  /** @type {Call[]} */
+  const setup = [
+    { name: "begin_scene", bytes: bytesOf(layout), args: [sampleRate, seedOf(seed), birds.length] },
+    { name: "set_space", bytes: bytesOf(space) },
+    ...birds.map(({ preset, position: [x, y, z] = [], controls = {} }) => ({
+      name: "add_bird",
+      bytes: bytesOf(jsonOf(preset)),
+      args: [x, y, z, ...controlsCall(controls).args],
+    })),
+    ...(rain === undefined ? [] : [{ name: "add_rain", args: [rain] }]),
+    ...(wind === undefined ? [] : [{ name: "add_wind", args: [wind] }]),
+  ];
+  // The page's own player checks them all, so that a mistake throws here.
+  const [channels] = setup.map((call) => checked(invoke(pagePlayer(), call)));
+  return { setup, create: { name: "new_scene" }, channels };
+}
 
 /** A scene, as `mimus render` plays it. Places are in metres: x ahead, y left and z up. */
 export class Scene {
@@ -35,24 +57,10 @@ export class Scene {
    * @param {BaseAudioContext} context
    * @param {SceneOptions} options Any that is not valid throws.
    */
-  constructor(context, { birds = [], layout = "stereo", space = "none", rain, wind, seed = Math.random }) {
-    /** @type {Call[]} */
-    const setup = [
-      { name: "begin_scene", bytes: bytesOf(layout), args: [context.sampleRate, seedOf(seed), birds.length] },
-      { name: "set_space", bytes: bytesOf(space) },
-      ...birds.map(({ preset, position: [x, y, z] = [], controls = {} }) => ({
-        name: "add_bird",
-        bytes: bytesOf(jsonOf(preset)),
-        args: [x, y, z, ...controlsCall(controls).args],
-      })),
-      ...(rain === undefined ? [] : [{ name: "add_rain", args: [rain] }]),
-      ...(wind === undefined ? [] : [{ name: "add_wind", args: [wind] }]),
-    ];
-    // The page's own player checks them all, so that a mistake throws here.
-    const [channels] = setup.map((call) => checked(invoke(pagePlayer(), call)));
+  constructor(context, options) {
+    this.#recipe = sceneRecipe(context.sampleRate, options);
     /** Connect this to where the scene should be heard. */
     this.output = new GainNode(context);
-    this.#recipe = { setup, create: { name: "new_scene" }, channels };
   }
 
   /** Plays from the start until it is stopped. */

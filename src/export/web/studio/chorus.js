@@ -1,9 +1,12 @@
 // Birds placed around the listener, as a scene that plays here and is saved for `mimus render`.
 
 /** @import { Species } from "./species.js" */
-import { Scene } from "../player/scene.js";
+/** @import { SceneOptions } from "../player/scene.js" */
+import { Scene, sceneRecipe } from "../player/scene.js";
+import { WAV_RATE, bounce } from "./bounce.js";
 import { clamp } from "./curves.js";
 import { ARROWS, byId, download, onDrag, set, svg, tell } from "./dom.js";
+import { saveWav } from "./saving.js";
 import { speakers } from "./speakers.js";
 
 /**
@@ -24,6 +27,11 @@ const MAX_BIRDS = 50;
 const GAIN = 2.5;
 /** Each new bird stands this far round from the last (the golden angle), so none hides another. */
 const TURN = 2.39996;
+
+/** The length of a saved chorus. */
+const SAVED_S = 60;
+
+const wind = () => byId("wind", HTMLInputElement).valueAsNumber;
 
 export class Chorus {
   /** @type {Member[]} */
@@ -75,18 +83,34 @@ export class Chorus {
     this.#scene = undefined;
     if (!isPlaying || this.#members.length === 0) return;
     const { context, master } = speakers();
-    const space = byId("echo", HTMLInputElement).checked ? "forest" : "none";
-    const birds = this.#members.map(({ species: { preset, controls }, ahead, left }) => ({
-      preset,
-      controls,
-      position: [ahead, left, PERCH_M],
-    }));
-    this.#scene = new Scene(context, { birds, layout: "binaural", space });
+    this.#scene = new Scene(context, this.#options());
     this.#scene.output.gain.value = GAIN;
     this.#scene.output.connect(master);
     this.#scene.onsong = (bird, startS, seconds) =>
       pulse(this.#members[bird], startS - context.currentTime, seconds);
     this.#scene.play();
+  }
+
+  /** @returns {SceneOptions} */
+  #options() {
+    const birds = this.#members.map(({ species: { preset, controls }, ahead, left }) => ({
+      preset,
+      controls,
+      position: [ahead, left, PERCH_M],
+    }));
+    return { birds, layout: "binaural", space: byId("space", HTMLSelectElement).value, wind: wind() };
+  }
+
+  /** Follows the slider of the wind. */
+  followWind() {
+    this.#scene?.setWind(wind());
+  }
+
+  /** Downloads a minute of it, as the headphones play it. */
+  saveSound() {
+    if (this.#members.length === 0) return tell("Add a bird to the chorus first.", true);
+    const recipe = sceneRecipe(WAV_RATE, this.#options());
+    return saveWav("chorus.wav", this.#species, bounce(recipe, [], SAVED_S * WAV_RATE));
   }
 
   /** @param {Species} species It has been edited, so a chorus in which it sings starts afresh. */
@@ -111,9 +135,10 @@ export class Chorus {
         `variation = ${species.controls.variation.toFixed(2)}`,
       ].join("\n"),
     );
-    const head = 'seconds = 60\nseed = 1\nlayout = "stereo"\nspace = "forest"';
+    const head = `seconds = ${SAVED_S}\nseed = 1\nlayout = "stereo"\nspace = "${this.#options().space}"`;
+    if (wind() > 0) tables.push(`[[wind]]\nintensity = ${wind()}`);
     download("chorus.toml", `${[head, ...tables].join("\n\n")}\n`);
-    for (const species of files) download(species.fileName, species.toJson());
+    for (const species of files) download(species.fileName, species.save());
     const beside = files.length > 0 ? ", with its presets beside it" : "";
     tell(`Saved chorus.toml${beside}. Next: mimus render chorus.toml --out chorus.wav`);
   }

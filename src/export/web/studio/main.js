@@ -162,6 +162,9 @@ for (const [key] of SLIDERS) {
   };
 }
 
+byId("space", HTMLSelectElement).onchange = () => chorus.play(chorus.isPlaying);
+byId("wind", HTMLInputElement).oninput = () => chorus.followWind();
+
 picker.onchange = () => {
   for (const file of picker.files ?? []) fileOpener.open(file);
   picker.value = "";

@@ -40,7 +40,8 @@ export function showNames(species, onedit) {
 
 /** @param {Songbook} preset */
 export function showCredits({ version, sources = [] }) {
-  const lines = sources.map(({ url, ...source }) => {
+  const lines = sources.map((source) => {
+    const { url } = source;
     const [credit] = credits({ version, sources: [source] });
     const href = url ?? `https://xeno-canto.org/${source.xc_id}`;
     // A preset from elsewhere could hold a script as its address.
