@@ -33,7 +33,6 @@ pub(super) struct Candidate {
     pub place: usize,
     /// With onsets from its start.
     pub syllables: Vec<Syllable>,
-    pub seconds: f32,
     pub pause_s: f32,
     /// Up to 1: how loud, typical, whole and well fitted it is.
     pub merit: f32,
@@ -57,7 +56,6 @@ pub(super) fn of_recording(
             origin: Origin { preset, source: song.source },
             place,
             syllables,
-            seconds,
             pause_s: song.pause_s.max(MIN_PAUSE_S),
             merit: bird.merit(occurrences, song.seconds) * (seconds / song.seconds).min(1.0),
         })

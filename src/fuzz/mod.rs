@@ -66,13 +66,23 @@ const PARSERS: [Parser; 7] = [
     },
     Parser {
         name: "preset",
-        seeds: || vec![PRESET.into(), include_bytes!("../../examples/syrinx/raven.json").into()],
+        seeds: || {
+            vec![
+                PRESET.into(),
+                include_bytes!("seeds/songbook.json").into(),
+                include_bytes!("../../examples/syrinx/raven.json").into(),
+            ]
+        },
         check: preset,
     },
     Parser {
         name: "scene",
         seeds: || {
-            vec![include_bytes!("seeds/wood.toml").into(), include_bytes!("seeds/ring.toml").into()]
+            vec![
+                include_bytes!("seeds/wood.toml").into(),
+                include_bytes!("seeds/ring.toml").into(),
+                include_bytes!("seeds/windy.toml").into(),
+            ]
         },
         check: scene,
     },
@@ -150,10 +160,13 @@ fn reply(bytes: &[u8]) -> bool {
     true
 }
 
-/// A preset that is accepted must also save, replay and sing.
+/// A preset that is accepted must also save, upgrade, replay and sing.
 fn preset(bytes: &[u8]) -> bool {
     let Ok(preset) = Preset::from_json(&decode_text(bytes)) else { return false };
     assert_eq!(Preset::from_json(&preset.to_json()).unwrap(), preset);
+    if let Ok(upgraded) = preset.upgraded() {
+        assert_eq!(Preset::from_json(&upgraded.to_json()).unwrap(), upgraded);
+    }
     let options = ReplayOptions { sample_rate: RATE_HZ, ..ReplayOptions::default() };
     let mut sound = vec![0.0; SAMPLES];
     let Ok(()) = perform(&mut Timeline::new(&preset.syllables, 0), &[], 0.25, options, |chunk| {
@@ -167,9 +180,13 @@ fn preset(bytes: &[u8]) -> bool {
 
 /// A scene that is accepted must also start to render, if it is small enough to do so quickly.
 fn scene(bytes: &[u8]) -> bool {
-    let Ok(scene) = Scene::from_toml_with(&decode_text(bytes), |_| Ok(PRESET.into())) else {
+    let click = audio::wav_bytes(&[0.0, 1.0, 0.0, 0.1, -0.2, 0.1], 16_000, 1, WavFormat::Float);
+    let read = |name: &str| Ok(if name.ends_with(".wav") { click.clone() } else { PRESET.into() });
+    let Ok(mut scene) = Scene::from_toml_with(&decode_text(bytes), read) else {
         return false;
     };
+    // An `snr_db` has the renderer play this much first.
+    scene.seconds = scene.seconds.min(0.5);
     if scene.birds() * scene.channels() <= 32 {
         let mut sound = vec![0.0; SAMPLES * scene.channels()];
         Renderer::new(&scene).render(&mut sound);

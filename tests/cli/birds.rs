@@ -73,7 +73,8 @@ fn a_neighbour_is_left_out_and_named_and_gets_its_own_preset_on_request() {
     assert!(alone.len() == 10 && alone.iter().all(|&hz| hz > 2500.0), "{alone:?}");
 
     said(dir, "fit a.wav --birds all --out all", 0);
-    let [first, second] = ["all/a-1.json", "all/a-2.json"].map(|name| read_timeline(dir.join(name)));
+    let [first, second] =
+        ["all/a-1.json", "all/a-2.json"].map(|name| read_timeline(dir.join(name)));
     assert_eq!(pitches_hz(&first), alone);
     let low = pitches_hz(&second);
     assert!(

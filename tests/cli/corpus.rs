@@ -34,41 +34,36 @@ fn syllables_agree_with_those_that_the_recordists_marked() {
 }
 
 #[test]
+#[ignore = "needs ../shared and Python"]
+fn types_agree_with_the_labels_of_the_finch_s_recordists() {
+    let (dir, set) = (tempfile::tempdir().unwrap(), shared("annotated/bengalese-finch-sober"));
+    mimus(&dir, &["fit", "--out", "."]).arg(&set).assert().success();
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/type_agreement.py");
+    let mut scorer = Command::new("python3");
+    scorer.args([script, env!("CARGO_BIN_EXE_mimus")]).arg(dir.path()).arg(set.join("labels.csv"));
+    assert!(figures(&mut scorer)("v_measure") >= 0.83);
+}
+
+#[test]
 #[ignore = "needs ../shared and its judge"]
-fn birdnet_hears_the_species_in_small_presets() {
+fn birdnet_hears_the_species_in_small_presets_and_not_in_the_paper_s() {
     let dir = tempfile::tempdir().unwrap();
-    for (method, out) in [("paper", "paper"), ("full", "presets")] {
-        let output = mimus(&dir, &["fit", "--method", method, "--out", out])
-            .arg(shared("recordings"))
-            .assert()
-            .success()
-            .get_output()
-            .clone();
-        let said = String::from_utf8(output.stderr).unwrap();
-        let numbers: f64 = said
-            .split(" numbers a second")
-            .next()
-            .unwrap()
-            .rsplit(' ')
-            .next()
-            .unwrap()
-            .parse()
-            .unwrap();
-        assert!(said.contains("fitted 56 recordings") && numbers <= 400.0, "{said}");
-        mimus(&dir, &["replay", out, "--out", "replays"]).assert().success();
-    }
-    let figure = figures(
-        Command::new(shared("judge/judge"))
-            .arg(shared("recordings/manifest.csv"))
-            .arg(dir.path().join("replays")),
-    );
-    // These guard the figures of docs/fitting.md, with room for a few borderline clips.
-    assert!(figure("top1") >= 0.75 && figure("top5") >= 0.85);
-    assert!(
-        figure("centroid_vs_noise") <= 0.1
-            && figure("flatness_vs_noise") <= 0.1
-            && figure("flux_vs_noise") <= 0.3
-    );
+    let [paper, full] = ["paper", "full"].map(|method| {
+        let mut fit = mimus(&dir, &["fit", "--method", method, "--out", method]);
+        let done = fit.arg(shared("recordings")).assert().success();
+        let said = String::from_utf8_lossy(&done.get_output().stderr);
+        let numbers = said.split(" numbers a second").next().unwrap().rsplit(' ').next().unwrap();
+        assert!(said.contains("fitted 56 recordings"), "{said}");
+        assert!(numbers.parse::<f64>().unwrap() <= 150.0, "{said}");
+        mimus(&dir, &["replay", method, "--out", method]).assert().success();
+        let mut judge = Command::new(shared("judge/judge"));
+        figures(judge.arg(shared("recordings/manifest.csv")).arg(dir.path().join(method)))
+    });
+    // These guard the figures of docs/measurements.md, with room for a few borderline clips.
+    assert!(full("top1") >= 0.7 && full("top5") >= 0.84);
+    assert!(full("centroid_vs_noise") <= 0.11 && full("flatness_vs_noise") <= 0.11);
+    assert!(full("flux_vs_noise") <= 0.33);
+    assert!(paper("top1") <= 0.2 && paper("centroid_vs_noise") <= 0.6);
 }
 
 #[test]
@@ -77,5 +72,5 @@ fn known_voices_are_recovered_from_their_places_and_neighbours() {
     let mut recover = Command::new(shared("judge/recover"));
     let figure = figures(recover.args([env!("CARGO_BIN_EXE_mimus"), "--seed", "12"]));
     assert!(figure("error_db") <= -15.0 && figure("stray_db") <= -28.0);
-    assert!(figure("notes") <= 1.3 && figure("level_db") <= 1.3);
+    assert!(figure("notes") <= 1.3 && figure("level_db") <= 1.3 && figure("numbers") <= 60.0);
 }

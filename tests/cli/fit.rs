@@ -212,7 +212,10 @@ fn the_same_seed_gives_the_same_bytes_at_any_jobs_and_across_passages() {
     let alone = bytes(&["--jobs", "1"]);
     assert!(alone == bytes(&["--jobs", "3"]));
     let syllables = |texts: &[String]| -> Vec<_> {
-        texts.iter().flat_map(|text| mimus::preset::Preset::from_json(text).unwrap().syllables).collect()
+        texts
+            .iter()
+            .flat_map(|text| mimus::preset::Preset::from_json(text).unwrap().syllables)
+            .collect()
     };
     assert!(syllables(&alone) != syllables(&bytes(&["--seed", "1"])));
     assert_eq!(syllables(&alone).len(), 4 * 22);

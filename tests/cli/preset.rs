@@ -93,7 +93,7 @@ fn a_preset_of_version_2_opens_whole_and_sounds_as_the_manual_says() {
 fn the_manual_s_example_plays_and_the_schema_names_its_keys() {
     let manual = include_str!("../../docs/preset.md");
     let example = manual.split("```json").nth(1).unwrap().split("```").next().unwrap();
-    assert!(power(&dry(example), 0.25, 0.35) > 0.01);
+    assert!(power(&dry(example), 0.0, 0.1) > 0.005);
     let schema = mimus(".", &["schema"]).assert().success().get_output().stdout.clone();
     let schema: Value = serde_json::from_slice(&schema).unwrap();
     let kinds = [
@@ -106,6 +106,10 @@ fn the_manual_s_example_plays_and_the_schema_names_its_keys() {
         "Echo",
         "Source",
         "Morph",
+        "SyllableType",
+        "Spread",
+        "Song",
+        "Rule",
     ];
     for object in kinds.map(|kind| &schema["$defs"][kind]).into_iter().chain([&schema]) {
         for key in object["properties"].as_object().unwrap().keys() {

@@ -294,3 +294,21 @@ fn play_says_how_to_get_it() {
         mimus(&dir, &["play", "scene/scene.toml"]).assert().code(1).get_output().stderr.clone();
     assert!(String::from_utf8_lossy(&said).contains("--features play"));
 }
+
+#[test]
+fn wind_fills_the_silence_and_a_recording_has_its_stem_and_its_ratio() {
+    let dir = folder();
+    let hum: Vec<f32> = (0..9600).map(|n| 0.1 * (0.05 * n as f32).sin()).collect();
+    crate::common::write_wav(dir.path().join("scene/hum.wav"), 48_000, 1, &hum);
+    let scene =
+        "seconds = 3\nbirds.preset = 'whistler.json'\nsound = { file = 'hum.wav', snr_db = 6 }";
+    fs::write(dir.path().join("scene/hum.toml"), scene).unwrap();
+    render(&dir, "scene/hum.toml --wind breeze --out x.wav --stems stems", 0);
+    assert_eq!(names(dir.path().join("stems"))[1..], ["02-wind-1.wav", "03-hum.wav"]);
+    let ratios = crate::common::column(dir.path().join("x.labels.csv"), "snr_db");
+    assert!(ratios.len() > 2 && ratios.iter().all(|db| (-6.0..12.0).contains(db)), "{ratios:?}");
+
+    render(&dir, "--birds scene/whistler.json --wind 0.3 --seconds 8 --out y.wav", 0);
+    assert!(read_wav(dir.path().join("y.wav")).1.chunks(4800).all(|part| peak(part) > 1e-4));
+    assert!(render(&dir, "--birds wren --wind 2 --out y.wav", 2).contains("make it 0 to 1"));
+}

@@ -135,9 +135,59 @@ fn list_shows_the_species_with_their_licences() {
         let done = mimus(".", &["list"]).args(args).assert().success();
         String::from_utf8_lossy(&done.get_output().stdout).into_owned()
     };
-    assert_eq!(list(&[]).matches("CC BY").count(), list(&[]).matches([',', '\n']).count() - 1);
-    assert_eq!(list(&[]).lines().count(), 1 + 48);
-    assert!(list(&["BRAMBLING", "--credits"]).contains("XC25172 by Niels Krabbe, CC BY-NC-SA 3.0"));
+    assert_eq!(list(&[]).lines().count(), 1 + mimus::sing::library::entries().len());
+    let credit = "XC25172 by Niels Krabbe, CC BY-NC-SA 3.0, https://xeno-canto.org/25172";
+    assert!(list(&["BRAMBLING", "--credits"]).contains(credit));
     let free = list(&["--commercial"]);
     assert!(free.contains("Common Moorhen") && !free.contains("-NC"), "{free}");
+    assert!(free.contains("attribution") && free.contains("share-alike"), "{free}");
+}
+
+#[test]
+fn commercial_takes_a_species_free_voice_and_refuses_what_has_none() {
+    let dir = tempdir().unwrap();
+    let dir = dir.path();
+    let library = mimus::sing::library::entries().iter();
+    let mut both =
+        library.filter(|it| it.commercial().is_some() && !it.terms().allow_commercial_use());
+    let name = both.next().unwrap().stem();
+    let credits = |line: String| {
+        said(dir, &format!("render {line} --seconds 1 --out x.wav"), 0);
+        fs::read_to_string(dir.join("x.credits.txt")).unwrap()
+    };
+    fs::write(dir.join("open.toml"), format!("birds.preset = '{name}'")).unwrap();
+    fs::write(dir.join("sold.toml"), format!("commercial = true\nbirds.preset = '{name}'"))
+        .unwrap();
+    assert!(credits("open.toml".into()).contains("-NC"));
+    for line in [
+        format!("--birds {name} --commercial"),
+        "open.toml --commercial".into(),
+        "sold.toml".into(),
+    ] {
+        let text = credits(line);
+        assert!(!text.contains("-NC") && text.contains("https://"), "{text}");
+    }
+    said(dir, &format!("export {name} --commercial --to csv --out csv"), 0);
+    assert!(
+        !fs::read_to_string(dir.join(format!("csv/{name}.credits.txt"))).unwrap().contains("-NC")
+    );
+
+    let mut unknown: Value = serde_json::from_str(WHISTLER).unwrap();
+    unknown["sources"] = json!([{ "file": "found.wav" }]);
+    fs::write(dir.join("found.json"), unknown.to_string()).unwrap();
+    for (bird, why) in
+        [("hoatzin", "forbids commercial use"), ("found.json", "is not known to allow")]
+    {
+        fs::write(dir.join("x.toml"), format!("commercial = true\nbirds.preset = '{bird}'"))
+            .unwrap();
+        for line in [
+            format!("sing {bird} --commercial --out no"),
+            format!("export {bird} --commercial --to csv --out no"),
+            format!("render --birds {bird} --commercial --out no/x.wav"),
+            "render x.toml --out no/x.wav".into(),
+        ] {
+            assert!(said(dir, &line, 1).contains(why), "{line}");
+        }
+    }
+    assert!(!dir.join("no").exists());
 }

@@ -38,7 +38,7 @@ mod _native {
     }
 
     #[pymodule_init]
-    fn init(_: &Bound<PyModule>) -> PyResult<()> {
+    fn init(_module: &Bound<PyModule>) -> PyResult<()> {
         mimus::commands::hush_guarded_panics();
         Ok(())
     }

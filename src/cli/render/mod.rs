@@ -84,7 +84,7 @@ pub(super) fn chorus(
     let birds = presets.into_iter().map(|(name, preset)| (name, Repertoire::learn(preset), count));
     let mut scene = Scene::named_chorus(birds)?;
     (scene.seconds, scene.seed) = (seconds, seed);
-    scene.set_wind(Scene::BREEZE);
+    scene.set_wind(mimus_player::scene::Scene::BREEZE);
     write(&scene, out, Extras { labels: true, ..Extras::default() })
 }
 

@@ -2,7 +2,6 @@
 
 use std::f32::consts::TAU;
 use std::fs;
-use std::path::Path;
 
 use serde_json::{Value, json};
 use tempfile::{TempDir, tempdir};
