@@ -1,6 +1,7 @@
 //! Signal processing that knows nothing of birds: the player's, and what only analysis needs.
 
 pub(crate) mod convolve;
+pub(crate) mod lanes;
 pub(crate) mod search;
 pub(crate) mod stats;
 pub(crate) mod stft;

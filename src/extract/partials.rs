@@ -5,7 +5,8 @@ use std::ops::Range;
 use ndarray::{Array2, s};
 
 use super::{MIN_PITCH_HZ, RATE, Resolution, View, loudness, row, seconds};
-use crate::dsp::stats::{best_run, peak, weighted_mean};
+use crate::dsp::lanes::largest;
+use crate::dsp::stats::{best_run, weighted_mean};
 use crate::preset::MAX_PARTIALS;
 
 /// No more than this share of a partial is taken for echo: under a held note it cannot be told apart.
@@ -92,7 +93,7 @@ impl Residual {
     pub(crate) fn centroids(&self) -> Track {
         let centre = |frame: usize| {
             let power = row(&self.power, frame);
-            let top = peak(power).max(f32::MIN_POSITIVE);
+            let top = largest(power).max(f32::MIN_POSITIVE);
             let cells = power
                 .iter()
                 .zip(0u16..)

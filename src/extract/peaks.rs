@@ -1,6 +1,9 @@
 //! The peaks of one frame, and the fundamentals that could explain them.
 
+use multiversion::multiversion;
+
 use super::{MAX_PITCH_HZ, MIN_PITCH_HZ, Resolution, View, loudness, row};
+use crate::dsp::lanes::largest;
 
 /// A peak must exceed this many times the background.
 const BACKGROUND_MARGIN: f32 = 4.0;
@@ -63,13 +66,17 @@ pub(super) fn peaks(view: &View, taken: &[f32], frame: usize) -> Vec<Peak> {
                 .saturating_sub(1),
         )
         .max(1);
-    let least = crate::dsp::stats::peak(&power[view.bins.clone()]) * MIN_SALIENCE * MIN_SALIENCE;
-    let mut peaks = Vec::new();
-    for bin in lowest..view.bins.end.min(power.len() - 1) {
-        let [below, here, above] = [power[bin - 1], power[bin], power[bin + 1]];
-        let expected = BACKGROUND_MARGIN * background[bin] + taken[bin];
-        if (here > least) & (here > expected) & (here > below) & (here >= above) {
-            let rms = (below + here + above).sqrt();
+    let least = largest(&power[view.bins.clone()]) * MIN_SALIENCE * MIN_SALIENCE;
+    let (mut peaks, end) = (Vec::with_capacity(2 * MAX_PEAKS), view.bins.end.min(power.len() - 1));
+    for first in (lowest..end).step_by(u32::BITS as usize) {
+        let bins = first..end.min(first + u32::BITS as usize);
+        let mut maxima =
+            maxima(&power[first - 1..=bins.end], &background[bins.clone()], &taken[bins], least);
+        while maxima != 0 {
+            let bin = first + maxima.trailing_zeros() as usize;
+            maxima &= maxima - 1;
+            let (here, expected) = (power[bin], BACKGROUND_MARGIN * background[bin] + taken[bin]);
+            let rms = (power[bin - 1] + here + power[bin + 1]).sqrt();
             let over_echo =
                 (loudness(here) - loudness(expected + echo[bin])).max(UNDER_ECHO * loudness(here));
             let salience = over_echo.powi(2) * rms / here.sqrt();
@@ -92,13 +99,33 @@ pub(super) fn peaks(view: &View, taken: &[f32], frame: usize) -> Vec<Peak> {
     peaks
 }
 
+/// A bit for each of up to 32 bins that is a peak above `least`. `power` has a further bin at either end.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn maxima(power: &[f32], background: &[f32], taken: &[f32], least: f32) -> u32 {
+    let count = background.len();
+    let (below, here, above) = (&power[..count], &power[1..=count], &power[2..count + 2]);
+    let (taken, mut bits) = (&taken[..count], 0);
+    for n in 0..count {
+        let expected = BACKGROUND_MARGIN * background[n] + taken[n];
+        let is_peak =
+            (here[n] > least) & (here[n] > expected) & (here[n] > below[n]) & (here[n] >= above[n]);
+        bits |= u32::from(is_peak) << n;
+    }
+    bits
+}
+
 /// The likeliest fundamentals of a frame's peaks.
 pub(super) fn guesses(peaks: &[Peak], resolution: Resolution) -> Vec<Guess> {
+    if peaks.is_empty() {
+        return Vec::new();
+    }
     let mut leads: Vec<&Peak> = peaks.iter().collect();
     leads.sort_unstable_by(|a, b| b.salience.total_cmp(&a.salience));
     // Partials closer than this merge into one lobe.
     let closest_hz = MIN_PITCH_HZ.max(1.3 * resolution.lobe_hz());
-    let mut guesses: Vec<Guess> = Vec::new();
+    let mut guesses: Vec<Guess> = Vec::with_capacity(LEADS * MAX_LEAD);
+    let field = |of: fn(&Peak) -> f32| std::array::from_fn(|n| peaks.get(n).map_or(0.0, of));
+    let lanes = PeakLanes { hz: field(|it| it.hz), salience: field(|it| it.salience) };
     for lead in leads.iter().take(LEADS) {
         for number in (1..=MAX_LEAD)
             .map(|number| number as f32)
@@ -108,7 +135,7 @@ pub(super) fn guesses(peaks: &[Peak], resolution: Resolution) -> Vec<Guess> {
             let near_hz = (HARMONIC_TOLERANCE * f0_hz).min(0.5 * resolution.lobe_hz());
             let known = guesses.iter().any(|guess| (guess.f0_hz - f0_hz).abs() * number < near_hz);
             if !known && f0_hz <= MAX_PITCH_HZ {
-                guesses.push(comb(peaks, lead, number, resolution.lobe_hz()));
+                guesses.push(comb(peaks, &lanes, lead, number, resolution.lobe_hz()));
             }
         }
     }
@@ -118,38 +145,54 @@ pub(super) fn guesses(peaks: &[Peak], resolution: Resolution) -> Vec<Guess> {
     guesses
 }
 
+/// A frame's peaks side by side, so that a comb is laid on all at once.
+struct PeakLanes {
+    hz: [f32; MAX_PEAKS],
+    salience: [f32; MAX_PEAKS],
+}
+
 /// How well the fundamental of which `lead` is partial `lead_number` explains the peaks.
-fn comb(peaks: &[Peak], lead: &Peak, lead_number: f32, lobe_hz: f32) -> Guess {
+fn comb(peaks: &[Peak], lanes: &PeakLanes, lead: &Peak, lead_number: f32, lobe_hz: f32) -> Guess {
+    /// Adding this and taking it off again rounds a float to a whole number.
+    const ROUNDER: f32 = (3 << 22) as f32;
     let per_hz = lead_number / lead.hz;
     let tolerance = HARMONIC_TOLERANCE.min(HARMONIC_LOBES * lobe_hz * per_hz);
-    let number_of = |peak: &Peak| (peak.hz * per_hz + 0.5) as i32 as f32;
+    let ([mut numbers, mut claims], mut claimed) = ([[0.0; MAX_PEAKS]; 2], 0u32);
+    for n in 0..MAX_PEAKS {
+        numbers[n] = (lanes.hz[n] * per_hz + ROUNDER) - ROUNDER;
+        let off = (lanes.hz[n] * per_hz - numbers[n]) / tolerance;
+        claims[n] = lanes.salience[n] * (1.0 - off * off);
+        claimed |= u32::from((claims[n] > MIN_SALIENCE * lead.salience) & (numbers[n] > 0.0)) << n;
+    }
     let (mut salience, mut last, mut moment, mut weight) = (0.0, 0.0, 0.0, 0.0);
     let (mut odd_salience, mut last_odd) = (0.0, -1.0);
-    for near in peaks.chunk_by(|a, b| number_of(a) == number_of(b)) {
-        let number = number_of(&near[0]);
-        let claim =
-            |peak: &Peak| peak.salience * (1.0 - ((peak.hz * per_hz - number) / tolerance).powi(2));
-        let best = near.iter().map(|peak| (claim(peak), peak)).max_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some((claim, peak)) =
-            best.filter(|&(claim, _)| claim > MIN_SALIENCE * lead.salience && number > 0.0)
+    while claimed != 0 {
+        // Of the peaks that one partial claims, the best counts.
+        let mut best = claimed.trailing_zeros() as usize;
+        let number = numbers[best];
+        while let next @ 0..MAX_PEAKS = claimed.trailing_zeros() as usize
+            && numbers[next] == number
         {
-            let cost = if last == 0.0 { MISSING_FUNDAMENTAL_COST } else { GAP_COST };
-            salience += claim * (1.0 - cost * (number - last - 1.0)).max(0.0);
-            moment += claim * peak.rms * peak.hz * number;
-            weight += claim * peak.rms * number * number;
-            last = number;
-            let is_in_tune = (peak.hz * per_hz - number).abs() < ODD_TOLERANCE;
-            if is_in_tune && number % 2.0 == 1.0 && (number == 1.0 || last_odd > 0.0) {
-                odd_salience +=
-                    claim * (1.0 - GAP_COST * ((number - last_odd) / 2.0 - 1.0)).max(0.0);
-                last_odd = number;
-            }
+            best = if claims[next] >= claims[best] { next } else { best };
+            claimed &= claimed - 1;
+        }
+        let (claim, peak) = (claims[best], &peaks[best]);
+        let cost = if last == 0.0 { MISSING_FUNDAMENTAL_COST } else { GAP_COST };
+        salience += claim * (1.0 - cost * (number - last - 1.0)).max(0.0);
+        moment += claim * peak.rms * peak.hz * number;
+        weight += claim * peak.rms * number * number;
+        last = number;
+        let is_in_tune = (peak.hz * per_hz - number).abs() < ODD_TOLERANCE;
+        if (number == 1.0 || last_odd > 0.0) && is_in_tune && number as i32 % 2 == 1 {
+            odd_salience += claim * (1.0 - GAP_COST * ((number - last_odd) / 2.0 - 1.0)).max(0.0);
+            last_odd = number;
         }
     }
     if lead_number > 1.0
+        && odd_salience > salience
         && odd_salience > MIN_ODD_SHARE * peaks.iter().map(|peak| peak.salience).sum::<f32>()
     {
-        salience = odd_salience.max(salience);
+        salience = odd_salience;
     }
     Guess {
         f0_hz: moment / weight.max(f32::MIN_POSITIVE),

@@ -55,9 +55,13 @@ impl Resolution {
     }
 
     /// The bins whose centres lie in a band.
+    #[inline]
     pub(crate) fn bins_in(self, band_hz: Range<f32>) -> Range<usize> {
-        let [low, high] = [band_hz.start, band_hz.end]
-            .map(|hz| ((hz / self.bin_hz()).ceil() as usize).min(self.bins()));
+        // Without SSE4, `ceil` is a call, and this is asked for each partial of each frame.
+        let [low, high] = [band_hz.start, band_hz.end].map(|hz| {
+            let place = (hz / self.bin_hz()).clamp(0.0, self.bins() as f32);
+            (place as i32 + i32::from(place > place as i32 as f32)) as usize
+        });
         low..high.max(low)
     }
 

@@ -6,6 +6,9 @@ use crate::dsp::bezier::Curve;
 /// The first pieces are this many steps long.
 const SEED_STEPS: usize = 2;
 
+/// A piece's error plus the price of its numbers, and whether it is a cubic.
+type Piece = (f64, bool);
+
 /// A fitted chain.
 #[derive(Clone, Debug)]
 pub(super) struct Chain {
@@ -28,18 +31,24 @@ impl Chain {
         let mut ends: Vec<usize> = (0..last).step_by(SEED_STEPS).chain([last]).collect();
         let mut pieces: Vec<_> = ends.windows(2).map(|ends| piece(ends[0], ends[1])).collect();
         let mut joined: Vec<_> = ends.windows(3).map(|ends| piece(ends[0], ends[2])).collect();
-        loop {
-            // Short pieces go first, which keeps the work near n log n on a smooth curve.
-            let saving = |at: usize| pieces[at].0 + pieces[at + 1].0 - joined[at].0;
-            let merit = |at: usize| saving(at) / (ends[at + 2] - ends[at] + 8) as f64;
-            let best =
-                (0..joined.len()).map(|at| (merit(at), at)).max_by(|a, b| a.0.total_cmp(&b.0));
-            let Some((_, at)) = best.filter(|best| best.0 > 0.0) else { break };
+        // Short pieces go first, which keeps the work near n log n on a smooth curve.
+        let merit = |at: usize, ends: &[usize], pieces: &[Piece], joined: &[Piece]| {
+            (pieces[at].0 + pieces[at + 1].0 - joined[at].0) / (ends[at + 2] - ends[at] + 8) as f64
+        };
+        let mut merits =
+            Vec::from_iter((0..joined.len()).map(|at| merit(at, &ends, &pieces, &joined)));
+        let better =
+            |best: (usize, f64), (at, &merit)| if merit >= best.1 { (at, merit) } else { best };
+        while let (at, best) = merits.iter().enumerate().fold((0, 0.0), better)
+            && best > 0.0
+        {
+            merits.remove(at);
             ends.remove(at + 1);
             pieces.remove(at + 1);
             pieces[at] = joined.remove(at);
             for near in at.saturating_sub(1)..joined.len().min(at + 1) {
                 joined[near] = piece(ends[near], ends[near + 2]);
+                merits[near] = merit(near, &ends, &pieces, &joined);
             }
         }
         let knots = ends[1..]

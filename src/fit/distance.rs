@@ -323,10 +323,9 @@ impl Sheet {
 
     /// Visits each frame whose error a rendering would change, with how much it would fall.
     fn gains(&self, rendering: &Rendering, mut visit: impl FnMut(usize, f32)) {
-        let mut heard = vec![0.0; self.target.ncols()];
         self.hear(rendering, usize::MAX, TAIL_S, |frame, own, echo| {
-            mix(row(&self.explained, frame), own, echo, RANDOM, &mut heard);
-            visit(frame, self.errors[frame] - error(row(&self.target, frame), &heard));
+            let left = error_with(row(&self.target, frame), row(&self.explained, frame), own, echo);
+            visit(frame, self.errors[frame] - left);
         });
     }
 
@@ -375,6 +374,23 @@ fn mix(explained: &[f32], own: &Frames, echo: &[f32], share: f32, out: &mut [f32
     for (out, (((smooth, random), echo), explained)) in out.iter_mut().zip(parts) {
         *out = explained + smooth + share * (random + echo);
     }
+}
+
+/// The [`error`] of one frame once a note's `own` power and its `echo` are explained too.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn error_with(target: &[f32], explained: &[f32], own: &Frames, echo: &[f32]) -> f32 {
+    let [target, explained, smooth, random, echo] =
+        [target, explained, &own.smooth, &own.random, echo].map(|it| it.as_chunks::<LANES>().0);
+    let mut sums = [0.0; LANES];
+    for ((((target, explained), smooth), random), echo) in
+        target.iter().zip(explained).zip(smooth).zip(random).zip(echo)
+    {
+        for n in 0..LANES {
+            let power = explained[n] + smooth[n] + RANDOM * (random[n] + echo[n]);
+            sums[n] += (target[n] - loudness(power)).powi(2);
+        }
+    }
+    sums.iter().sum()
 }
 
 /// The error of one frame, whose cells are a multiple of 16.

@@ -7,6 +7,7 @@ use super::distance::{Distance, STEP, heard_in};
 use super::draft::{Price, Scatter, draft};
 use super::model::Model;
 use super::polish::settle_modulation;
+use crate::dsp::lanes::{positive, sum, sum_pairs};
 use crate::dsp::stats::{best_run, median, weighted_mean};
 use crate::extract::{
     Partials, Residual, Texture, Tracker, View, comb_track, loudness, row, seconds,
@@ -263,21 +264,22 @@ impl<'a> Chooser<'a> {
 
 /// About how much error a note could remove from what stands well above the background.
 fn unexplained(residual: &Residual, view: &View) -> f32 {
+    let floor: Vec<f32> = view.background.iter().map(|it| loudness(2.5 * it)).collect();
+    let mut heard = vec![0.0; floor.len()];
     let excess = |frame: usize| {
         let cells = row(&residual.power, frame).iter().zip(&view.background);
-        let gain = |(power, background): (&f32, &f32)| {
-            (loudness(power.max(0.0) + background) - loudness(2.5 * background)).max(0.0).powi(2)
-        };
-        cells.filter(|(power, background)| **power > **background).map(gain).sum::<f32>()
+        heard.iter_mut().zip(cells).for_each(|(out, (&power, it))| *out = positive(power) + it);
+        sum_pairs(&heard, &floor, |heard, floor| positive(loudness(heard) - floor).powi(2))
     };
     (0..residual.frames()).map(excess).sum::<f32>() * view.hop_s()
 }
 
 /// How much of the spectrum the loud frames fill.
 fn bandwidth_hz(residual: &Residual) -> f32 {
-    let frames = residual.power.rows().into_iter().map(|frame| {
-        let amplitudes: f32 = frame.iter().map(|power| power.max(0.0).sqrt()).sum();
-        let power = frame.iter().map(|power| power.max(0.0)).sum::<f32>() + f32::MIN_POSITIVE;
+    let frames = (0..residual.frames()).map(|frame| {
+        let frame = row(&residual.power, frame);
+        let amplitudes = sum(frame, |power| positive(power).sqrt());
+        let power = sum(frame, positive) + f32::MIN_POSITIVE;
         (amplitudes * amplitudes / power, power)
     });
     weighted_mean(frames) * residual.resolution.bin_hz()

@@ -3,6 +3,7 @@
 use ndarray::Array2;
 
 use crate::dsp::gain_to_db;
+use crate::dsp::lanes::{sum, sum_pairs};
 use crate::dsp::stats::{argmax, best_run, peak, weighted_quantile};
 use crate::extract::{Partials, Texture, row};
 use crate::preset::{MAX_BANDS, MAX_MORPHS, Morph, Spectrum, Timbre};
@@ -64,7 +65,9 @@ pub(super) fn fit(partials: &Partials, price: f32, morph_price: f32) -> Colour {
         ([Timbre::PartialsDb(vec![0.0; count])].into_iter().chain(by_frequency).collect(), count)
     };
 
-    let measured = Measured { partials, roots: &roots, count, envelope };
+    let powers =
+        (0..envelope.len()).map(|frame| sum(&row(&roots, frame)[..count], |it| it.powi(4)));
+    let measured = Measured { partials, roots: &roots, count, powers: powers.collect(), envelope };
     let frames = partials.f0_hz.len();
     let max_sets =
         (frames / MIN_MORPH_FRAMES).min((frames as f32 * partials.hop_s() / MIN_MORPH_S) as usize);
@@ -72,12 +75,13 @@ pub(super) fn fit(partials: &Partials, price: f32, morph_price: f32) -> Colour {
         let cost = |table: &Table| {
             table.error + morph_price * (table.gains.nrows() * layout.numbers()) as f32
         };
-        let mut best = Table::fit(&measured, layout, 1);
+        let places = measured.places(layout);
+        let mut best = Table::fit(&measured, layout, &places, 1);
         while let sets = best.gains.nrows() + best.gains.nrows().div_ceil(2)
             && sets <= MAX_MORPHS + 1
             && sets <= max_sets
             && best.error > morph_price * layout.numbers() as f32
-            && let table = Table::fit(&measured, layout, sets)
+            && let table = Table::fit(&measured, layout, &places, sets)
             && cost(&table) < cost(&best)
         {
             best = table;
@@ -93,7 +97,27 @@ struct Measured<'a> {
     /// The square roots of the amplitudes, and how many partials count.
     roots: &'a Array2<f32>,
     count: usize,
+    /// In each frame: the power of those partials, and the amplitude of all.
+    powers: Vec<f32>,
     envelope: Vec<f32>,
+}
+
+impl Measured<'_> {
+    /// For each frame and partial, the entry of a [`Table`] below it and its share of the way to the next.
+    fn places(&self, layout: &Timbre) -> Vec<(usize, f32)> {
+        let top = layout.levels_db().len() as f32 + 0.999;
+        let per_hz = if let Timbre::Envelope(it) = layout { it.width_hz().recip() } else { 0.0 };
+        let mut places = Vec::with_capacity(self.count * self.envelope.len());
+        for f0_hz in &self.partials.f0_hz {
+            places.extend((1..self.count as i32 + 1).map(|number| match layout {
+                Timbre::Envelope(it) => {
+                    split(((number as f32 * f0_hz - it.low_hz) * per_hz + 0.5).clamp(0.0, top))
+                }
+                _ => (number as usize, 0.0),
+            }));
+        }
+        places
+    }
 }
 
 /// Amplitudes for sets that lie evenly over a note, each with a zero at either end.
@@ -105,50 +129,43 @@ struct Table {
 
 impl Table {
     /// Least squares on the roots of the amplitudes, by multiplicative updates.
-    fn fit(measured: &Measured, layout: &Timbre, sets: usize) -> Self {
+    fn fit(measured: &Measured, layout: &Timbre, places: &[(usize, f32)], sets: usize) -> Self {
         const UPDATES: usize = 2;
         let (size, frames) = (layout.levels_db().len(), measured.envelope.len());
         let mut gains = Array2::from_elem((sets, size + 2), (measured.count as f32).sqrt().recip());
         gains.column_mut(0).fill(0.0);
         gains.column_mut(size + 1).fill(0.0);
         let mut table = Self { gains, levels: measured.envelope.clone(), error: 0.0 };
-        let per_hz = if let Timbre::Envelope(it) = layout { it.width_hz().recip() } else { 0.0 };
-        let (mut now, mut places) = (vec![0.0; size + 2], Vec::new());
+        let (mut now, mut made) = (vec![0.0; size + 2], vec![0.0; measured.count]);
         let mut own = vec![[0.0; 2]; size + 2];
         for update in 0..=UPDATES {
             let mut sums = Array2::from_elem((sets, size + 2), [0.0, f32::MIN_POSITIVE]);
-            table.error = 0.0;
-            for frame in 0..frames {
+            for (frame, places) in places.chunks(measured.count).enumerate() {
                 let along = (frame * (sets - 1)) as f32 / (frames - 1).max(1) as f32;
                 let (set, share) = split(along);
                 let near = [(set, 1.0 - share), ((set + 1).min(sets - 1), share)];
                 let [from, to] = near.map(|(set, _)| row(&table.gains, set));
-                (0..size + 2)
-                    .for_each(|band| now[band] = from[band] + share * (to[band] - from[band]));
-
-                let f0_hz = measured.partials.f0_hz[frame];
-                places.clear();
-                places.extend((1..=measured.count).map(|number| {
-                    let place = match layout {
-                        Timbre::Envelope(it) => (number as f32 * f0_hz - it.low_hz) * per_hz + 0.5,
-                        _ => number as f32,
-                    };
-                    let (band, share) = split(place.clamp(0.0, size as f32 + 0.999));
-                    (band, share, now[band] + share * (now[band + 1] - now[band]))
-                }));
-                let roots = &row(measured.roots, frame)[..measured.count];
+                for ((now, from), to) in now.iter_mut().zip(from).zip(to) {
+                    *now = from + share * (to - from);
+                }
+                for (gain, &(band, share)) in made.iter_mut().zip(places) {
+                    *gain = now[band] + share * (now[band + 1] - now[band]);
+                }
                 if update > 0 {
-                    let heard: f32 = roots.iter().map(|root| root.powi(4)).sum();
-                    let made: f32 = places.iter().map(|place| place.2 * place.2).sum();
-                    table.levels[frame] = (heard / made.max(0.05)).sqrt();
+                    let power = sum(&made, |gain| gain * gain).max(0.05);
+                    table.levels[frame] = (measured.powers[frame] / power).sqrt();
+                }
+                let (level, roots) = (table.levels[frame], row(measured.roots, frame));
+                made.iter_mut().for_each(|gain| *gain = (*gain * level).sqrt());
+                if update == UPDATES {
+                    let error = sum_pairs(roots, &made, |root, made| (root - made).powi(2));
+                    table.error += error * measured.partials.hop_s();
+                    continue;
                 }
                 own.fill([0.0; 2]);
-                for (root, &(band, share, gain)) in roots.iter().zip(&places) {
-                    let made = (gain * table.levels[frame]).sqrt();
-                    table.error += (root - made).powi(2) * measured.partials.hop_s();
-                    for (band, weight) in [(band, 1.0 - share), (band + 1, share)] {
-                        own[band][0] += weight * root * made;
-                        own[band][1] += weight * made * made;
+                for ((root, made), &(band, share)) in roots.iter().zip(&made).zip(places) {
+                    for (own, weight) in own[band..band + 2].iter_mut().zip([1.0 - share, share]) {
+                        *own = [own[0] + weight * root * made, own[1] + weight * made * made];
                     }
                 }
                 for (set, weight) in near {
