@@ -18,7 +18,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 MANIFESTS = ("manifest.csv", "manifest-free.csv")
 # The size limit of one species.
-MAX_KB = 30
+MAX_KB = 48
 
 Row = dict[str, str]
 
@@ -29,24 +29,20 @@ def manifest_rows() -> Iterator[Row]:
             yield from csv.DictReader(manifest)
 
 
-def key(source: Row) -> str:
-    """What a preset's source and its manifest's row have in common."""
-    return str(source.get("xc_id") or source["file"])
-
-
 def sort_by_licence(presets: list[Path], work: Path) -> None:
     """Copies each preset that is not left out to commercial/ or restricted/, with its manifest's credit."""
-    rows = {key(row): row for row in manifest_rows()}
+    rows = {row.get("file") or row["xc_id"]: row for row in manifest_rows()}
     for path in presets:
         preset = json.loads(path.read_text("utf-8"))
-        row = rows.pop(key(preset["sources"][0]), None)
+        source = preset["sources"][0]
+        row = rows.pop(source["file"], None) or rows.pop(str(source.get("xc_id")), None)
         if row is None:
             raise SystemExit(f"{path}: its recording is in neither manifest, or is given twice")
         if row.get("left_out"):
             continue
         preset["species"] = {name: row[name] for name in ("scientific_name", "common_name")}
         credit = {name: row[name] for name in ("recordist", "licence", "url") if row.get(name)}
-        preset["sources"][0] |= credit
+        source |= credit
         folder = work / ("restricted" if "-NC" in row["licence"] else "commercial")
         folder.mkdir(exist_ok=True)
         (folder / path.name).write_text(json.dumps(preset), "utf-8")

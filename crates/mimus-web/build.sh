@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Builds those of the two WebAssembly modules that are older than their sources: the player of mimus.js,
-# and the studio's fitter. They are committed, so that installing Mimus needs no WebAssembly toolchain.
+# Builds those of the WebAssembly modules that are older than their sources: the player of mimus.js, the
+# studio's player, and its fitter. They are committed, so that installing Mimus needs no WebAssembly toolchain.
 #
-#     build.sh [--check] [player] [fitter]      With --check, it only fails if one is stale.
+#     build.sh [--check] [player] [studio] [fitter]      With --check, it only fails if one is stale.
 #
-# It needs Debian's rustc-web, cargo-web, rust-web-src and lld-22; or else `rustup component add rust-src`.
+# It needs binaryen, and Debian's rustc-web, cargo-web, rust-web-src and lld-22 or else `rustup component add rust-src`.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 script=crates/mimus-web/build.sh
@@ -20,12 +20,13 @@ fi
 
 choose() {
   case $1 in
-  player)
-    package=mimus-web profile=web module=src/export/web/player.wasm max_bytes=400000
-    pack=(cat)
+  player | studio)
+    package=mimus-web profile=web module=src/export/web/$1.wasm max_bytes=500000
+    pack=(wasm-opt -Os --converge --enable-{simd,bulk-memory,sign-ext,nontrapping-float-to-int,mutable-globals,reference-types} - -o -)
     flags=(--cfg=web_module)
     options=(-Zbuild-std-features=optimize_for_size)
     manifests=(crates/mimus-{player,web}/Cargo.toml)
+    [ "$1" = studio ] || { options+=(--no-default-features) && max_bytes=420000; }
     ;;
   fitter)
     package=mimus-web-fit profile=web-fit module=src/export/web/fitter.wasm.gz max_bytes=1500000
@@ -36,13 +37,13 @@ choose() {
     manifests=(Cargo.toml crates/mimus-{player,web-fit}/Cargo.toml)
     ;;
   *)
-    echo "usage: $script [--check] [player] [fitter]" >&2
+    echo "usage: $script [--check] [player] [studio] [fitter]" >&2
     exit 2
     ;;
   esac
   # Compilers differ in the bytes that they make, so a rebuilt module could not be compared. This
   # holds the hashes of the module and of the files that the compiler read for it.
-  record=crates/$package/built.sha256
+  record=crates/mimus-web/$1.sha256
 }
 
 build() {
@@ -62,7 +63,7 @@ build() {
 
 is_check=false
 [ "${1:-}" != --check ] || { is_check=true && shift; }
-[ $# -gt 0 ] || set -- player fitter
+[ $# -gt 0 ] || set -- player studio fitter
 for name; do
   choose "$name"
   if sha256sum --check --status "$record" 2>/dev/null; then

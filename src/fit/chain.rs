@@ -37,9 +37,7 @@ impl Chain {
         };
         let mut merits =
             Vec::from_iter((0..joined.len()).map(|at| merit(at, &ends, &pieces, &joined)));
-        let better =
-            |best: (usize, f64), (at, &merit)| if merit >= best.1 { (at, merit) } else { best };
-        while let (at, best) = merits.iter().enumerate().fold((0, 0.0), better)
+        while let (at, best) = merits.iter().copied().enumerate().fold((0, 0.0), better)
             && best > 0.0
         {
             merits.remove(at);
@@ -62,6 +60,11 @@ impl Chain {
     pub(super) fn curve(&self) -> Curve {
         self.series.curve(&self.knots, &self.series.solve(&self.knots).0)
     }
+}
+
+/// Of two merits with their places, the greater.
+fn better(best: (usize, f64), other: (usize, f64)) -> (usize, f64) {
+    if other.1 >= best.1 { other } else { best }
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 //! A call takes numbers as its arguments, and bytes through [`mailbox`]. One that gives nothing or
 //! false has failed, and its reply says why.
 
+#[cfg(feature = "studio")]
 mod bake;
 pub mod mailbox;
 mod passage;
@@ -11,3 +12,5 @@ pub mod scenes;
 mod singing;
 mod songs;
 pub mod sound;
+#[cfg(feature = "studio")]
+pub mod studio;

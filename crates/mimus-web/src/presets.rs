@@ -2,14 +2,11 @@
 
 use std::cell::RefCell;
 
-use mimus_player::dsp::semitones_to_ratio;
-use mimus_player::preset::Preset;
+use mimus_player::preset::{Preset, Syllable};
 use mimus_player::sing::Repertoire;
-use mimus_player::synth::{Cue, Variation, impulse_response, usable_rate};
+use mimus_player::synth::{impulse_response, usable_rate};
 
-use crate::bake::bake;
-use crate::mailbox::{or_reply, reply_numbers, reply_text, take_input};
-use crate::songs::SongHead;
+use crate::mailbox::{or_reply, reply_numbers, take_input};
 
 /// Presets stay learned until their texts add up to this, so a flock of one species is read once.
 const MAX_KEPT_BYTES: usize = 4 << 20;
@@ -17,6 +14,7 @@ const MAX_KEPT_BYTES: usize = 4 << 20;
 thread_local! {
     /// The oldest first.
     static LEARNED: RefCell<Vec<(Vec<u8>, Repertoire)>> = const { RefCell::new(Vec::new()) };
+    static DESCRIBED: RefCell<Option<Repertoire>> = const { RefCell::new(None) };
 }
 
 pub(crate) fn input_preset() -> Option<Preset> {
@@ -44,40 +42,20 @@ pub extern "C" fn check_preset() -> bool {
     input_preset().is_some()
 }
 
-/// Replies with the level of its loud syllables, the level of each syllable, and its recorded songs.
+/// Replies with the level of its loud syllables, and then the type of each syllable that a cue may name.
 #[unsafe(no_mangle)]
 pub extern "C" fn describe_preset() -> bool {
     let Some(repertoire) = input_repertoire() else { return false };
-    let mut numbers = vec![f64::from(repertoire.level_db())];
-    let syllables = 0..repertoire.syllables().count();
-    numbers.extend(syllables.map(|syllable| f64::from(repertoire.features(syllable).level_db)));
-    for song in repertoire.songs() {
-        let sung = &repertoire.occurrences()[song.occurrences.clone()];
-        let cues = sung.iter().map(|each| Cue {
-            onset_s: each.onset_s - sung[0].onset_s,
-            syllable: each.syllable,
-            variation: Variation::plain(0),
-        });
-        let (seconds, pause_s) = (song.seconds.into(), song.pause_s.into());
-        SongHead { seconds, pause_s, ..SongHead::default() }
-            .write(&Vec::from_iter(cues), &mut numbers);
-    }
-    reply_numbers(&numbers);
+    let kinds = (0..repertoire.syllables().count()).map(|index| repertoire.type_of(index) as f64);
+    reply_numbers(&Vec::from_iter([repertoire.level_db().into()].into_iter().chain(kinds)));
+    DESCRIBED.set(Some(repertoire));
     true
 }
 
-/// Replies with the JSON of a preset that sounds as this one does under these controls.
-#[unsafe(no_mangle)]
-pub extern "C" fn bake_preset(
-    semitones: f32,
-    tempo: f32,
-    overtones_db: f32,
-    noise_db: f32,
-) -> bool {
-    let pitch = semitones_to_ratio(semitones);
-    let baked =
-        input_preset().and_then(|it| or_reply(bake(it, pitch, tempo, overtones_db, noise_db)));
-    baked.map(|preset| reply_text(preset.to_json())).is_some()
+/// A syllable of the preset that was last described.
+pub(crate) fn described(index: usize) -> Option<Syllable> {
+    let found = DESCRIBED.with_borrow(|it| it.as_ref()?.syllables().nth(index).cloned());
+    or_reply(found.ok_or("the preset has no such syllable"))
 }
 
 /// Replies with the impulse response of its ambience.

@@ -3,12 +3,13 @@
 use std::ops::RangeInclusive;
 
 use mimus_player::dsp::semitones_to_ratio;
+use mimus_player::preset::Syllable;
 use mimus_player::scene::Renderer;
 use mimus_player::sing::{Controls, EventKind, Voice};
 
 use crate::mailbox::reply_numbers;
 use crate::passage::Passage;
-use crate::presets::{input_preset, input_repertoire};
+use crate::presets::{described, input_preset, input_repertoire};
 use crate::singing::Singing;
 use crate::songs::SongHead;
 
@@ -86,9 +87,31 @@ pub extern "C" fn new_passage(sample_rate: u32, seed: u64) -> Box<Sound> {
 /// Has a passage sound the one syllable of the preset in the input.
 #[unsafe(no_mangle)]
 pub extern "C" fn cue(sound: &mut Sound, onset_s: f64, cents: f32, stretch: f32) -> bool {
-    let Some(mut preset) = input_preset() else { return false };
+    let syllable = input_preset().and_then(|mut preset| preset.syllables.pop());
+    add_cue(sound, syllable, onset_s, cents, stretch)
+}
+
+/// Has a passage sound a syllable of the preset that was last described.
+#[unsafe(no_mangle)]
+pub extern "C" fn cue_described(
+    sound: &mut Sound,
+    index: usize,
+    onset_s: f64,
+    cents: f32,
+    stretch: f32,
+) -> bool {
+    add_cue(sound, described(index), onset_s, cents, stretch)
+}
+
+fn add_cue(
+    sound: &mut Sound,
+    syllable: Option<Syllable>,
+    onset_s: f64,
+    cents: f32,
+    stretch: f32,
+) -> bool {
+    let Some(syllable) = syllable else { return false };
     if let Player::Passage(passage) = &mut sound.player
-        && let Some(syllable) = preset.syllables.pop()
         && onset_s.is_finite()
     {
         let pitch = semitones_to_ratio(within(cents / 100.0, SEMITONES));

@@ -25,8 +25,9 @@ const PLAYER: [&str; 10] = [
     include_str!("player/scene.js"),
 ];
 const WORKLET: [&str; 2] = [include_str!("player/sound.js"), include_str!("player/worklet.js")];
-/// Made by `crates/mimus-web/build.sh`.
+/// Made by `crates/mimus-web/build.sh`. The studio's can also write presets.
 const MODULE: &[u8] = include_bytes!("player.wasm");
+const STUDIO_MODULE: &[u8] = include_bytes!("studio.wasm");
 const STUDIO: &[&str] = &[
     include_str!("studio/curves.js"),
     include_str!("studio/dom.js"),
@@ -78,16 +79,18 @@ pub(super) fn finish(flats: &[Flat], sink: Sink) -> Result<(), FileError> {
     };
     // Without a `<`, no name can end the script element that holds it.
     let birds = Value::from_iter(flats.iter().map(bird)).to_string().replace('<', "\\u003c");
-    let player = join(&PLAYER)
-        .replacen("\"/* WORKLET */\"", &Value::from(join(&WORKLET)).to_string(), 1)
-        .replacen("/* MODULE */", &BASE64_STANDARD.encode(MODULE), 1);
+    let player = |module: &[u8]| {
+        join(&PLAYER)
+            .replacen("\"/* WORKLET */\"", &Value::from(join(&WORKLET)).to_string(), 1)
+            .replacen("/* MODULE */", &BASE64_STANDARD.encode(module), 1)
+    };
     let page = PAGE
         .replacen("/* STYLE */", STYLE, 1)
-        .replacen("/* SCRIPT */", &(player.clone() + &join(STUDIO)), 1)
+        .replacen("/* SCRIPT */", &(player(STUDIO_MODULE) + &join(STUDIO)), 1)
         .replacen("/* FIT WORKER */", FIT_WORKER, 1)
         .replacen("/* FITTER */", &BASE64_STANDARD.encode(FITTER), 1)
         .replacen("/* BIRDS */", &birds, 1);
-    sink("mimus.js", player.as_bytes())?;
+    sink("mimus.js", player(MODULE).as_bytes())?;
     sink("index.html", page.as_bytes())
 }
 

@@ -145,6 +145,9 @@ impl Frames {
     pub(super) fn align(&self, other: &Self, max_error: f32) -> Option<(Placement, f32)> {
         /// The first guess is seldom this many times worse than the best, plus this much.
         const HOPELESS: [f32; 2] = [3.0, 0.5];
+        /// Frames make the error this uneven. The first guess is exact for a true copy, so a
+        /// search must gain more.
+        const GRAIN: f32 = 0.01;
         /// The steps of the search: in time as a share of the length, in pitch, and in length.
         const STEPS: [f32; 3] = [0.12, 0.006, 0.04];
         let pitches = (-MAX_CENTS / 1200.0).exp2()..(MAX_CENTS / 1200.0).exp2();
@@ -159,14 +162,16 @@ impl Frames {
             }
         };
         let error = |change| 2.0 * (1.0 - self.correlation(other, warp(change)));
-        (error([0.0; 3]) < HOPELESS[0] * max_error + HOPELESS[1]).then_some(())?;
-        let (change, score) = climb(&[2.0, 1.0, 0.4], |change| -error(change));
+        let guess = ([0.0; 3], -error([0.0; 3]));
+        (-guess.1 < HOPELESS[0] * max_error + HOPELESS[1]).then_some(())?;
+        let searched = (-guess.1 > GRAIN).then(|| climb(&[2.0, 1.0, 0.4], |it| -error(it)));
+        let (change, score) = searched.filter(|it| it.1 > guess.1 + GRAIN).unwrap_or(guess);
         let Warp { late_s, stretch, pitch } = warp(change);
         let mut placement = Placement::at(late_s.into());
         placement.pitch_cents = round_to(1200.0 * pitch.log2(), 0);
-        placement.stretch = round_to(stretch, if other.length_s < 0.03 { 2 } else { 3 });
+        placement.stretch = round_to(stretch, 3);
         placement.gain_db = gain_to_db(other.amount / (self.amount * stretch));
-        (-score <= max_error).then_some((placement, -score))
+        (-score <= max_error + GRAIN).then_some((placement, -score))
     }
 }
 

@@ -108,10 +108,11 @@ impl Sound {
     /// What a recording holds: `Any` if it holds both, or does not say.
     #[doc(hidden)]
     pub fn of(source: &Source) -> Self {
-        const SONG: [&str; 6] = ["song", "gesang", "chant", "canto", "zang", "sång"];
-        const CALL: [&str; 6] = ["call", "alarm", "ruf", "cri", "llamada", "roep"];
-        let text = source.sound_type.as_deref().unwrap_or_default().to_lowercase();
-        let names = |words: [&str; 6]| words.iter().any(|word| text.contains(word));
+        const SONG: &[&str] = &["song", "gesang", "chant", "canto", "zang", "sång", "sÅng"];
+        const CALL: &[&str] = &["call", "alarm", "ruf", "cri", "llamada", "roep"];
+        // Unicode's tables of letter case would add 2% to the web's module.
+        let text = source.sound_type.as_deref().unwrap_or_default().to_ascii_lowercase();
+        let names = |words: &[&str]| words.iter().any(|word| text.contains(word));
         match (names(SONG), names(CALL)) {
             (true, false) => Self::Song,
             (false, true) => Self::Call,

@@ -6,7 +6,7 @@
 /** @import { Call } from "./sound.js" */
 import { DEFAULT_CONTROLS, controlsCall, watchControls } from "./controls.js";
 import { ask, bytesOf, jsonOf, seedOf } from "./module.js";
-import { cueCall, describe, syllablesOf } from "./songs.js";
+import { cueCall, describe } from "./songs.js";
 import { Stream } from "./stream.js";
 
 /** One bird, dry and in mono. In an `OfflineAudioContext` it fills the whole length at once. */
@@ -62,10 +62,13 @@ export class Bird {
   play(song) {
     this.#readPreset();
     const { syllables: listed } = this.preset;
-    const syllables = listed
-      ? song.cues.map(({ index }) => listed[index])
-      : syllablesOf(this.#json, song.cues);
-    const calls = song.cues.map((cue, at) => cueCall(syllables[at], cue));
+    const calls = song.cues.map((cue) => {
+      const { index, onsetS, cents = 0, stretch = 1 } = cue;
+      if (listed || cue.syllable) return cueCall(cue.syllable ?? (listed ?? [])[index], cue);
+      return { name: "cue_described", args: [index, onsetS, cents, stretch] };
+    });
+    const needsPreset = calls.some(({ name }) => name === "cue_described");
+    if (needsPreset) calls.unshift({ name: "describe_preset", bytes: bytesOf(this.#json) });
     this.#start({ name: "new_passage" }, calls, 0, song);
   }
 

@@ -2,7 +2,7 @@
 
 /** @import { Syllable } from "./preset.js" */
 /** @import { Call } from "./sound.js" */
-import { ask, bytesOf, jsonOf, textOf } from "./module.js";
+import { ask, bytesOf, jsonOf } from "./module.js";
 
 /**
  * @typedef {object} Cue
@@ -47,11 +47,4 @@ export const cueCall = (syllable, { onsetS, cents = 0, stretch = 1 }) => ({
 export function describe(json) {
   const numbers = new Float64Array(ask({ name: "describe_preset", bytes: bytesOf(json) }));
   return { loudDb: numbers[0], typeIndices: numbers.subarray(1) };
-}
-
-/** @type {(json: string, cues: Cue[]) => Syllable[]} What the cues sound, of a preset with `types`. */
-export function syllablesOf(json, cues) {
-  if (!cues.every(({ syllable }) => syllable)) describe(json);
-  const fetch = (/** @type {number} */ index) => ask({ name: "described_syllable", args: [index] });
-  return cues.map(({ syllable, index }) => syllable ?? JSON.parse(textOf(fetch(index))).syllables[0]);
 }

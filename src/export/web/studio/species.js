@@ -1,6 +1,7 @@
 // A bird in the studio: its preset, its sliders, its edits, and its way to and from a file.
 
-/** @import { Preset, SyllableType } from "../player/preset.js" */
+/** @import { Preset, Syllable, SyllableType } from "../player/preset.js" */
+/** @import { Cue } from "../player/songs.js" */
 /** @import { Recording } from "./recording.js" */
 /** @import { Songbook } from "./songbook.js" */
 import { DEFAULT_CONTROLS, controlsCall } from "../player/controls.js";
@@ -35,6 +36,13 @@ export const transposed = (type, semitones) => ({
   ...type,
   ...JSON.parse(baked(jsonOf({ types: [type] }), [semitones, 1, 0, 0])).types[0],
 });
+
+/** @type {(json: string, cues: Cue[]) => Syllable[]} What the cues of a song of this preset sound. */
+export function syllablesOf(json, cues) {
+  describe(json);
+  const fetch = (/** @type {number} */ index) => ask({ name: "described_syllable", args: [index] });
+  return cues.map(({ syllable, index }) => syllable ?? JSON.parse(textOf(fetch(index))).syllables[0]);
+}
 
 export class Species {
   controls = { ...STUDIO_CONTROLS };

@@ -8,7 +8,6 @@
 /** @import { Songbook } from "./songbook.js" */
 /** @import { Species } from "./species.js" */
 import { jsonOf } from "../player/module.js";
-import { syllablesOf } from "../player/songs.js";
 import { clamp } from "./curves.js";
 import { byId, onClicks, set, tellError } from "./dom.js";
 import { Editor } from "./editor.js";
@@ -28,7 +27,7 @@ import {
   typeNameOf,
   typeNamed,
 } from "./songbook.js";
-import { transposed } from "./species.js";
+import { syllablesOf, transposed } from "./species.js";
 
 /**
  * @typedef {object} WorkbenchListeners
