@@ -18,9 +18,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from dask.distributed import Client
-
 import mimus
+from dask.distributed import Client
 
 SEED = 1
 warnings.simplefilter("ignore", mimus.MimusWarning)
@@ -78,7 +77,9 @@ def main() -> None:
     seconds = sum(mimus.Preset.from_json(text).seconds for text in expected or ())
     print(f"{seconds:.0f} s in {len(clips)} clips on {os.cpu_count()} cores: the same presets")
     for name, wall_s in best_s.items():
-        print(f"{name}: {wall_s:.1f} s, {best_s['one thread'] / wall_s:.2f} times one thread's speed")
+        print(
+            f"{name}: {wall_s:.1f} s, {best_s['one thread'] / wall_s:.2f} times one thread's speed"
+        )
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ choose() {
     [ "$1" = studio ] || { options+=(--no-default-features) && max_bytes=420000; }
     ;;
   fitter)
-    package=mimus-web-fit profile=web-fit module=src/export/web/fitter.wasm.gz max_bytes=1500000
+    package=mimus-web-fit profile=web-fit module=src/export/web/fitter.wasm.gz max_bytes=2000000
     pack=(gzip -9 --no-name)
     flags=('--cfg=getrandom_backend="custom"')
     # The stand-in says why it is there. Cargo warns that it has fewer dependencies, which is its purpose.

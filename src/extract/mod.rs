@@ -18,6 +18,8 @@ mod scope;
 mod segment;
 mod speech;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod track;
 mod units;
 mod view;

@@ -13,6 +13,7 @@ mod export;
 mod fit;
 mod formats;
 mod get;
+mod guides;
 mod labels;
 mod players;
 mod preset;

@@ -86,7 +86,7 @@ typedef struct MimusPresetInfo {
   bool non_commercial;
 } MimusPresetInfo;
 
-// A preset or a SOFA file that a scene names.
+// A preset, a WAV file or a SOFA file that a scene names.
 typedef struct MimusFile {
   // Its name as the scene writes it, in UTF-8, with a zero at its end.
   const char *name;
@@ -191,6 +191,9 @@ enum MimusStatus mimus_scene_set_activity(struct MimusScene *scene, float activi
 
 // Sets the intensity of the scene's rain, from 0, dry, to 1, a downpour.
 enum MimusStatus mimus_scene_set_rain(struct MimusScene *scene, float intensity);
+
+// Sets the intensity of the scene's wind, from 0, still, to 1, a gale.
+enum MimusStatus mimus_scene_set_wind(struct MimusScene *scene, float intensity);
 
 // Has a bird sing one song now. In the midst of a song, the new one follows as soon as that ends.
 enum MimusStatus mimus_scene_trigger(struct MimusScene *scene, uint32_t bird);

@@ -8,10 +8,9 @@ It needs matplotlib. Without a recording, a built-in species in a forest stands 
 import argparse
 
 import matplotlib.pyplot as plt
+import mimus
 import numpy as np
 from matplotlib.axes import Axes
-
-import mimus
 
 SAMPLE_RATE = 32_000
 RANGE_DB = 60
@@ -29,7 +28,9 @@ def draw_spectrogram(axes: Axes, samples: mimus.Samples, title: str) -> float:
     """Returns the level of its loudest cell."""
     # The dither keeps digital silence from being minus infinite in decibels.
     dither = np.random.default_rng(0).normal(0, 1e-9, len(samples))
-    power, *_ = axes.specgram(samples + dither, NFFT=512, Fs=SAMPLE_RATE, noverlap=448, cmap="magma")
+    power, *_ = axes.specgram(
+        samples + dither, NFFT=512, Fs=SAMPLE_RATE, noverlap=448, cmap="magma"
+    )
     axes.set(title=title, ylabel="Frequency (Hz)")
     return float(10 * np.log10(power.max()))
 
@@ -57,7 +58,10 @@ def main() -> None:
 
     recording: mimus.Recording
     if args.recording:
-        recording, (samples, _) = args.recording, mimus.read(args.recording, sample_rate=SAMPLE_RATE)
+        recording, (samples, _) = (
+            args.recording,
+            mimus.read(args.recording, sample_rate=SAMPLE_RATE),
+        )
     else:
         recording = samples, _ = stand_in()
     preset = mimus.fit(recording)

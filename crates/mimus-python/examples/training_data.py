@@ -13,10 +13,9 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
+import mimus
 import numpy as np
 from numpy.typing import NDArray
-
-import mimus
 
 SPECIES = ["great tit", "blackbird", "wren", "chaffinch", "robin", "cuckoo"]
 SAMPLE_RATE = 32_000

@@ -7,12 +7,11 @@ import os
 import subprocess
 import sys
 
+import mimus
 import numpy as np
 import pytest
 import soundfile
 from voices import RATE, whistles
-
-import mimus
 
 
 @pytest.fixture(scope="session")

@@ -5,12 +5,11 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import mimus
 import pytest
 import soundfile
 from dask.distributed import Client
 from voices import RATE, whistles
-
-import mimus
 
 # Only a hang takes this long.
 TIMEOUT_S = 120

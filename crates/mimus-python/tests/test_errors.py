@@ -1,12 +1,11 @@
 import pickle
 import re
 
+import mimus
 import numpy as np
 import pytest
-from voices import RATE, whistles
-
-import mimus
 from mimus import ArgumentError, FileError, PresetError, SceneError
+from voices import RATE, whistles
 
 SOUND = (whistles(), RATE)
 STEREO = (np.stack([SOUND[0]] * 2, axis=1), RATE)

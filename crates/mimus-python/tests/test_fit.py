@@ -1,13 +1,12 @@
 import logging
 from pathlib import Path
 
+import mimus
 import numpy as np
 import pandas as pd
 import pytest
 import soundfile
 from voices import ONSETS_S, RATE, WHISTLE_S, assert_same_table, pitch_hz, whistles
-
-import mimus
 
 CORPUS = Path(__file__).parents[4] / "shared" / "recordings"
 

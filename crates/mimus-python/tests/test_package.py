@@ -4,9 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import mimus
+import pytest
 
 PACKAGE = Path(__file__).parents[1]
 

@@ -3,13 +3,12 @@ import pickle
 import shutil
 from pathlib import Path
 
+import mimus
 import numpy as np
 import pandas as pd
 import pytest
 import soundfile
 from voices import peak_hz
-
-import mimus
 
 FIXTURES = Path(__file__).parents[3] / "tests" / "fixtures"
 
@@ -154,7 +153,9 @@ def test_an_export_is_the_command_lines(cli, preset_file, tmp_path, target):
     options = {"songs": 2, "variations": 1, "sample_rate": 16_000, "bits": 16, "seed": 4}
     written = mimus.export([preset_file, "cuckoo"], to=target, out=tmp_path / "ours", **options)
     assert files(tmp_path / "ours") == files(tmp_path / "theirs")
-    assert {path.relative_to(tmp_path / "ours") for path in written} == set(files(tmp_path / "ours"))
+    assert {path.relative_to(tmp_path / "ours") for path in written} == set(
+        files(tmp_path / "ours")
+    )
 
 
 def test_exported_presets_get_names_of_their_own(preset, two_notes, tmp_path):

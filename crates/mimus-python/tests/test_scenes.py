@@ -1,12 +1,11 @@
 import pickle
 
+import mimus
 import numpy as np
 import pandas as pd
 import pytest
 import soundfile
 from voices import assert_same_table
-
-import mimus
 
 SCENE = """
 seconds = 4

@@ -39,7 +39,9 @@ class Soundscape:
 
     def __repr__(self) -> str:
         sound = f"samples {self.samples.shape} at {self.sample_rate} Hz"
-        return f"<Soundscape: {sound}, {len(self.labels['onset_s'])} labels, {len(self.stems)} stems>"
+        return (
+            f"<Soundscape: {sound}, {len(self.labels['onset_s'])} labels, {len(self.stems)} stems>"
+        )
 
 
 def render(
