@@ -17,6 +17,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import mimus
 from dask.distributed import Client
@@ -36,7 +37,8 @@ def on_threads(clips: list[Path], threads: int) -> list[str]:
 
 def on_dask(clips: list[Path]) -> list[str]:
     """The time includes starting the workers. The presets come back pickled."""
-    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as it:
+    start: Callable[..., Any] = Client
+    with start(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as it:
         return [preset.to_json() for preset in it.gather(it.map(fit, clips))]
 
 

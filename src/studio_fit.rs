@@ -106,8 +106,8 @@ mod tests {
         let found =
             |name, bytes| serde_json::from_str::<Value>(&fit(name, bytes, None, page)).unwrap();
         // 3,056 Hz from 0.4 to 0.6 s.
-        let whistle =
-            |n: u32| 0.5 * (n as f32 * 0.4).sin() * f32::from((19_200..28_800).contains(&n));
+        let fade = |n: f32| ((n - 19_200.0).min(28_800.0 - n) / 200.0).clamp(0.0, 1.0);
+        let whistle = |n: u32| 0.5 * (n as f32 * 0.4).sin() * fade(n as f32);
         let wav = wav_bytes(&Vec::from_iter((0..48_000).map(whistle)), 48_000, 1, WavFormat::Float);
         let bird = &found("Parus_major_XC7.wav", wav)["birds"][0];
         for (key, wanted) in [("fromS", 0.4), ("toS", 0.6), ("low", 3056.0), ("high", 3056.0)] {

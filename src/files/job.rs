@@ -120,7 +120,11 @@ mod tests {
         let work = move || {
             let _file = AtomicFile::create(path).unwrap();
             sender.send(()).unwrap();
-            (0..u64::MAX).into_par_iter().for_each(|_| stop_if_cancelled());
+            (0..4).into_par_iter().for_each(|_| {
+                loop {
+                    stop_if_cancelled();
+                }
+            });
         };
         let mut job = Job::start(2, work).unwrap();
         started.recv().unwrap();

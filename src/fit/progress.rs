@@ -4,12 +4,11 @@ use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use super::full::STEPS;
 use crate::extract::Passage;
 
-/// About the share of a passage's work that is done after its survey, and after each of the [`STEPS`].
+/// About the share of a passage's work that is done after its survey, and after each step of the full method.
 const SURVEYED: f64 = 0.12;
-const DONE: [f64; STEPS.len()] = [0.58, 0.62, 0.82, 0.94, 1.0];
+const DONE: [f64; 5] = [0.58, 0.62, 0.82, 0.94, 1.0];
 
 type Listener = dyn Fn(f64) + Send + Sync + RefUnwindSafe;
 

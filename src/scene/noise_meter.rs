@@ -16,6 +16,9 @@ const FRAME: usize = 2 * HOP;
 /// A pure tone's band has no width, and so would hold no noise.
 const MIN_BAND_HZ: f32 = 200.0;
 
+/// So much of the start of a loop is kept. Few songs run on for longer past its end.
+const MAX_KEPT_S: u32 = 20;
+
 /// Plays all that is not a bird a second time, beside the mix, and keeps its recent power.
 pub(super) struct NoiseMeter {
     world: Arc<World>,
@@ -24,6 +27,8 @@ pub(super) struct NoiseMeter {
     played: u64,
     /// The latest two hops, interleaved.
     sound: Vec<f32>,
+    /// The first samples of a loop.
+    start: Vec<f32>,
     /// The latest hops that a syllable may still need.
     hops: VecDeque<HopPower>,
     fft: Arc<dyn RealToComplex<f32>>,
@@ -44,11 +49,14 @@ impl NoiseMeter {
         // A Hann window, scaled so that the bins up to half the rate sum to the mean power.
         let scale = (16.0 / 3.0f32).sqrt() / FRAME as f32;
         let window = (0..FRAME).map(|n| scale * (PI * n as f32 / FRAME as f32).sin().powi(2));
+        let stems = world.background_stems();
+        let setup = Setup { stems, hops: 1, threads: None, labels: false };
         (!world.background_stems().is_empty()).then(|| Self {
             world: Arc::clone(world),
-            renderer: background(world),
+            renderer: Renderer::with(Arc::clone(world), setup),
             played: 0,
             sound: vec![0.0; FRAME * world.scene.channels()],
+            start: Vec::new(),
             hops: VecDeque::new(),
             fft: RealFftPlanner::new().plan_fft_forward(FRAME),
             window: window.collect(),
@@ -92,19 +100,20 @@ impl NoiseMeter {
     fn play_hop(&mut self) {
         let (scene, channels) = (&self.world.scene, self.world.scene.channels());
         self.sound.copy_within(HOP * channels.., 0);
+        let hop = &mut self.sound[HOP * channels..];
         let lap = if scene.looped { scene.frames() } else { u64::MAX };
-        let mut out = &mut self.sound[HOP * channels..];
-        while !out.is_empty() {
-            // A song that crosses the seam of a loop meets the noise of its start.
-            if self.played > 0 && self.played.is_multiple_of(lap) {
-                self.renderer = background(&self.world);
-            }
-            let frames = (lap - self.played % lap).min((out.len() / channels) as u64);
-            let (head, rest) = out.split_at_mut(frames as usize * channels);
-            self.renderer.render(head);
-            self.played += frames;
-            out = rest;
+        let fresh = lap.saturating_sub(self.played).min(HOP as u64) as usize;
+        let (before, after) = hop.split_at_mut(fresh * channels);
+        self.renderer.render(before);
+        if scene.looped && self.played < u64::from(MAX_KEPT_S * scene.sample_rate) {
+            self.start.extend_from_slice(before);
         }
+        // A song that crosses the seam of a loop meets the noise of its start.
+        for (out, frame) in after.chunks_mut(channels).zip(self.played + fresh as u64..) {
+            let first = (frame % lap) as usize * channels % self.start.len();
+            out.copy_from_slice(&self.start[first..][..channels]);
+        }
+        self.played += HOP as u64;
     }
 
     fn analyse(&self) -> HopPower {
@@ -122,11 +131,6 @@ impl NoiseMeter {
             by_bin: running_sum(powers.into_iter()),
         }
     }
-}
-
-fn background(world: &Arc<World>) -> Renderer {
-    let setup = Setup { stems: world.background_stems(), hops: 1, threads: None, labels: false };
-    Renderer::with(Arc::clone(world), setup)
 }
 
 fn running_sum(values: impl Iterator<Item = f32>) -> Vec<f64> {

@@ -1,5 +1,17 @@
 //! The Mimus player behind a C header, `include/mimus.h`, which cbindgen makes of this source.
 //!
+//! ```c
+//! MimusPreset *preset;
+//! MimusVoice *voice;
+//! if (mimus_preset_load(bytes, length, &preset) || mimus_voice_new(preset, 48000, 7, &voice)) {
+//!     fprintf(stderr, "%s\n", mimus_last_error());
+//! }
+//! mimus_preset_free(preset);
+//! mimus_voice_render(voice, samples, frames, channels);
+//! ```
+//!
+//! `examples/sing.c` is a whole program.
+//!
 //! # Safety
 //!
 //! Every function has the same contract. A pointer is null, or valid for what the function does with

@@ -13,7 +13,7 @@ use pyo3::types::PyDict;
 
 use crate::job::run;
 use crate::options::Options;
-use crate::recordings::Samples;
+use crate::tables::Samples;
 
 /// A preset that never changes, so that threads and jobs can share it.
 #[pyclass(frozen, from_py_object, module = "mimus._native")]

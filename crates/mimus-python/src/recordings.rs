@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use mimus::audio::Recording;
 use mimus::commands::{self, Channels, FitSettings, Focus, ScoreSettings};
 use mimus::fit::Birds;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{IntoPyArray, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -13,9 +13,7 @@ use crate::errors::ArgumentError;
 use crate::job::run;
 use crate::options::Options;
 use crate::presets::Preset;
-use crate::tables::Table;
-
-pub(crate) type Samples<'py> = Bound<'py, PyArray1<f32>>;
+use crate::tables::{Samples, Table};
 
 /// A path, or frames by channels and their rate.
 #[derive(FromPyObject)]

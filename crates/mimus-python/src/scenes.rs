@@ -11,8 +11,7 @@ use pyo3::types::PyDict;
 use crate::job::run;
 use crate::options::Options;
 use crate::presets::Preset;
-use crate::recordings::Samples;
-use crate::tables::Table;
+use crate::tables::{Samples, Table};
 
 /// A soundscape, whose samples are interleaved.
 #[derive(IntoPyObject)]

@@ -9,8 +9,7 @@ use pyo3::types::PyDict;
 use crate::errors::ArgumentError;
 use crate::options::Options;
 use crate::presets::{Preset, invalid};
-use crate::recordings::Samples;
-use crate::tables::Table;
+use crate::tables::{Samples, Table};
 
 #[pyfunction]
 pub(crate) fn upgraded(py: Python, preset: Preset) -> PyResult<Preset> {

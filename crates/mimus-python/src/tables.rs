@@ -1,10 +1,12 @@
-//! Tables as dictionaries of NumPy arrays.
+//! Sound as NumPy arrays, and tables as dictionaries of them.
 
 use mimus::commands::{Column, Columns};
-use numpy::IntoPyArray;
+use numpy::{IntoPyArray, PyArray1};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+
+pub(crate) type Samples<'py> = Bound<'py, PyArray1<f32>>;
 
 /// A table on its way to Python, where its columns have the types that `pandas.read_csv` gives.
 pub(crate) struct Table(pub Columns);

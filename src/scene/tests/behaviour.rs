@@ -111,10 +111,10 @@ fn each_label_holds_its_stems_sound_and_nothing_sounds_outside_them() {
     assert!(mix.heard.is_sorted_by(|a, b| a.onset_s <= b.onset_s));
     for bird in [0, 3, 7] {
         let mut stem = Take::solo(&world, Some(bird));
-        assert!(
-            stem.heard.len() > 2
-                && stem.heard.iter().eq(mix.heard.iter().filter(|heard| heard.bird == bird))
-        );
+        // A stem has nothing else to set its syllables against.
+        let plain = |heard: &Heard| Heard { power: 0.0, snr_db: None, ..*heard };
+        let own = mix.heard.iter().filter(|heard| heard.bird == bird);
+        assert!(stem.heard.len() > 2 && stem.heard.iter().map(plain).eq(own.map(plain)));
         let sound: Vec<f32> = stem.samples.iter().step_by(4).copied().collect();
         for heard in stem.heard.iter().filter(|heard| heard.offset_s < 5.9) {
             let [from, to] = [heard.onset_s, heard.offset_s].map(|time_s| (time_s * RATE) as usize);

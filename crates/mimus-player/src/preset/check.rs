@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 
 use crate::dsp::bezier::Curve;
 
+/// The format version that this release writes.
+pub const VERSION: u32 = 2;
 /// The most partials in a tone: enough to carry a 250 Hz voice to 16 kHz.
 pub const MAX_PARTIALS: usize = 64;
 /// The most bands in a spectrum.

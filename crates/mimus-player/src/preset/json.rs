@@ -5,33 +5,14 @@ use serde::{Deserialize, Serialize};
 use super::fields::{is_default, whole};
 use super::lines::Lines;
 use super::{
-    Check, Echo, Preset, Provenance, Rule, Song, Songbook, Source, Species, Syllable, SyllableType,
-    VERSION,
+    Check, Echo, Preset, PresetError, Provenance, Rule, Song, Songbook, Source, Species, Syllable,
+    SyllableType, VERSION,
 };
 
 /// The one limit on a preset's text, wherever it is loaded. A whole day's dense song is smaller.
 pub const MAX_MEGABYTES: usize = 256;
 /// Syllables, notes and sources together. They are counted unread, since `{}` grows fifty times in memory.
 const MAX_OBJECTS: usize = 5_000_000;
-
-/// Why a text is not a preset.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum PresetError {
-    /// It is not JSON of a preset's shape.
-    #[error(
-        "not a valid preset: {0}; correct it there (`mimus schema` prints the format), or fit the recording again"
-    )]
-    Syntax(String),
-    /// A later release wrote it.
-    #[error(
-        "the preset has format version {0}, and this release reads up to version {VERSION}; upgrade Mimus"
-    )]
-    Version(u64),
-    /// A value lies outside the format's limits.
-    #[error("{0}")]
-    Value(String),
-}
 
 /// A bird's voice, made of curves and parameters, with no samples.
 // It stands apart from `Preset`, so that no caller can deserialize one that has not been checked.

@@ -20,6 +20,7 @@
 //! ```
 
 mod check;
+mod error;
 mod fields;
 mod json;
 mod lines;
@@ -35,10 +36,10 @@ mod warp;
 use serde::{Deserialize, Serialize};
 
 #[doc(hidden)]
-pub use check::{Check, MAX_AT_ONCE, MAX_BANDS, MAX_MORPHS, MAX_PARTIALS, MAX_SECONDS};
+pub use check::{Check, MAX_AT_ONCE, MAX_BANDS, MAX_MORPHS, MAX_PARTIALS, MAX_SECONDS, VERSION};
+pub use error::PresetError;
 #[doc(hidden)]
 pub use json::MAX_MEGABYTES;
-pub use json::PresetError;
 #[doc(hidden)]
 pub use motion::{JITTER_HZ, MAX_JITTER, jitter, morph_levels, morph_place};
 pub use motion::{Modulation, Morph};
@@ -56,10 +57,6 @@ pub use source::{Source, Species, Terms, check_commercial};
 pub use syllable::{Repeat, Syllable};
 
 pub use crate::dsp::bezier::{Curve, Point};
-
-/// The format version that this release writes.
-#[doc(hidden)]
-pub const VERSION: u32 = 2;
 
 /// A bird's voice, made of curves and parameters, with no samples.
 ///

@@ -27,7 +27,7 @@ def native_recording(recording: Recording) -> StrPath | tuple[Samples, int]:
     """A path as it is, or samples as rows of floats."""
     if isinstance(recording, str | os.PathLike):
         return recording
-    if not (isinstance(recording, tuple) and len(recording) == 2 and np.isscalar(recording[1])):
+    if not (isinstance(recording, tuple) and len(recording) == 2 and np.ndim(recording[1]) == 0):
         kind = type(recording).__name__
         raise TypeError(f"a recording is a path, or a pair (samples, sample_rate), not this {kind}")
     samples, sample_rate = np.asarray(recording[0]), float(recording[1])
