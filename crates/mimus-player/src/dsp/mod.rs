@@ -4,8 +4,8 @@ pub mod bezier;
 #[cfg(feature = "scenes")]
 pub(crate) mod fourier;
 pub mod portable;
-pub mod ramp;
 pub mod random;
+pub(crate) mod simd;
 pub mod sinc;
 pub mod sine;
 #[cfg(test)]

@@ -4,8 +4,7 @@ use std::f64::consts::PI;
 use std::fmt;
 use std::sync::Arc;
 
-use multiversion::multiversion;
-
+use super::simd::vectorized;
 use super::sinc::bessel_i0;
 
 /// The resampling filter's length at the lower of the two rates, and Kaiser's beta.
@@ -103,7 +102,10 @@ impl Waveform {
         }
         let rates = [self.sample_rate, sample_rate].map(u64::from);
         let kernels = kernels(rates);
-        let channels = self.channels.iter().map(|channel| resample(channel, &kernels, rates));
+        let channels = self
+            .channels
+            .iter()
+            .map(|channel| vectorized!(_ => resample(channel, &kernels, rates)));
         Self::from_channels(sample_rate, channels.collect())
     }
 }
@@ -133,7 +135,7 @@ fn kernels([from_hz, to_hz]: [u64; 2]) -> Vec<Vec<f32>> {
     (0..count).map(kernel).collect()
 }
 
-#[multiversion(targets("x86_64+avx2+fma"))]
+#[inline(always)]
 fn resample(samples: &[f32], kernels: &[Vec<f32>], rates_hz: [u64; 2]) -> Vec<f32> {
     let [from_hz, to_hz] = rates_hz;
     let margin = vec![0.0; kernels[0].len() / 2];

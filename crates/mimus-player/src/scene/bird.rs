@@ -10,6 +10,7 @@ use super::live::Follower;
 use super::mixer::{MixerInput, Tick};
 use super::source::SongSource;
 use crate::dsp::db_to_gain;
+use crate::dsp::simd::Aligned;
 use crate::preset::Syllable;
 use crate::sing::{EventKind, Events};
 use crate::spatial::{Emitter, HOP, Hop, Point};
@@ -27,12 +28,13 @@ const JUMP: f64 = 0.45;
 pub(super) struct Bird {
     pub score: BirdScore,
     synth: Synth,
-    sound: Hop,
     emitter: Emitter,
     /// Takes over from its route, once a caller has moved it.
     pub follower: Option<Follower>,
     /// Where it was when it made the sound that is now arriving.
     pub place: Point,
+    /// The times, on its own clock, at which its route is known to have it there.
+    rest_s: Range<f64>,
     /// How long that sound travelled, and by how much that grew in the last hop.
     travel_s: f64,
     growth_s: f64,
@@ -71,10 +73,10 @@ impl Bird {
                 labeller: labels.then(|| Labeller::new(index, world)),
             },
             synth: Synth::new(world.scene.sample_rate),
-            sound: [0.0; HOP],
             emitter: Emitter::new(&world.stage, world.echo_seed(index)),
             follower: None,
             place: world.place(index, sung_s),
+            rest_s: 0.0..0.0,
             travel_s: heard_s - sung_s,
             growth_s: 0.0,
         }
@@ -91,11 +93,18 @@ impl Bird {
 impl MixerInput for Bird {
     fn render(&mut self, world: &World, tick: &Tick, bus: &mut [Hop]) {
         let hop_s = tick.heard_s[1] - tick.heard_s[0];
-        self.place = match &mut self.follower {
-            Some(follower) => follower.advance(hop_s),
-            // The travel time depends on the place, and so on itself; its trend is a close guess.
-            None => world.place(self.score.index, tick.heard_s[1] - self.travel_s - self.growth_s),
-        };
+        // The travel time depends on the place, and so on itself; its trend is a close guess.
+        let sung_s = tick.heard_s[1] - self.travel_s - self.growth_s;
+        if let Some(follower) = &mut self.follower {
+            self.place = follower.advance(hop_s);
+        } else if !self.rest_s.contains(&sung_s) {
+            let place = world.place(self.score.index, sung_s);
+            if std::mem::replace(&mut self.place, place) == place {
+                self.rest_s = sung_s..world.members[self.score.index].route.rests_until_s(sung_s);
+            } else {
+                self.rest_s = 0.0..0.0;
+            }
+        }
         let travel_s = world.s_per_m * (self.place - tick.listener.position).length();
         let growth_s = travel_s - std::mem::replace(&mut self.travel_s, travel_s);
         self.growth_s = if growth_s.abs() < JUMP * hop_s { growth_s } else { 0.0 };
@@ -104,20 +113,18 @@ impl MixerInput for Bird {
             Clock { sung_s: [from_s, from_s + hop_s - self.growth_s], heard_s: tick.heard_s };
         self.score.clock = clock;
 
-        let sound = &mut self.sound;
-        let sounded =
-            self.synth.render_between(&mut self.score, clock.sung_s, sound.as_chunks_mut().0);
+        let mut hop;
+        let mut sound = None;
+        if !self.synth.is_idle() || self.score.is_due() {
+            hop = Aligned([0.0; HOP]);
+            let blocks = hop.0.as_chunks_mut().0;
+            sound = self.synth.add_between(&mut self.score, clock.sung_s, blocks).then_some(&hop.0);
+        }
         let mut labeller = self.score.labeller.as_mut().filter(|_| !cfg!(web_module));
         if let Some(labeller) = &mut labeller {
             labeller.follow(&clock, self.place, &tick.listener, bus);
         }
-        self.emitter.render(
-            &world.stage,
-            sounded.then_some(sound),
-            self.place,
-            &tick.listener,
-            bus,
-        );
+        self.emitter.render(&world.stage, sound, self.place, &tick.listener, bus);
         if let Some(labeller) = labeller {
             labeller.measure(tick.frame, bus);
         }
@@ -125,6 +132,13 @@ impl MixerInput for Bird {
 }
 
 impl BirdScore {
+    /// Whether it may have a cue in this hop.
+    #[inline]
+    fn is_due(&self) -> bool {
+        self.in_song
+            || self.starts_s.front().is_some_and(|&start_s| start_s < self.clock.heard_s[1])
+    }
+
     /// Adds an event, at the times when the listener hears it.
     fn announce(&mut self, kind: EventKind, sung_s: Range<f64>) {
         let heard_s = self.clock.heard_s(sung_s.start)..self.clock.heard_s(sung_s.end);

@@ -111,6 +111,9 @@ impl Labeller {
     pub(super) fn measure(&mut self, frame: u64, bus: &[Hop]) {
         self.open.retain_mut(|open| {
             let Some(heard) = &mut open.heard else { return true };
+            if self.before.is_empty() && !open.has_ended {
+                return true;
+            }
             let [from, to] = [heard.onset_s, heard.offset_s]
                 .map(|time_s| ((time_s * self.sample_rate).round() - frame as f64) as usize);
             let span = from.min(HOP)..to.clamp(from.min(HOP), HOP);

@@ -1,6 +1,7 @@
 //! Many sources, summed in an order that does not depend on how many threads play them.
 
 use super::World;
+use crate::dsp::simd::{LANES, vectorized};
 use crate::spatial::{HOP, Hop, Viewpoint};
 
 /// Sources are split into at most this many sections, each of which one thread plays onto a bus.
@@ -30,8 +31,8 @@ pub(super) trait MixerInput: Send {
 pub(super) struct Mixer<S> {
     pub sources: Vec<S>,
     per_section: usize,
-    /// One for each section that plays at the same time.
-    buses: Vec<Vec<Hop>>,
+    /// One for each section that plays at the same time, with room to align it. All zero between calls.
+    buses: Vec<Vec<f32>>,
     threads: Option<Threads>,
 }
 
@@ -41,7 +42,12 @@ impl<S: MixerInput> Mixer<S> {
         let per_section = sources.len().div_ceil(MAX_SECTIONS).max(MIN_SOURCES);
         let at_once =
             if threads.is_some() { sources.len().div_ceil(per_section).max(1) } else { 1 };
-        Self { sources, per_section, buses: vec![bus.to_vec(); at_once], threads }
+        Self {
+            sources,
+            per_section,
+            buses: vec![vec![0.0; bus.len() * HOP + LANES]; at_once],
+            threads,
+        }
     }
 
     /// Adds a hop for each tick to `mix`, which is as long as the bus that it was made with.
@@ -50,28 +56,40 @@ impl<S: MixerInput> Mixer<S> {
             return;
         }
         let width = mix.len() / ticks.len();
-        let play = |section: &mut [S], bus: &mut [Hop]| {
-            bus.fill([0.0; HOP]);
+        let used = if world.stage.has_echo() { width } else { world.scene.channels() };
+        let play = |section: &mut [S], bus: &mut [f32]| {
             for source in section {
-                for (tick, bus) in ticks.iter().zip(bus.chunks_mut(width)) {
+                for (tick, bus) in ticks.iter().zip(aligned(bus).chunks_mut(width)) {
                     source.render(world, tick, bus);
                 }
             }
         };
-        let mut add = |bus: &[Hop]| {
-            let pairs = mix.as_flattened_mut().iter_mut().zip(bus.as_flattened());
-            pairs.for_each(|(sum, sample)| *sum += sample);
+        let mut drain = |bus: &mut [f32]| {
+            for (mix, bus) in mix.chunks_mut(width).zip(aligned(bus).chunks_mut(width)) {
+                let (mix, bus) = (mix.as_flattened_mut(), bus[..used].as_flattened_mut());
+                vectorized!(_ => {
+                    for (sum, sample) in mix.iter_mut().zip(bus) {
+                        *sum += std::mem::take(sample);
+                    }
+                });
+            }
         };
         if let Some(run) = self.threads {
             let sections = self.sources.chunks_mut(self.per_section).zip(&mut self.buses);
             let jobs = sections.map(|(section, bus)| Box::new(move || play(section, bus)) as _);
             run(&mut jobs.collect::<Vec<_>>());
-            self.buses.iter().for_each(|bus| add(bus));
+            self.buses.iter_mut().for_each(|bus| drain(bus));
         } else {
             for section in self.sources.chunks_mut(self.per_section) {
                 play(section, &mut self.buses[0]);
-                add(&self.buses[0]);
+                drain(&mut self.buses[0]);
             }
         }
     }
+}
+
+/// The hops of a bus, from the first of its samples at which a vector does not straddle the cache's lines.
+fn aligned(bus: &mut [f32]) -> &mut [Hop] {
+    let skipped = bus.as_ptr().align_offset(LANES * size_of::<f32>()).min(LANES);
+    bus[skipped..].as_chunks_mut().0
 }

@@ -113,6 +113,12 @@ impl Route {
             Moves::Path(track) => self.home + Point(track.at(time_s)),
         }
     }
+
+    /// Until when it is sure to stay where it is at `time_s`.
+    pub(super) fn rests_until_s(&self, time_s: f64) -> f64 {
+        let Moves::Steps(all) = &self.moves else { return time_s };
+        all.iter().map(|steps| steps.rests_until_s(time_s)).fold(f64::INFINITY, f64::min)
+    }
 }
 
 /// One move to a new perch in each turn of the clock, at some moment within it.
@@ -140,11 +146,30 @@ impl Steps {
         (offset * scale, dice(48).abs())
     }
 
-    fn at(&self, time_s: f64) -> Point {
+    /// The move of the turn that holds `time_s`.
+    fn step(&self, time_s: f64) -> Step {
         let turn = (time_s / self.turn_s) as u64;
         let ((from, lateness), (to, _)) = (self.perch(turn), self.perch(turn + 1));
         let seconds = ((to - from).length() / self.speed_m_per_s).clamp(0.15, self.turn_s);
         let start_s = turn as f64 * self.turn_s + lateness * (self.turn_s - seconds);
+        Step { from, to, start_s, seconds, turn_end_s: (turn + 1) as f64 * self.turn_s }
+    }
+
+    fn at(&self, time_s: f64) -> Point {
+        let Step { from, to, start_s, seconds, .. } = self.step(time_s);
         from.towards(to, ease((time_s - start_s) / seconds))
     }
+
+    fn rests_until_s(&self, time_s: f64) -> f64 {
+        let Step { start_s, seconds, turn_end_s, .. } = self.step(time_s);
+        if time_s < start_s + seconds { start_s.max(time_s) } else { turn_end_s }
+    }
+}
+
+struct Step {
+    from: Point,
+    to: Point,
+    start_s: f64,
+    seconds: f64,
+    turn_end_s: f64,
 }

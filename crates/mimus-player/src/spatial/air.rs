@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::line::DelayLine;
-use super::{HOP, Hop, SPEED_OF_SOUND};
+use super::{Hop, SPEED_OF_SOUND};
 
 /// The table's rows are closer together near the listener, and the last is beyond any scene's reach.
 const ROWS: usize = 128;
@@ -131,7 +131,6 @@ pub(super) struct Absorber {
     taps: Vec<f32>,
     /// What the taps are for.
     distance_m: f64,
-    out: Hop,
 }
 
 impl Absorber {
@@ -141,27 +140,38 @@ impl Absorber {
             line: DelayLine::new(longest),
             taps: Vec::with_capacity(longest),
             distance_m: f64::INFINITY,
-            out: [0.0; HOP],
         }
     }
 
-    #[inline(always)]
-    pub(super) fn process(&mut self, table: &Absorption, sound: &Hop, distance_m: f64) -> &Hop {
+    /// Takes in the next hop, and returns whether any sound comes out.
+    #[inline]
+    pub(super) fn push(
+        &mut self,
+        table: &Absorption,
+        sound: Option<&Hop>,
+        distance_m: f64,
+    ) -> bool {
         if (distance_m - self.distance_m).abs() > STEP_M {
             self.tune(table, distance_m);
         }
         self.line.push(sound);
-        self.line.filter_into(table.half - self.taps.len() / 2, &self.taps, &mut self.out);
-        &self.out
+        !self.line.is_silent(table.half + self.taps.len() / 2)
+    }
+
+    /// Overwrites `out` with that sound.
+    #[inline]
+    pub(super) fn read(&self, table: &Absorption, out: &mut Hop) {
+        self.line.filter_into(table.half - self.taps.len() / 2, &self.taps, out);
     }
 
     fn tune(&mut self, table: &Absorption, distance_m: f64) {
         let place = ((distance_m / MAX_COORDINATE_M).sqrt() * ROWS as f64).min(ROWS as f64 - 1e-9);
         let (near, far) = (&table.rows[place as usize], &table.rows[place as usize + 1]);
+        let share = (place - place as usize as f64) as f32;
         let half = near.len().max(far.len()) - 1;
         let tap = |index: usize| {
             let [near, far] = [near, far].map(|row| *row.get(index.abs_diff(half)).unwrap_or(&0.0));
-            near + place.fract() as f32 * (far - near)
+            near + share * (far - near)
         };
         self.taps.clear();
         self.taps.extend((0..=2 * half).map(tap));

@@ -1,9 +1,8 @@
 //! Arrays of omnidirectional microphones.
 
-use multiversion::multiversion;
-
 use super::line::{DelayLine, add_ramped};
 use super::{Attenuation, HOP, Hop, Point, SPEED_OF_SOUND};
+use crate::dsp::simd::vectorized;
 use crate::dsp::sinc::Sinc;
 
 /// With this taper, a delay is exact to -80 dB up to 0.45 of the sample rate.
@@ -123,11 +122,10 @@ fn sweep(line: &DelayLine, sinc: &Sinc<TAPS>, from: f64, to: f64) -> Hop {
 }
 
 /// As [`Panner::render`](super::layout::Panner::render).
-#[multiversion(targets("x86_64+avx2+fma"))]
 pub(super) fn render(
     panner: &mut ArrayPanner,
     array: &Microphones,
-    sound: &Hop,
+    sound: Option<&Hop>,
     source: (Point, f32),
     glide: bool,
     out: &mut [Hop],
@@ -144,12 +142,12 @@ pub(super) fn render(
         );
         let before = if glide { *last } else { now };
         *last = now;
-        let heard = if before.0 == now.0 {
+        if before.0 == now.0 {
             let (whole, kernel) = array.sinc.split(now.0);
-            panner.line.filtered(whole, &kernel)
-        } else {
-            sweep(&panner.line, &array.sinc, before.0, now.0)
-        };
-        add_ramped(out, &heard, before.1, now.1);
+            panner.line.add_filtered(whole, &kernel, [before.1, now.1], out);
+        } else if !panner.line.is_silent(array.memory()) {
+            let heard = vectorized!(_ => sweep(&panner.line, &array.sinc, before.0, now.0));
+            add_ramped(out, &heard, [before.1, now.1]);
+        }
     }
 }

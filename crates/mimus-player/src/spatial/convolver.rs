@@ -1,11 +1,11 @@
 //! A measured echo in real time: uniformly partitioned convolution, which adds no delay.
 
-use multiversion::multiversion;
 use rustfft::num_complex::Complex32;
 
 use super::layout::{Law, Rig};
 use super::{Bus, HOP, Hop, Response, Stage};
 use crate::dsp::fourier::Fourier;
+use crate::dsp::simd::vectorized;
 
 const FRAME: usize = 2 * HOP;
 const BINS: usize = HOP + 1;
@@ -71,8 +71,9 @@ impl Convolver {
         let (older, newer) = self.past.split_at(self.newest);
         for (parts, out) in self.parts.iter().zip(&mut field) {
             let mut sum = SILENCE;
-            add_products(&mut sum, parts, newer);
-            add_products(&mut sum, &parts[newer.len()..], older);
+            for (parts, past) in [(&parts[..], newer), (&parts[newer.len()..], older)] {
+                vectorized!(_ => add_products(&mut sum, parts, past));
+            }
             // The forward transform of the bins in reverse order is the inverse transform.
             for index in 0..BINS {
                 let bin = Complex32::new(sum[0][index], sum[1][index]);
@@ -89,7 +90,7 @@ fn split(bins: &[Complex32], scale: f32) -> Spectrum {
     [std::array::from_fn(|n| scale * bins[n].re), std::array::from_fn(|n| scale * bins[n].im)]
 }
 
-#[multiversion(targets("x86_64+avx2+fma"))]
+#[inline(always)]
 fn add_products(sum: &mut Spectrum, parts: &[Spectrum], past: &[Spectrum]) {
     for (a, b) in parts.iter().zip(past) {
         for n in 0..BINS {

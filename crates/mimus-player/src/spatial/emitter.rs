@@ -1,13 +1,12 @@
 //! The ways from one source to the listener: straight, off the ground and the trunks, and into the shared echo.
 
-use multiversion::multiversion;
-
 use super::air::Absorber;
 use super::layout::{Panner, Rig};
 use super::line::{DelayLine, Fader, add_ramped};
 use super::scatter::Scatter;
 use super::{Bus, HOP, Hop, Point, Space, Stage, Viewpoint};
-use crate::dsp::sine::{QUARTER, phase_of, sine};
+use crate::dsp::simd::{Aligned, LANES, SimdBase, SimdFloat, indices, vectorized};
+use crate::dsp::sine::{QUARTER, phase_of, sines};
 
 /// A reflection fades away as its detour nears this, which takes both ends 10 m or more off the ground.
 const MAX_DETOUR_M: f64 = 20.0;
@@ -61,16 +60,15 @@ impl Emitter {
         let glide = self.ringing > 0;
         if sound.is_some() || glide {
             self.ringing = if sound.is_some() { self.ring_hops } else { self.ringing - 1 };
-            carry(self, stage, sound.unwrap_or(&[0.0; HOP]), place, listener, glide, bus);
+            carry(self, stage, sound, place, listener, glide, bus);
         }
     }
 }
 
-#[multiversion(targets("x86_64+avx2+fma"))]
 fn carry(
     emitter: &mut Emitter,
     stage: &Stage,
-    sound: &Hop,
+    sound: Option<&Hop>,
     place: Point,
     listener: &Viewpoint,
     glide: bool,
@@ -79,10 +77,6 @@ fn carry(
     let mut bus = Bus::of(bus);
     let seen = listener.sees(place);
     let distance_m = seen.length();
-    let mut sound = sound;
-    if let (Some(air), Some(table)) = (&mut emitter.air, &stage.absorption) {
-        sound = air.process(table, sound, distance_m);
-    }
     let gain = stage.attenuation.gain(distance_m);
     // The values at the start and the end of this hop.
     let step = |last: &mut f32, now: f32| {
@@ -90,32 +84,49 @@ fn carry(
         [if glide { before } else { now }, now]
     };
 
-    // All that arrives from the source's own direction.
-    let mut direct = *sound;
-    if let Some(line) = &mut emitter.line {
+    // All that arrives from the source's own direction, and whether that is anything.
+    let Aligned(direct) = &mut Aligned([0.0; HOP]);
+    let mut sounds = sound.is_some();
+    if let (Some(air), Some(table)) = (&mut emitter.air, &stage.absorption) {
+        sounds = air.push(table, sound, distance_m);
+        match &mut emitter.line {
+            Some(line) if sounds => air.read(table, line.next_hop()),
+            Some(line) => line.push(None),
+            None if sounds => air.read(table, direct),
+            None => {}
+        }
+    } else if let Some(line) = &mut emitter.line {
         line.push(sound);
-        direct = *line.delayed(stage.ground_latency());
+    } else if let Some(sound) = sound {
+        *direct = *sound;
+    }
+    if let Some(late) = emitter.line.as_ref().and_then(|line| line.delayed(stage.ground_latency()))
+    {
+        (*direct, sounds) = (*late, true);
     }
     if let (Some(ground), Some(line)) = (&mut emitter.ground, &emitter.line) {
-        let (reflection, image, image_gain) = ground.reflect(stage, line, place, listener, glide);
+        let (image, image_gain) = ground.aim(stage, place, listener, glide);
         if let Some(panner) = &mut ground.panner {
-            panner.render(&stage.rig, &reflection, (image, image_gain), glide, bus.channels);
+            let Aligned(reflection) = &mut Aligned([0.0; HOP]);
+            let reflection = ground.filter.add(line, [1.0; 2], reflection).then_some(&*reflection);
+            panner.render(&stage.rig, reflection, (image, image_gain), glide, bus.channels);
         } else {
-            let [from, to] = step(&mut ground.share, image_gain / gain);
-            add_ramped(&mut direct, &reflection, from, to);
+            sounds |= ground.filter.add(line, step(&mut ground.share, image_gain / gain), direct);
         }
     }
     if let Some(echo_at_m) = stage.echo_at_m() {
         // Among trees, scattered sound loses about 3 dB as the distance doubles, and direct sound 6.
         let send = step(&mut emitter.send, (gain * stage.attenuation.gain(echo_at_m)).sqrt());
-        add_ramped(bus.send, &direct, send[0], send[1]);
+        if sounds {
+            add_ramped(bus.send, direct, send);
+        }
         if let (Some(scatter), Some(line)) = (&mut emitter.scatter, &emitter.line) {
-            let near = scatter.render(line, place - listener.position, send, glide, &mut bus);
-            let [from, to] = step(&mut emitter.send_share, send[1] / gain);
-            add_ramped(&mut direct, &near, from, to);
+            let (offset, near) =
+                (place - listener.position, step(&mut emitter.send_share, send[1] / gain));
+            sounds |= scatter.render(line, offset, glide, (direct, near), (&mut bus, send));
         }
     }
-    emitter.direct.render(&stage.rig, &direct, (seen, gain), glide, bus.channels);
+    emitter.direct.render(&stage.rig, sounds.then_some(direct), (seen, gain), glide, bus.channels);
 }
 
 /// The source's mirror image below the ground.
@@ -132,7 +143,7 @@ struct Ground {
 impl Ground {
     fn new(stage: &Stage) -> Self {
         Self {
-            filter: Fader::new(2 * stage.ground_latency() + 1),
+            filter: Fader::new(2 * stage.ground_latency()),
             detour: f64::INFINITY,
             panner: (!matches!(stage.rig, Rig::Ears(_))).then(|| Panner::new(&stage.rig)),
             share: 0.0,
@@ -144,16 +155,15 @@ impl Ground {
         if stage.space.ground > 0.0 { longest as usize + 2 * stage.ground_latency() + 2 } else { 0 }
     }
 
-    /// The reflection of the line's latest hop, where on the listener's axes that comes from, and its gain.
-    #[inline(always)]
-    fn reflect(
+    /// Sets the filter, and returns where on the listener's axes the reflection comes from, and its gain.
+    #[inline]
+    fn aim(
         &mut self,
         stage: &Stage,
-        line: &DelayLine,
         place: Point,
         listener: &Viewpoint,
         glide: bool,
-    ) -> (Hop, Point, f32) {
+    ) -> (Point, f32) {
         let Point([x, y, z]) = place;
         let image = listener.sees(Point::new(x, y, 2.0 * Space::GROUND_Z_M - z));
         let detour_m = image.length() - (place - listener.position).length();
@@ -162,17 +172,21 @@ impl Ground {
         if detour != self.detour {
             self.detour = detour;
             // A raised cosine both dulls the sound and, shifted, delays it by part of a sample.
-            let taps = self.filter.change(detour as usize, glide);
-            let width = (taps.len() - 1) as f64;
-            let (first, stride) = (phase_of(-detour.fract() / width), phase_of(1.0 / width));
-            for (tap, n) in taps.iter_mut().zip(0..) {
-                let phase = first.wrapping_add(stride.wrapping_mul(n)).wrapping_add(QUARTER);
-                *tap = (1.0 - sine(phase)) / width as f32;
-            }
-            taps[0] = 0.0;
+            let whole = detour as usize;
+            // Its first tap is zero, and is left out.
+            let taps = self.filter.change(whole + 1, glide);
+            let width = taps.len() as f64;
+            let first = phase_of((1.0 + whole as f64 - detour) / width).wrapping_add(QUARTER);
+            let (stride, height) = (phase_of(1.0 / width), 1.0 / width as f32);
+            vectorized!(simd => {
+                for (vector, taps) in taps.chunks_mut(LANES).enumerate() {
+                    let bell = sines(indices(simd, vector) * stride + first).mul_add(-height, height);
+                    taps.copy_from_slice(&bell.as_array()[..taps.len()]);
+                }
+            });
         }
         let fade = (10.0 * (1.0 - detour_m / MAX_DETOUR_M)).min(1.0) as f32;
         let gain = fade * stage.space.ground * stage.attenuation.gain(image.length());
-        (self.filter.read(line), image, gain)
+        (image, gain)
     }
 }

@@ -42,6 +42,20 @@ pub(super) fn direction(cell: usize) -> Point {
 }
 
 impl Head {
+    /// How long its minimum-phase responses last. Cut there, the model's are true to about 0.1 dB.
+    pub(super) fn response_s(&self) -> f64 {
+        match self {
+            Self::Model => 0.000_7,
+            Self::Measured(_) => 0.001_5,
+        }
+    }
+
+    /// The cell whose left ear hears as the right ear of this one does, if the head is symmetric.
+    pub(super) fn mirror(&self, cell: usize) -> Option<usize> {
+        let turn = cell % AZIMUTHS;
+        matches!(self, Self::Model).then_some(cell - turn + (AZIMUTHS - turn) % AZIMUTHS)
+    }
+
     /// How much later the right ear hears than the left.
     pub(super) fn lag_s(&self, cell: usize) -> f64 {
         match self {

@@ -123,14 +123,14 @@ impl Panner {
         }
     }
 
-    /// Adds `sound` to the channels `out`, from a place on the listener's axes and with a gain.
+    /// Adds `sound`, which may be silence, to the channels `out`, from a place on the listener's axes and with a gain.
     ///
     /// With `glide` it moves there from the last hop's place; without, it is there at once.
     #[inline(always)]
     pub(super) fn render(
         &mut self,
         rig: &Rig,
-        sound: &Hop,
+        sound: Option<&Hop>,
         (place, gain): (Point, f32),
         glide: bool,
         out: &mut [Hop],
@@ -140,8 +140,10 @@ impl Panner {
                 let Point([x, y, z]) = place.direction();
                 let now = law.gains([x as f32, y as f32, z as f32], gain);
                 let before = if glide { *last } else { now };
-                for ((out, from), to) in out.iter_mut().zip(before).zip(now) {
-                    add_ramped(out, sound, from, to);
+                if let Some(sound) = sound {
+                    for ((out, from), to) in out.iter_mut().zip(before).zip(now) {
+                        add_ramped(out, sound, [from, to]);
+                    }
                 }
                 *last = now;
             }

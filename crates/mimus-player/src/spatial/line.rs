@@ -1,36 +1,64 @@
 //! The recent past of a signal, and filters that read it a hop at a time.
 
-use multiversion::multiversion;
-
 use super::{HOP, Hop};
-use crate::dsp::ramp::shares;
+use crate::dsp::simd::{Floats, LANES, Ramp, Simd, SimdBase, SimdFloat, add_product, vectorized};
 
-/// As many sums as stay in vector registers.
-const RUN: usize = if cfg!(target_arch = "wasm32") { 16 } else { 64 };
+/// As many vectors of sums as stay in registers, and the samples in them.
+const VECTORS: usize = if cfg!(target_arch = "wasm32") { 1 } else { 4 };
+const RUN: usize = VECTORS * LANES;
+
+/// A gain at the start of a hop and at its end. It moves between them in a straight line.
+pub(super) type Gain = [f32; 2];
 
 /// A delay line whose past is always one slice, so that filters vectorise.
+///
+/// It knows how long it has been silent, and a filter that would read only silence does no work.
 pub(super) struct DelayLine {
     samples: Vec<f32>,
     /// How many samples it keeps from before the latest hop.
     memory: usize,
     /// Where the latest hop ends.
     end: usize,
+    /// How many samples before that are known to be zero.
+    silence: usize,
 }
 
 impl DelayLine {
     pub(super) fn new(memory: usize) -> Self {
+        let memory = memory.next_multiple_of(LANES);
         // With as much room again, the past is moved back about one sample for each that is added.
-        Self { samples: vec![0.0; 2 * (memory + HOP)], memory, end: memory + HOP }
+        let end = memory + HOP;
+        Self { samples: vec![0.0; memory + end], memory, end, silence: end }
     }
 
-    #[inline(always)]
-    pub(super) fn push(&mut self, hop: &Hop) {
+    /// Adds a hop that the caller must overwrite.
+    #[inline]
+    pub(super) fn next_hop(&mut self) -> &mut Hop {
         if self.end + HOP > self.samples.len() {
             self.samples.copy_within(self.end - self.memory..self.end, 0);
             self.end = self.memory;
         }
-        self.samples[self.end..][..HOP].copy_from_slice(hop);
         self.end += HOP;
+        self.silence = 0;
+        self.samples[..self.end].last_chunk_mut().expect("it holds a hop")
+    }
+
+    /// Adds a hop of sound, or else of silence.
+    #[inline]
+    pub(super) fn push(&mut self, hop: Option<&Hop>) {
+        if let Some(hop) = hop {
+            *self.next_hop() = *hop;
+        } else if !self.is_silent(self.memory) {
+            let silence = self.silence + HOP;
+            self.next_hop().fill(0.0);
+            self.silence = silence;
+        }
+    }
+
+    /// Whether the latest hop is silent at every delay up to `delay`.
+    #[inline]
+    pub(super) fn is_silent(&self, delay: usize) -> bool {
+        self.silence >= HOP + delay
     }
 
     /// What a filter of `taps` taps reads, to give the latest hop `delay` samples late.
@@ -41,94 +69,106 @@ impl DelayLine {
     }
 
     /// The latest hop, `delay` samples late.
-    #[inline(always)]
-    pub(super) fn delayed(&self, delay: usize) -> &Hop {
-        self.window(delay, 1).try_into().expect("one tap reads one hop")
+    #[inline]
+    pub(super) fn delayed(&self, delay: usize) -> Option<&Hop> {
+        self.window(delay, 1).first_chunk().filter(|_| !self.is_silent(delay))
     }
 
-    /// The latest hop, `delay` samples late and filtered by `taps`.
-    #[inline(always)]
-    pub(super) fn filtered(&self, delay: usize, taps: &[f32]) -> Hop {
-        let mut out = [0.0; HOP];
-        self.filter_into(delay, taps, &mut out);
-        out
-    }
-
-    /// The same, into a buffer that need not be cleared first.
-    #[inline(always)]
+    /// Overwrites `out` with the latest hop, `delay` samples late and filtered by `taps`.
     pub(super) fn filter_into(&self, delay: usize, taps: &[f32], out: &mut Hop) {
-        convolve(self.window(delay, taps.len()), taps, out);
+        let window = self.window(delay, taps.len());
+        vectorized!(simd => {
+            for (run, out) in out.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
+                let sums = convolve(simd, &window[run * RUN..], taps);
+                for (sum, out) in sums.iter().zip(out.as_chunks_mut().0) {
+                    sum.store_array(out);
+                }
+            }
+        });
     }
 
-    /// The sum of the latest hop at each of the `delays`, with its gain.
-    #[inline(always)]
-    pub(super) fn echoed(&self, delays: &[usize], gains: &[f32]) -> Hop {
-        let mut out = [0.0; HOP];
-        sum_delayed(&self.samples[..self.end], delays, gains, &mut out);
-        out
-    }
-}
-
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn convolve(window: &[f32], taps: &[f32], out: &mut Hop) {
-    for (run, out) in out.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
-        let mut sums = [0.0; RUN];
-        for (&tap, past) in taps.iter().rev().zip(window[run * RUN..].array_windows::<RUN>()) {
-            add_scaled(&mut sums, past, tap);
+    /// Adds the same to `out`, and returns whether there was any sound.
+    pub(super) fn add_filtered(
+        &self,
+        delay: usize,
+        taps: &[f32],
+        gain: Gain,
+        out: &mut Hop,
+    ) -> bool {
+        if self.is_silent(delay + taps.len() - 1) {
+            return false;
         }
-        *out = sums;
+        let window = self.window(delay, taps.len());
+        vectorized!(simd => {
+            let mut gain = Ramp::new(simd, gain, HOP);
+            for (run, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
+                add_run(out, convolve(simd, &window[run * RUN..], taps), &mut gain);
+            }
+        });
+        true
     }
-}
 
-/// Sums the hops that end `delays` before the end of `past`, each at its gain.
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn sum_delayed(past: &[f32], delays: &[usize], gains: &[f32], out: &mut Hop) {
-    for (run, out) in out.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
-        let (mut sums, start) = ([0.0; RUN], past.len() - HOP + run * RUN);
-        for (&gain, delay) in gains.iter().zip(delays) {
-            let late = past[start - delay..].first_chunk().expect("a run lies within a hop");
-            add_scaled(&mut sums, late, gain);
+    /// Adds to `out` the latest hop at each of some rising `delays`, weighed by `taps`. Returns the same.
+    pub(super) fn add_echoes(
+        &self,
+        delays: &[usize],
+        taps: &[f32],
+        gain: Gain,
+        out: &mut Hop,
+    ) -> bool {
+        let silent = delays.iter().take_while(|&&delay| self.is_silent(delay)).count();
+        if silent == delays.len() {
+            return false;
         }
-        *out = sums;
+        let (past, delays, taps) = (&self.samples[..self.end], &delays[silent..], &taps[silent..]);
+        vectorized!(simd => {
+            let mut gain = Ramp::new(simd, gain, HOP);
+            for (run, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
+                let mut sums = [Floats::splat(simd, 0.0); VECTORS];
+                let start = past.len() - HOP + run * RUN;
+                for (&tap, delay) in taps.iter().zip(delays) {
+                    let late = past[start - delay..].first_chunk().expect("a run lies within a hop");
+                    add_tap(&mut sums, late, tap);
+                }
+                add_run(out, sums, &mut gain);
+            }
+        });
+        true
     }
 }
 
-#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
+/// The first run of the output of a filter that reads `window`.
 #[inline(always)]
-fn add_scaled(sums: &mut [f32; RUN], samples: &[f32; RUN], gain: f32) {
-    for n in 0..RUN {
-        sums[n] += gain * samples[n];
+fn convolve<S: Simd>(simd: S, window: &[f32], taps: &[f32]) -> [Floats<S>; VECTORS] {
+    let mut sums = [Floats::splat(simd, 0.0); VECTORS];
+    for (&tap, past) in taps.iter().rev().zip(window.array_windows()) {
+        add_tap(&mut sums, past, tap);
+    }
+    sums
+}
+
+#[inline(always)]
+fn add_tap<S: Simd>(sums: &mut [Floats<S>; VECTORS], samples: &[f32; RUN], tap: f32) {
+    for (sum, samples) in sums.iter_mut().zip(samples.as_chunks().0) {
+        *sum = Floats::load_array_ref(sum.simd, samples).mul_add(tap, *sum);
     }
 }
 
-/// The same sums. A module that is built for size gets no vectors unless it names them.
-#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 #[inline(always)]
-fn add_scaled(sums: &mut [f32; RUN], samples: &[f32; RUN], gain: f32) {
-    use std::arch::wasm32::{f32x4_add, f32x4_mul, f32x4_splat, v128};
-    use std::mem::transmute;
-
-    // SAFETY: here and below, both types are 64 bytes of which any value is valid.
-    let vectors = |run: [f32; RUN]| unsafe { transmute::<[f32; RUN], [v128; 4]>(run) };
-    let (before, samples) = (vectors(*sums), vectors(*samples));
-    let add = |n: usize| f32x4_add(before[n], f32x4_mul(f32x4_splat(gain), samples[n]));
-    *sums = unsafe { transmute::<[v128; 4], [f32; RUN]>([add(0), add(1), add(2), add(3)]) };
-}
-
-/// Replaces `new` by a sound that moves to it from `old` in a straight line.
-#[inline(always)]
-pub(super) fn fade_from(old: &Hop, new: &mut Hop) {
-    for ((new, old), share) in new.iter_mut().zip(old).zip(shares::<HOP>()) {
-        *new = old + (*new - old) * share;
+fn add_run<S: Simd>(out: &mut [f32; RUN], sums: [Floats<S>; VECTORS], gain: &mut Ramp<S>) {
+    for (out, sum) in out.as_chunks_mut().0.iter_mut().zip(sums) {
+        add_product(out, sum, gain.next());
     }
 }
 
-/// Adds `sound` to `out`, with a gain that moves in a straight line.
-#[inline(always)]
-pub(super) fn add_ramped(out: &mut Hop, sound: &Hop, from: f32, to: f32) {
-    for ((out, sample), share) in out.iter_mut().zip(sound).zip(shares::<HOP>()) {
-        *out += sample * (from + (to - from) * share);
-    }
+/// Adds `sound` to `out`.
+pub(super) fn add_ramped(out: &mut Hop, sound: &Hop, gain: Gain) {
+    vectorized!(simd => {
+        let mut gain = Ramp::new(simd, gain, HOP);
+        for (out, sound) in out.as_chunks_mut().0.iter_mut().zip(sound.as_chunks().0) {
+            add_product(out, Floats::load_array_ref(simd, sound), gain.next());
+        }
+    });
 }
 
 /// A delay and a filter which fade, over one hop, to each new setting.
@@ -151,12 +191,14 @@ impl Fader {
         &mut self.now.1
     }
 
-    #[inline(always)]
-    pub(super) fn read(&mut self, line: &DelayLine) -> Hop {
-        let mut sound = line.filtered(self.now.0, &self.now.1);
+    /// As [`DelayLine::add_filtered`].
+    #[inline]
+    pub(super) fn add(&mut self, line: &DelayLine, [from, to]: Gain, out: &mut Hop) -> bool {
         if std::mem::take(&mut self.fading) {
-            fade_from(&line.filtered(self.before.0, &self.before.1), &mut sound);
+            line.add_filtered(self.before.0, &self.before.1, [from, 0.0], out)
+                | line.add_filtered(self.now.0, &self.now.1, [0.0, to], out)
+        } else {
+            line.add_filtered(self.now.0, &self.now.1, [from, to], out)
         }
-        sound
     }
 }

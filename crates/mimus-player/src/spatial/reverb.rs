@@ -2,12 +2,11 @@
 
 use std::f32::consts::PI;
 
-use multiversion::multiversion;
-
 use super::layout::{FAR_M, Panner};
 use super::line::DelayLine;
 use super::{Bus, HOP, Hop, Point, Stage};
 use crate::dsp::db_to_gain;
+use crate::dsp::simd::{Aligned, vectorized};
 
 /// Trips between trees, with no common measure, so that their echoes do not pile up.
 const TRIPS_S: [f32; 16] = [
@@ -73,8 +72,7 @@ impl Reverb {
         }
         if self.ringing > 0 {
             self.ringing -= 1;
-            self.smears.iter_mut().for_each(|(past, at)| smear(input, past, at));
-            circulate(self, stage, input, out);
+            vectorized!(_ => circulate(self, stage, input, out));
         }
     }
 }
@@ -115,25 +113,34 @@ fn trip_length_s(trip_s: f32, stage: &Stage) -> f32 {
 }
 
 /// Schroeder's all-pass filter.
-fn smear(sound: &mut Hop, past: &mut [f32], at: &mut usize) {
-    for sample in sound {
-        let fed = *sample + SMEAR * past[*at];
-        *sample = past[*at] - SMEAR * fed;
-        // Subnormal numbers are slow, and would circulate for ever.
-        past[*at] = if fed.abs() < 1e-20 { 0.0 } else { fed };
-        *at = if *at + 1 == past.len() { 0 } else { *at + 1 };
+#[inline(always)]
+fn smear(mut sound: &mut [f32], past: &mut [f32], at: &mut usize) {
+    // Up to the end of the ring no sample depends on another, so each stretch vectorises.
+    while !sound.is_empty() {
+        let (now, later) = sound.split_at_mut(sound.len().min(past.len() - *at));
+        for (sample, past) in now.iter_mut().zip(&mut past[*at..]) {
+            let fed = *sample + SMEAR * *past;
+            *sample = *past - SMEAR * fed;
+            // Subnormal numbers are slow, and would circulate for ever.
+            *past = if fed.abs() < 1e-20 { 0.0 } else { fed };
+        }
+        *at = (*at + now.len()) % past.len();
+        sound = later;
     }
 }
 
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn circulate(reverb: &mut Reverb, stage: &Stage, input: &Hop, out: &mut [Hop]) {
-    let mut echoes = [[0.0; HOP]; TRIPS_S.len()];
-    for (trip, echo) in reverb.trips.iter_mut().zip(&mut echoes) {
-        *echo = trip.line.filtered(trip.delay, &trip.loss);
-        trip.panner.render(&stage.rig, echo, (trip.from, reverb.gain), false, out);
+#[inline(always)]
+fn circulate(reverb: &mut Reverb, stage: &Stage, input: &mut Hop, out: &mut [Hop]) {
+    for (past, at) in &mut reverb.smears {
+        smear(input, past, at);
+    }
+    let Aligned(echoes) = &mut Aligned([[0.0; HOP]; TRIPS_S.len()]);
+    for (trip, echo) in reverb.trips.iter_mut().zip(&mut *echoes) {
+        trip.line.filter_into(trip.delay, &trip.loss, echo);
+        trip.panner.render(&stage.rig, Some(echo), (trip.from, reverb.gain), false, out);
     }
     // The Hadamard transform scatters each line into all, and spreads the input among them too.
-    echoes[0].iter_mut().zip(input).for_each(|(echo, input)| *echo += input);
+    echoes[0].iter_mut().zip(input).for_each(|(echo, input)| *echo += *input);
     for span in [1, 2, 4, 8] {
         for group in echoes.chunks_exact_mut(2 * span) {
             let (firsts, seconds) = group.split_at_mut(span);
@@ -145,6 +152,7 @@ fn circulate(reverb: &mut Reverb, stage: &Stage, input: &Hop, out: &mut [Hop]) {
     // Each goes on to another line, and some turn over, lest the transform undo itself next time.
     for (index, trip) in reverb.trips.iter_mut().enumerate() {
         let scale = if index % 3 == 0 { -0.25 } else { 0.25 };
-        trip.line.push(&echoes[(5 * index + 3) % TRIPS_S.len()].map(|echo| scale * echo));
+        let echo = &echoes[(5 * index + 3) % TRIPS_S.len()];
+        trip.line.next_hop().iter_mut().zip(echo).for_each(|(fed, echo)| *fed = scale * echo);
     }
 }

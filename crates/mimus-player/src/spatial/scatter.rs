@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::line::{DelayLine, add_ramped, fade_from};
+use super::line::{DelayLine, Gain};
 use super::{Bus, Hop, Point, Stage};
 use crate::dsp::sine::{phase_of, sine};
 use crate::dsp::{db_to_gain, random};
@@ -87,31 +87,34 @@ impl Scatter {
         if stage.space.scatter_db.is_some() { longest + stage.ground_latency() } else { 0 }
     }
 
-    /// Adds the far echo of the latest hop to the bus, at a gain that moves as `send` says. Returns the near echo.
-    #[inline(always)]
+    /// Adds the near echo of the latest hop to `direct`, and the far echo to the bus, each at its gain.
+    /// Returns whether there was any near echo.
+    #[inline]
     pub(super) fn render(
         &mut self,
         line: &DelayLine,
         offset: Point,
-        send: [f32; 2],
         glide: bool,
-        bus: &mut Bus,
-    ) -> Hop {
-        let (before, has_moved) = (self.gains, (offset - self.offset).length() > STEP_M);
-        if has_moved {
+        (direct, near): (&mut Hop, Gain),
+        (bus, far): (&mut Bus, Gain),
+    ) -> bool {
+        let mut before = None;
+        if (offset - self.offset).length() > STEP_M {
+            before = glide.then_some(self.gains);
             self.tune(offset);
         }
-        let read = |taps: Range<usize>| {
-            let mut echo = line.echoed(&self.delays[taps.clone()], &self.gains[taps.clone()]);
-            if has_moved && glide {
-                fade_from(&line.echoed(&self.delays[taps.clone()], &before[taps]), &mut echo);
-            }
-            echo
+        let add = |taps: Range<usize>, [from, to]: Gain, out: &mut Hop| {
+            let (delays, gains) = (&self.delays[taps.clone()], &self.gains[taps.clone()]);
+            let Some(before) = &before else {
+                return line.add_echoes(delays, gains, [from, to], out);
+            };
+            line.add_echoes(delays, &before[taps], [from, 0.0], out);
+            line.add_echoes(delays, gains, [0.0, to], out)
         };
         for (out, first) in bus.around.iter_mut().zip((NEAR_TAPS..).step_by(TAPS_EACH_WAY)) {
-            add_ramped(out, &read(first..first + TAPS_EACH_WAY), send[0], send[1]);
+            add(first..first + TAPS_EACH_WAY, far, out);
         }
-        read(0..NEAR_TAPS)
+        add(0..NEAR_TAPS, near, direct)
     }
 
     fn tune(&mut self, offset: Point) {

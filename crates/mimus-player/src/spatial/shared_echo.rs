@@ -54,7 +54,7 @@ impl SharedEcho {
             {
                 panner.render(
                     &stage.rig,
-                    sound,
+                    Some(sound),
                     (listener.turns(from * FAR_M), 1.0),
                     glide,
                     bus.channels,

@@ -52,6 +52,11 @@ impl Stage {
         self.air_latency() + self.ground_latency() + self.rig.latency()
     }
 
+    /// Whether an emitter adds to more of a bus than its channels.
+    pub(crate) fn has_echo(&self) -> bool {
+        self.echo_at_m().is_some()
+    }
+
     /// The distance at which the echo has its stated or measured level, if there is any echo.
     pub(super) fn echo_at_m(&self) -> Option<f64> {
         let has_echo = self.space.reverb_db.is_some() || self.space.scatter_db.is_some();

@@ -1,10 +1,10 @@
 //! The interface of a synthesis engine, and the pool that starts and stops its notes.
 
 use super::run::{RUN, Run, Span, Step};
-use super::{BLOCK, Block, Cue, EDGE_S, Score, Variation};
+use super::{BLOCK, Block, Cue, EDGE_S, Score, VECTORS, Variation, Vectors};
 use crate::dsp::bezier::Curve;
-use crate::dsp::ramp::{ramp, shares};
-use crate::dsp::sine::{phase_of, sine};
+use crate::dsp::simd::{Ramp, Simd, SimdFloat, add_product, indices};
+use crate::dsp::sine::{phase_of, sines};
 use crate::dsp::{db_to_gain, random};
 use crate::preset::{MAX_AT_ONCE, Modulation, Note, Syllable};
 
@@ -19,15 +19,8 @@ pub(super) trait Engine {
     fn notes(syllable: &Syllable) -> &[Self::Note];
     /// Gets ready for the block `step`, without allocating. The gain includes the syllable's.
     fn start(note: &Self::Note, variation: Variation, sample_rate: f32, step: Step) -> Self;
-    /// Adds the next block to `out`.
-    fn render(&mut self, note: &Self::Note, step: Step, out: &mut Block);
-
     /// Adds the next blocks to `out`.
-    fn render_run(&mut self, note: &Self::Note, run: &Run, out: &mut [Block]) {
-        for (block, out) in out.iter_mut().enumerate() {
-            self.render(note, run.step(block), out);
-        }
-    }
+    fn render(&mut self, note: &Self::Note, run: &Run, out: &mut [Block]);
 }
 
 /// The sounding notes of one kind.
@@ -59,26 +52,32 @@ impl<E: Engine> Bank<E> {
         }
     }
 
-    /// Adds a run of blocks to `out`.
+    /// Adds a run of blocks to `out`, and returns whether any note sounded.
     #[inline(always)]
-    pub(super) fn render(&mut self, score: &impl Score, span: Span, out: &mut [Block]) {
+    pub(super) fn render(&mut self, score: &impl Score, span: Span, out: &mut [Block]) -> bool {
+        if self.is_idle() {
+            return false;
+        }
+        let sounded = !self.sounding.is_empty();
         self.sounding.retain_mut(|(cue, index, engine)| {
             let note = &E::notes(score.syllable(cue.syllable))[*index];
             play(engine, note, &span.run(cue), out)
         });
-        if !self.waiting.is_empty() {
-            self.start_notes(score, span, out);
-        }
+        let started = !self.waiting.is_empty() && self.start_notes(score, span, out);
+        sounded || started
     }
 
-    /// Starts the notes that are due in this run, and adds their first blocks to `out`.
-    fn start_notes(&mut self, score: &dyn Score, span: Span, out: &mut [Block]) {
+    /// Starts the notes that are due in this run, adds their first blocks to `out`, and returns
+    /// whether there were any.
+    fn start_notes(&mut self, score: &dyn Score, span: Span, out: &mut [Block]) -> bool {
+        let mut started = false;
         self.waiting.retain_mut(|(cue, next)| {
             let syllable = score.syllable(cue.syllable);
             let (notes, run) = (E::notes(syllable), span.run(cue));
             let ends_s = &run.ends_s[..out.len()];
             while let Some(note) = notes.get(*next)
-                && let Some(first) = ends_s.iter().position(|&end_s| note.span_s().start < end_s)
+                && let start_s = note.span_s().start
+                && let Some(first) = ends_s.iter().position(|&end_s| start_s < end_s)
             {
                 if self.sounding.len() < self.sounding.capacity() {
                     let variation = Variation {
@@ -92,9 +91,11 @@ impl<E: Engine> Bank<E> {
                     }
                 }
                 *next += 1;
+                started = true;
             }
             *next < notes.len()
         });
+        started
     }
 }
 
@@ -104,29 +105,21 @@ fn play<E: Engine>(engine: &mut E, note: &E::Note, run: &Run, out: &mut [Block])
     let end_s = note.span_s().end;
     let goes_on = run.ends_s[out.len() - 1] < end_s;
     let blocks = if goes_on { out.len() } else { 1 + run.ends_s.partition_point(|&s| s < end_s) };
-    engine.render_run(note, run, &mut out[..blocks]);
+    engine.render(note, run, &mut out[..blocks]);
     goes_on
 }
 
-/// The index of each sample of a block. It is hidden from the optimiser as the shares of a ramp are.
+/// A line that starts at `from`, and would reach `to` with the first sample of the next block.
 #[inline(always)]
-pub(super) fn indices() -> &'static [u32; BLOCK] {
-    std::hint::black_box(
-        &const {
-            let (mut indices, mut n) = ([0; BLOCK], 0);
-            while n < BLOCK {
-                indices[n] = n as u32;
-                n += 1;
-            }
-            indices
-        },
-    )
+pub(super) fn ramp<S: Simd>(simd: S, ends: [f32; 2]) -> Vectors<S> {
+    let mut ramp = Ramp::new(simd, ends, BLOCK);
+    [ramp.next(), ramp.next()]
 }
 
 /// Applies the modulation, if there is one, of a note that started at `start_s`.
 #[inline(always)]
-pub(super) fn modulate(
-    values: &mut Block,
+pub(super) fn modulate<S: Simd>(
+    values: &mut Vectors<S>,
     modulation: Option<Modulation>,
     start_s: f32,
     step: Step,
@@ -137,8 +130,8 @@ pub(super) fn modulate(
     let first = phase_of(modulation.cycles(step.from_s - start_s));
     let rate_hz = modulation.rate_hz_at(step.from_s.midpoint(step.to_s) - start_s);
     let stride = phase_of(f64::from(rate_hz * (step.to_s - step.from_s) / BLOCK as f32));
-    for (value, &n) in values.iter_mut().zip(indices()) {
-        *value *= 1.0 + depth * sine(first.wrapping_add(stride.wrapping_mul(n)));
+    for (vector, values) in values.iter_mut().enumerate() {
+        *values *= sines(indices(values.simd, vector) * stride + first).mul_add(depth, 1.0);
     }
 }
 
@@ -154,22 +147,9 @@ impl Envelope {
         Self { gain, next_point: 0, level: 0.0 }
     }
 
-    /// The level at the start and the end of the next block, without modulation.
+    /// The level without modulation, at the start of a run and at the end of so many of its blocks.
     #[inline(always)]
-    pub(super) fn next(&mut self, curve: &Curve, step: Step) -> [f32; 2] {
-        let level = self.shape(curve.start_s(), curve.end_s(), step.to_s)
-            * curve.advance(&mut self.next_point, step.to_s).max(0.0);
-        [std::mem::replace(&mut self.level, level), level]
-    }
-
-    /// The same for so many blocks of a run: the level at its start, and at the end of each.
-    #[inline(always)]
-    pub(super) fn next_run(
-        &mut self,
-        curve: &Curve,
-        run: &Run,
-        blocks: usize,
-    ) -> (f32, [f32; RUN]) {
+    pub(super) fn next(&mut self, curve: &Curve, run: &Run, blocks: usize) -> (f32, [f32; RUN]) {
         let mut levels = run.read(curve, &mut self.next_point, blocks);
         let (start_s, end_s) = (curve.start_s(), curve.end_s());
         for (level, time_s) in levels.iter_mut().zip(run.ends_s) {
@@ -188,23 +168,16 @@ impl Envelope {
 
 /// Adds `sound` to `out`, at the levels that an [`Envelope`] gave for the note with this level curve.
 #[inline(always)]
-pub(super) fn add(
+pub(super) fn add<S: Simd>(
     out: &mut Block,
-    sound: &Block,
+    sound: Vectors<S>,
     levels: [f32; 2],
     (curve, am): (&Curve, Option<Modulation>),
     step: Step,
 ) {
-    if am.is_none() {
-        // Apart from the other case, the levels stay in registers.
-        for ((out, sample), share) in out.iter_mut().zip(sound).zip(shares::<BLOCK>()) {
-            *out += (levels[0] + (levels[1] - levels[0]) * share) * sample;
-        }
-        return;
-    }
-    let mut levels = ramp(levels);
+    let mut levels = ramp(sound[0].simd, levels);
     modulate(&mut levels, am, curve.start_s(), step);
-    for n in 0..BLOCK {
-        out[n] += levels[n] * sound[n];
+    for vector in 0..VECTORS {
+        add_product(&mut out.as_chunks_mut().0[vector], sound[vector], levels[vector]);
     }
 }

@@ -26,12 +26,18 @@ pub use player::{RATES_HZ, Synth, render_syllable, usable_rate};
 pub use score::{Cue, Score, Timeline, Variation};
 pub use tilt::Tilt;
 
+use crate::dsp::simd::{Floats, LANES};
+
 /// Sound is made in blocks of this many samples, on a grid that the caller's buffers do not move.
 /// Curves are read once a block and joined by straight lines.
 pub const BLOCK: usize = 32;
 
 /// One block of sound.
 pub type Block = [f32; BLOCK];
+
+/// The same, in vectors.
+type Vectors<S> = [Floats<S>; VECTORS];
+const VECTORS: usize = BLOCK / LANES;
 
 /// A note fades in and out over this time, so that even a level curve that starts loud cannot click.
 pub const EDGE_S: f32 = 0.001;

@@ -2,12 +2,15 @@
 
 use std::f32::consts::{PI, TAU};
 
-use multiversion::multiversion;
+use fearless_simd::{f32x4, f32x8, u32x8};
 
 use super::bank::{Engine, Envelope, add};
 use super::morph::Morpher;
-use super::run::Step;
+use super::run::{RUN, Run, Step};
 use super::{BLOCK, Block, Tilt, Variation};
+use crate::dsp::simd::{
+    Floats, Simd, SimdBase, SimdFloat, SimdInt, SimdInterleaved, SimdSplit, vectorized,
+};
 use crate::dsp::{db_to_gain, random};
 use crate::preset::{MAX_BANDS, Noise, Syllable};
 
@@ -32,15 +35,15 @@ struct Bands {
     input: Lanes,
     /// In cycles a sample.
     centre: Lanes,
-    /// The first feedback coefficient, which sets the centre.
+    /// The gain of the first feedback, which sets the centre.
     a1: Lanes,
-    /// Two states for each of two filters.
+    /// The latest two values inside each of two filters, in direct form II.
     states: [[Lanes; 2]; 2],
 }
 
 pub(super) struct NoiseEngine {
     envelope: Envelope,
-    /// The second feedback coefficient, which sets the width.
+    /// The gain of the second feedback, which sets the width.
     a2: f32,
     /// The Doppler factor that the bands are tuned to.
     doppler: f32,
@@ -76,13 +79,13 @@ impl Engine for NoiseEngine {
                 group.random[lane] = random::split(variation.seed, band as u64) as u32 | 1;
                 group.input[lane] = unit_rms * db_to_gain(db);
                 group.centre[lane] = centre;
-                group.a1[lane] = -2.0 * (TAU * centre).cos() / (1.0 + alpha);
+                group.a1[lane] = 2.0 * (TAU * centre).cos() / (1.0 + alpha);
                 used = band / LANES + 1;
             }
         }
         let mut engine = Self {
             envelope: Envelope::new(variation.gain * db_to_gain(variation.noise_db)),
-            a2: (1.0 - alpha) / (1.0 + alpha),
+            a2: (alpha - 1.0) / (1.0 + alpha),
             doppler: 1.0,
             groups,
             used,
@@ -91,22 +94,35 @@ impl Engine for NoiseEngine {
         };
         engine.morph(noise, step.from_s);
         for _ in 0..((WARM_UP / width) as usize).div_ceil(BLOCK).min(MAX_WARM_UP) {
-            filter(&mut engine.groups[..used], engine.a2);
+            filter(&mut engine.groups[..used], engine.a2, &mut [0.0; BLOCK]);
         }
         engine
     }
 
-    fn render(&mut self, noise: &Noise, step: Step, out: &mut Block) {
-        if (step.doppler - self.doppler).abs() > RETUNE {
-            self.retune(step.doppler);
+    fn render(&mut self, noise: &Noise, run: &Run, out: &mut [Block]) {
+        if (run.doppler - self.doppler).abs() > RETUNE {
+            self.retune(run.doppler);
         }
-        self.morph(noise, step.from_s);
-        let sound = filter(&mut self.groups[..self.used], self.a2);
-        add(out, &sound, self.envelope.next(&noise.level, step), (&noise.level, noise.am), step);
+        vectorized!(simd => self.play(simd, noise, run, out));
     }
 }
 
 impl NoiseEngine {
+    #[inline(always)]
+    fn play<S: Simd>(&mut self, simd: S, noise: &Noise, run: &Run, out: &mut [Block]) {
+        let (mut level, levels) = self.envelope.next(&noise.level, run, out.len());
+        let mut sound = [0.0; BLOCK];
+        for (block, out) in out.iter_mut().take(RUN).enumerate() {
+            let step = run.step(block);
+            self.morph(noise, step.from_s);
+            filter(&mut self.groups[..self.used], self.a2, &mut sound);
+            let (first, second) = sound.split_at(BLOCK / 2);
+            let sound = [Floats::from_slice(simd, first), Floats::from_slice(simd, second)];
+            let levels = [std::mem::replace(&mut level, levels[block]), levels[block]];
+            add(out, sound, levels, (&noise.level, noise.am), step);
+        }
+    }
+
     /// Gives the bands the levels that the noise's morphs, if it has any, give at `time_s`.
     fn morph(&mut self, noise: &Noise, time_s: f32) {
         if noise.morphs.is_empty() {
@@ -125,39 +141,90 @@ impl NoiseEngine {
         self.doppler = doppler;
         for group in &mut self.groups[..self.used] {
             let angles = group.centre.map(|centre| TAU * (centre * doppler).min(MAX_CENTRE));
-            group.a1 = angles.map(|angle| -(1.0 + self.a2) * angle.cos());
+            group.a1 = angles.map(|angle| (1.0 - self.a2) * angle.cos());
         }
     }
 }
 
-/// The next block of all the bands, summed.
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn filter(groups: &mut [Bands], a2: f32) -> Block {
-    let mut sums = [[0.0; LANES]; BLOCK];
-    for group in groups {
-        let mut bands = *group;
-        for sum in &mut sums {
-            for (lane, sum) in sum.iter_mut().enumerate() {
-                let mut bits = bands.random[lane];
-                bits ^= bits << 13;
-                bits ^= bits >> 17;
-                bits ^= bits << 5;
-                bands.random[lane] = bits;
-                let mut x = bits as i32 as f32 * bands.input[lane];
-                for [first, second] in &mut bands.states {
-                    let y = x + first[lane];
-                    first[lane] = second[lane] - bands.a1[lane] * y;
-                    second[lane] = -x - a2 * y;
-                    x = y;
-                }
-                *sum += x;
+/// Overwrites `out` with the next block of all the bands, summed.
+#[inline(never)]
+fn filter(groups: &mut [Bands], a2: f32, out: &mut Block) {
+    vectorized!(simd => {
+        let mut sums = [[0.0; 4]; BLOCK];
+        // Each sample of a group waits for the one before, which leaves time for a second group.
+        let (pairs, rest) = groups.as_chunks_mut();
+        for [first, second] in pairs {
+            let mut filters = (Filters::load(simd, first), Filters::load(simd, second));
+            for sum in &mut sums {
+                add_halves(sum, filters.0.next(a2) + filters.1.next(a2));
             }
+            filters.0.store(first);
+            filters.1.store(second);
         }
-        *group = bands;
+        for group in rest {
+            let mut filters = Filters::load(simd, group);
+            for sum in &mut sums {
+                add_halves(sum, filters.next(a2));
+            }
+            filters.store(group);
+        }
+        for (out, sums) in out.as_chunks_mut().0.iter_mut().zip(sums.as_chunks::<4>().0) {
+            let [a, b, c, d] = f32x4::load_four_interleaved(simd, sums.as_flattened());
+            ((a + b) + (c + d)).store_array(out);
+        }
+    });
+}
+
+#[inline(always)]
+fn add_halves<S: Simd>(sum: &mut [f32; 4], bands: f32x8<S>) {
+    let (low, high) = bands.split();
+    (low + high + f32x4::load_array_ref(bands.simd, sum)).store_array(sum);
+}
+
+/// A group of [`Bands`], in registers.
+struct Filters<S: Simd> {
+    random: u32x8<S>,
+    input: f32x8<S>,
+    a1: f32x8<S>,
+    states: [[f32x8<S>; 2]; 2],
+}
+
+impl<S: Simd> Filters<S> {
+    #[inline(always)]
+    fn load(simd: S, bands: &Bands) -> Self {
+        let [[a, b], [c, d]] = bands.states;
+        Self {
+            random: u32x8::load_array(simd, bands.random),
+            input: f32x8::load_array(simd, bands.input),
+            a1: f32x8::load_array(simd, bands.a1),
+            states: [
+                [f32x8::load_array(simd, a), f32x8::load_array(simd, b)],
+                [f32x8::load_array(simd, c), f32x8::load_array(simd, d)],
+            ],
+        }
     }
-    let mut sound = [0.0; BLOCK];
-    for (sample, lanes) in sound.iter_mut().zip(&sums) {
-        *sample = lanes.iter().sum();
+
+    #[inline(always)]
+    fn store(self, bands: &mut Bands) {
+        let [[a, b], [c, d]] = self.states;
+        (bands.random, bands.states) = (*self.random, [[*a, *b], [*c, *d]]);
     }
-    sound
+
+    /// The next sample of each band.
+    #[inline(always)]
+    fn next(&mut self, a2: f32) -> f32x8<S> {
+        self.random ^= self.random << 13;
+        self.random ^= self.random >> 17;
+        self.random ^= self.random << 5;
+        let white = self.random.cast_signed().to_float::<f32x8<S>>() * self.input;
+        let once = band_pass(&mut self.states[0], white, self.a1, a2);
+        band_pass(&mut self.states[1], once, self.a1, a2)
+    }
+}
+
+#[inline(always)]
+fn band_pass<S: Simd>(state: &mut [f32x8<S>; 2], x: f32x8<S>, a1: f32x8<S>, a2: f32) -> f32x8<S> {
+    let [last, before] = *state;
+    *state = [last.mul_add(a1, before.mul_add(a2, x)), last];
+    state[0] - before
 }

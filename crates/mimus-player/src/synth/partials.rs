@@ -1,9 +1,10 @@
 //! The overtones of a tone: their gains, and their sum from one sine and one cosine.
 
+use super::bank::ramp;
 use super::morph::Morpher;
-use super::{BLOCK, Block, Tilt};
+use super::{Tilt, VECTORS, Vectors};
 use crate::dsp::db_to_gain;
-use crate::dsp::ramp::shares;
+use crate::dsp::simd::{Floats, Simd, SimdBase, SimdFloat, Words, signed};
 use crate::preset::{MAX_BANDS, MAX_PARTIALS, Timbre, Tone};
 
 /// Partials fade out between these shares of the sample rate, before they could fold back.
@@ -14,6 +15,9 @@ const INAUDIBLE: f32 = 1e-5;
 
 const _: () = assert!(MAX_BANDS + 2 <= MAX_PARTIALS);
 
+/// Those of the fundamental, through a block.
+pub(super) type Phases<S> = [Words<S>; VECTORS];
+
 type Gains = [f32; MAX_PARTIALS];
 
 pub(super) struct Partials {
@@ -23,7 +27,7 @@ pub(super) struct Partials {
     /// The gain of each partial at the start of the coming block, and how many are not zero.
     gains: Gains,
     sounding: usize,
-    /// Whether those gains are just the table's.
+    /// Whether those gains are just the table's, and the table does not change.
     steady: bool,
     morpher: Option<Morpher<MAX_PARTIALS>>,
 }
@@ -77,6 +81,7 @@ impl Partials {
         for index in 0..partials.sounding {
             partials.gains[index] = partials.gain(index, pitch);
         }
+        partials.steady = partials.is_unfaded(pitch);
         partials
     }
 
@@ -90,7 +95,6 @@ impl Partials {
         for ((gain, from), to) in self.table[first..].iter_mut().zip(from).zip(to) {
             *gain = from + share * (to - from);
         }
-        self.steady = false;
     }
 
     /// How many partials sound at a pitch.
@@ -117,51 +121,91 @@ impl Partials {
         fade * (below + (place - band as f32) * (above - below))
     }
 
-    /// The next block, given the fundamental's phases, and its pitch at the end.
-    ///
-    /// Clenshaw's recurrence sums the partials from the top down, as sin(x) times a polynomial in cos(x).
+    /// Whether the partials that sound have the gains of a fixed table at this pitch.
     #[inline(always)]
-    pub(super) fn next(&mut self, phases: &[u32; BLOCK], pitch: Pitch) -> Block {
-        let (mut sine, mut twice_cosine) = ([0.0; BLOCK], [0.0; BLOCK]);
-        for n in 0..BLOCK {
+    fn is_unfaded(&self, pitch: Pitch) -> bool {
+        matches!(self.shape, Shape::Listed(_))
+            && self.morpher.is_none()
+            && self.sounding as i32 as f32 * pitch.highest <= FADE_FROM
+    }
+
+    /// Whether the gains stay as they are, for all pitches between these two.
+    #[inline(always)]
+    pub(super) fn is_steady(&self, [low, high]: [Pitch; 2]) -> bool {
+        self.steady && self.is_unfaded(high) && self.count(low) == self.sounding
+    }
+
+    /// The next block, while [`Self::is_steady`].
+    #[inline(always)]
+    pub(super) fn steady<S: Simd>(&self, phases: Phases<S>) -> Vectors<S> {
+        let mut gains = self.gains[..self.sounding].iter().rev();
+        let mut series = Series::new(phases, *gains.next().unwrap_or(&0.0));
+        for &gain in gains {
+            series.add([Floats::splat(phases[0].simd, gain); VECTORS]);
+        }
+        series.sum()
+    }
+
+    /// The next block, given the fundamental's phases, and its pitch at the end.
+    #[inline(always)]
+    pub(super) fn next<S: Simd>(&mut self, phases: Phases<S>, pitch: Pitch) -> Vectors<S> {
+        let (count, mut series) = (self.count(pitch), Series::new(phases, 0.0));
+        for index in (0..count.max(std::mem::replace(&mut self.sounding, count))).rev() {
+            let to = if index < count { self.gain(index, pitch) } else { 0.0 };
+            series.add(ramp(phases[0].simd, [std::mem::replace(&mut self.gains[index], to), to]));
+        }
+        self.steady = self.is_unfaded(pitch);
+        series.sum()
+    }
+}
+
+/// Clenshaw's recurrence. It sums the partials from the top down, as sin(x) times a polynomial in cos(x).
+struct Series<S: Simd> {
+    sine: Vectors<S>,
+    twice_cosine: Vectors<S>,
+    /// The polynomial so far, and as it was one partial higher.
+    sum: Vectors<S>,
+    above: Vectors<S>,
+}
+
+impl<S: Simd> Series<S> {
+    #[inline(always)]
+    fn new(phases: Phases<S>, top_gain: f32) -> Self {
+        let zeros = [Floats::splat(phases[0].simd, 0.0); VECTORS];
+        let (mut sine, mut twice_cosine) = (zeros, zeros);
+        for n in 0..VECTORS {
             (sine[n], twice_cosine[n]) = sine_and_twice_cosine(phases[n]);
         }
-        let steady = matches!(self.shape, Shape::Listed(count)
-            if count as i32 as f32 * pitch.highest <= FADE_FROM);
-        let (mut sum, mut above) = ([0.0; BLOCK], [0.0; BLOCK]);
-        if std::mem::replace(&mut self.steady, steady) && steady {
-            let mut gains = self.gains[..self.sounding].iter().rev();
-            sum.fill(*gains.next().unwrap_or(&0.0));
-            for &gain in gains {
-                for n in 0..BLOCK {
-                    (sum[n], above[n]) = (gain - above[n] + twice_cosine[n] * sum[n], sum[n]);
-                }
-            }
-        } else {
-            let (count, shares) = (self.count(pitch), shares::<BLOCK>());
-            for index in (0..count.max(std::mem::replace(&mut self.sounding, count))).rev() {
-                let to = if index < count { self.gain(index, pitch) } else { 0.0 };
-                let from = std::mem::replace(&mut self.gains[index], to);
-                for n in 0..BLOCK {
-                    let gain = from + (to - from) * shares[n];
-                    (sum[n], above[n]) = (gain - above[n] + twice_cosine[n] * sum[n], sum[n]);
-                }
-            }
+        let sum = [Floats::splat(phases[0].simd, top_gain); VECTORS];
+        Self { sine, twice_cosine, sum, above: zeros }
+    }
+
+    /// Takes in the next lower partial.
+    #[inline(always)]
+    fn add(&mut self, gains: Vectors<S>) {
+        for (n, gains) in gains.into_iter().enumerate() {
+            let sum = self.twice_cosine[n].mul_add(self.sum[n], gains - self.above[n]);
+            (self.sum[n], self.above[n]) = (sum, self.sum[n]);
         }
-        for n in 0..BLOCK {
-            sum[n] *= sine[n];
+    }
+
+    #[inline(always)]
+    fn sum(mut self) -> Vectors<S> {
+        for n in 0..VECTORS {
+            self.sum[n] *= self.sine[n];
         }
-        sum
+        self.sum
     }
 }
 
 /// Both come from the half angle, whose short range needs no folding. They are good to 5e-6.
 #[inline(always)]
-fn sine_and_twice_cosine(phase: u32) -> (f32, f32) {
-    let x = phase as i32 as f32 / 4_294_967_296.0;
-    let (x2, x4) = (x * x, (x * x) * (x * x));
-    let twice_sine = x * ((6.283_164 - 10.334_286 * x2) + x4 * (5.083_797 - 1.109_269_1 * x2));
-    let cosine =
-        (0.999_999_94 - 4.934_793 * x2) + x4 * (4.058_412 - 1.331_88 * x2 + 0.219_696_31 * x4);
-    (twice_sine * cosine, 2.0 - twice_sine * twice_sine)
+fn sine_and_twice_cosine<S: Simd>(phases: Words<S>) -> (Floats<S>, Floats<S>) {
+    let x = signed(phases) * (1.0 / 4_294_967_296.0);
+    let xx = x * x;
+    let twice_sine =
+        x * xx.mul_add(-1.109_269_1, 5.083_797).mul_add(xx, -10.334_286).mul_add(xx, 6.283_164);
+    let cosine = xx.mul_add(0.219_696_31, -1.331_88).mul_add(xx, 4.058_412);
+    let cosine = cosine.mul_add(xx, -4.934_793).mul_add(xx, 0.999_999_94);
+    (twice_sine * cosine, twice_sine.mul_add(-twice_sine, 2.0))
 }

@@ -83,6 +83,18 @@ impl Synth {
     pub fn render_between(
         &mut self,
         score: &mut impl Score,
+        span_s: [f64; 2],
+        out: &mut [Block],
+    ) -> bool {
+        out.fill([0.0; BLOCK]);
+        self.add_between(score, span_s, out)
+    }
+
+    /// The same, added to `out`.
+    #[inline]
+    pub(crate) fn add_between(
+        &mut self,
+        score: &mut impl Score,
         [from_s, to_s]: [f64; 2],
         out: &mut [Block],
     ) -> bool {
@@ -99,6 +111,7 @@ impl Synth {
     fn next_block(&mut self, score: &mut impl Score, out: &mut Block) -> bool {
         let from_s = self.time_s();
         self.blocks += 1;
+        *out = [0.0; BLOCK];
         let span = Span { from_s, block_s: self.block_s, doppler: 1.0 };
         self.play(score, span, std::slice::from_mut(out))
     }
@@ -111,14 +124,9 @@ impl Synth {
             self.noises.cue(cue, syllable);
             self.syrinxes.cue(cue, syllable);
         }
-        out.fill([0.0; BLOCK]);
-        if self.is_idle() {
-            return false;
-        }
-        self.tones.render(score, span, out);
-        self.noises.render(score, span, out);
-        self.syrinxes.render(score, span, out);
-        true
+        self.tones.render(score, span, out)
+            | self.noises.render(score, span, out)
+            | self.syrinxes.render(score, span, out)
     }
 }
 
@@ -135,6 +143,6 @@ pub fn render_syllable(
     let mut blocks = vec![[0.0; BLOCK]; out.len().div_ceil(BLOCK)];
     let seconds = (blocks.len() * BLOCK) as f64 / f64::from(sample_rate);
     // Whole runs of blocks are quicker than the single ones of `Synth::render`.
-    Synth::new(sample_rate).render_between(&mut score, [0.0, seconds], &mut blocks);
+    Synth::new(sample_rate).add_between(&mut score, [0.0, seconds], &mut blocks);
     out.copy_from_slice(&blocks.as_flattened()[..out.len()]);
 }

@@ -49,11 +49,6 @@ pub(super) struct Run {
 }
 
 impl Run {
-    /// A run of one block.
-    pub(super) fn of(Step { from_s, to_s, doppler }: Step) -> Self {
-        Self { from_s, ends_s: [to_s; RUN], doppler }
-    }
-
     #[inline(always)]
     pub(super) fn step(&self, block: usize) -> Step {
         let from_s = *self.ends_s.get(block.wrapping_sub(1)).unwrap_or(&self.from_s);

@@ -35,14 +35,24 @@ impl Tilt {
         let strongest = gains.iter().position(|&gain| gain == peak).unwrap_or(0);
         let peak_place = self.first + strongest as f32;
         for (steps, gain) in gains[strongest..].iter_mut().enumerate() {
-            let octaves = (1.0 + steps as f32 / peak_place).log2();
-            *gain = peak.min(*gain * db_to_gain(self.db_per_octave * octaves));
+            if *gain > 0.0 {
+                let octaves = (1.0 + steps as f32 / peak_place).log2();
+                *gain = peak.min(*gain * db_to_gain(self.db_per_octave * octaves));
+            }
         }
     }
 
     /// The tilted amplitude of each partial, at the start of a tone that has no spectral envelope.
     pub fn partials(self, tone: &Tone) -> [f32; MAX_PARTIALS] {
-        let mut gains = std::array::from_fn(|index| tone.partial_gain(index + 1, 0.0, -1.0));
+        let mut gains = [0.0; MAX_PARTIALS];
+        let count = match &tone.timbre {
+            None => 1,
+            Some(Timbre::PartialsDb(levels_db)) => levels_db.len(),
+            Some(_) => MAX_PARTIALS,
+        };
+        for (gain, number) in gains.iter_mut().zip(1..=count) {
+            *gain = tone.partial_gain(number, 0.0, -1.0);
+        }
         if tone.timbre.is_none() && self.db_per_octave > 0.0 {
             gains[..SINE_PARTIALS_DB.len()].copy_from_slice(&SINE_PARTIALS_DB.map(db_to_gain));
         }

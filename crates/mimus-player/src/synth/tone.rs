@@ -1,12 +1,10 @@
 //! The harmonic oscillator.
 
-use multiversion::multiversion;
-
-use super::bank::{Engine, Envelope, add, indices, modulate};
-use super::partials::{Partials, Pitch};
+use super::bank::{Engine, Envelope, add, modulate, ramp};
+use super::partials::{Partials, Phases, Pitch};
 use super::run::{RUN, Run, Step};
-use super::{BLOCK, Block, Tilt, Variation};
-use crate::dsp::ramp::ramp;
+use super::{BLOCK, Block, Tilt, VECTORS, Variation, Vectors};
+use crate::dsp::simd::{LANES, Simd, SimdBase, Words, indices, vectorized};
 use crate::dsp::sine::sine;
 use crate::preset::{MAX_JITTER, Modulation, Syllable, Tone, jitter};
 
@@ -64,13 +62,8 @@ impl Engine for ToneEngine {
         }
     }
 
-    fn render(&mut self, tone: &Tone, step: Step, out: &mut Block) {
-        render(self, tone, &Run::of(step), std::slice::from_mut(out));
-    }
-
-    #[inline]
-    fn render_run(&mut self, tone: &Tone, run: &Run, out: &mut [Block]) {
-        render(self, tone, run, out);
+    fn render(&mut self, tone: &Tone, run: &Run, out: &mut [Block]) {
+        vectorized!(simd => render(simd, self, tone, run, out));
     }
 }
 
@@ -88,10 +81,18 @@ fn factor(trill: Modulation, elapsed_s: f32) -> f32 {
 
 /// Applies the jitter of a note that started at `start_s`.
 #[inline(always)]
-fn roughen(frequencies: &mut Block, roughness: f32, seed: u32, start_s: f32, step: Step) {
-    let elapsed_s: Block = ramp([step.from_s - start_s, step.to_s - start_s]);
-    for (frequency, elapsed_s) in frequencies.iter_mut().zip(elapsed_s) {
-        *frequency *= 1.0 + roughness * jitter(seed, elapsed_s);
+fn roughen<S: Simd>(
+    frequencies: &mut Vectors<S>,
+    roughness: f32,
+    seed: u32,
+    start_s: f32,
+    step: Step,
+) {
+    let elapsed_s = ramp(frequencies[0].simd, [step.from_s - start_s, step.to_s - start_s]);
+    for (frequencies, elapsed_s) in frequencies.iter_mut().zip(elapsed_s) {
+        for lane in 0..LANES {
+            frequencies[lane] *= 1.0 + roughness * jitter(seed, elapsed_s[lane]);
+        }
     }
 }
 
@@ -103,8 +104,8 @@ fn fraction(cycles: f64) -> u32 {
     (cycles + f64::from(3 << 19)).to_bits() as u32
 }
 
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn render(engine: &mut ToneEngine, tone: &Tone, run: &Run, out: &mut [Block]) {
+#[inline(always)]
+fn render<S: Simd>(simd: S, engine: &mut ToneEngine, tone: &Tone, run: &Run, out: &mut [Block]) {
     let mut pitches_hz = run.read(&tone.pitch_hz, &mut engine.next_point, out.len());
     let (mut frequencies, start_s) = ([0.0; RUN], tone.level.start_s());
     for (frequency, f0_hz) in frequencies.iter_mut().zip(&mut pitches_hz) {
@@ -116,7 +117,35 @@ fn render(engine: &mut ToneEngine, tone: &Tone, run: &Run, out: &mut [Block]) {
             *frequency *= factor(trill, time_s - start_s);
         }
     }
-    let (mut level, levels) = engine.envelope.next_run(&tone.level, run, out.len());
+    let (mut level, levels) = engine.envelope.next(&tone.level, run, out.len());
+    let per_hz = engine.per_hz * run.doppler;
+    let is_plain = engine.buzz.is_none() && tone.am.is_none() && tone.roughness.is_none();
+    if is_plain
+        && engine
+            .partials
+            .is_steady(range(&pitches_hz[..out.len()]).map(|hz| pitch(tone, hz, per_hz, 0.0)))
+    {
+        // Most runs are of this kind. With nothing to decide, the work of its blocks overlaps.
+        let mut from = fraction((engine.frequency * run.doppler).into());
+        let mut strides = [0; RUN];
+        for (stride, frequency) in strides.iter_mut().zip(frequencies) {
+            *stride = fraction((frequency * run.doppler).into());
+        }
+        engine.frequency = frequencies[out.len() - 1];
+        let mut phase = engine.phase;
+        for (block, out) in out.iter_mut().take(RUN).enumerate() {
+            let phases = glide(
+                simd,
+                &mut phase,
+                std::mem::replace(&mut from, strides[block]),
+                strides[block],
+            );
+            let levels = [std::mem::replace(&mut level, levels[block]), levels[block]];
+            add(out, engine.partials.steady(phases), levels, (&tone.level, None), run.step(block));
+        }
+        engine.phase = phase;
+        return;
+    }
     for (block, out) in out.iter_mut().take(RUN).enumerate() {
         let step = run.step(block);
         // Both ends take this run's Doppler factor, which keeps the phase true to the bent clock.
@@ -124,11 +153,13 @@ fn render(engine: &mut ToneEngine, tone: &Tone, run: &Run, out: &mut [Block]) {
         let to = frequencies[block] * run.doppler;
         let roughness = tone.roughness_at(step.from_s);
         let phases = match engine.buzz {
-            None if roughness == 0.0 => glide(&mut engine.phase, from, to),
+            None if roughness == 0.0 => {
+                glide(simd, &mut engine.phase, fraction(from.into()), fraction(to.into()))
+            }
             buzz => {
                 // Half a sample late, which makes the running sum the exact integral of the line.
                 let lag = 0.5 * (to - from) / BLOCK as f32;
-                let mut frequencies = ramp([from + lag, to + lag]);
+                let mut frequencies = ramp(simd, [from + lag, to + lag]);
                 modulate(&mut frequencies, buzz, start_s, step);
                 if roughness > 0.0 {
                     roughen(&mut frequencies, roughness, engine.seed, start_s, step);
@@ -136,24 +167,34 @@ fn render(engine: &mut ToneEngine, tone: &Tone, run: &Run, out: &mut [Block]) {
                 accumulate(&mut engine.phase, &frequencies)
             }
         };
-        let pitch = pitch(tone, pitches_hz[block], engine.per_hz * run.doppler, roughness);
+        let pitch = pitch(tone, pitches_hz[block], per_hz, roughness);
         if !tone.morphs.is_empty() {
             engine.partials.morph(tone, step.to_s);
         }
-        let sound = engine.partials.next(&phases, pitch);
+        let sound = engine.partials.next(phases, pitch);
         let levels = [std::mem::replace(&mut level, levels[block]), levels[block]];
-        add(out, &sound, levels, (&tone.level, tone.am), step);
+        add(out, sound, levels, (&tone.level, tone.am), step);
     }
 }
 
-/// The phases of a frequency that moves in a straight line. They lie on a parabola.
+/// The least and the greatest of some pitches, none of which is negative.
 #[inline(always)]
-fn glide(phase: &mut u32, from: f32, to: f32) -> [u32; BLOCK] {
-    let (from, to) = (fraction(from.into()), fraction(to.into()));
+fn range(pitches_hz: &[f32]) -> [f32; 2] {
+    // The bits of such numbers sort as the numbers do, and are quicker to compare.
+    let bits = pitches_hz.iter().map(|hz| hz.to_bits());
+    let (least, most) = bits.fold((u32::MAX, 0), |(least, most), it| (it.min(least), it.max(most)));
+    [f32::from_bits(least), f32::from_bits(most)]
+}
+
+/// The phases of a frequency that moves in a straight line, between two steps of phase a sample.
+/// They lie on a parabola.
+#[inline(always)]
+fn glide<S: Simd>(simd: S, phase: &mut u32, from: u32, to: u32) -> Phases<S> {
     let bend = (to.wrapping_sub(from) as i32 / (2 * BLOCK as i32)) as u32;
-    let mut phases = [*phase; BLOCK];
-    for (phase, &n) in phases.iter_mut().zip(indices()) {
-        *phase = phase.wrapping_add(from.wrapping_add(bend.wrapping_mul(n)).wrapping_mul(n));
+    let mut phases = [Words::splat(simd, *phase); VECTORS];
+    for (vector, phases) in phases.iter_mut().enumerate() {
+        let n = indices(simd, vector);
+        *phases += n * from + n * n * bend;
     }
     *phase = phase.wrapping_add(from.wrapping_add(to).wrapping_mul(BLOCK as u32 / 2));
     phases
@@ -161,13 +202,17 @@ fn glide(phase: &mut u32, from: f32, to: f32) -> [u32; BLOCK] {
 
 /// The phases of any frequencies, in cycles a sample.
 #[inline(always)]
-fn accumulate(phase: &mut u32, frequencies: &Block) -> [u32; BLOCK] {
-    let mut phases = [0; BLOCK];
-    for (stride, &frequency) in phases.iter_mut().zip(frequencies) {
-        *stride = fraction(frequency.into());
-    }
-    for stride in &mut phases {
-        (*stride, *phase) = (*phase, phase.wrapping_add(*stride));
+fn accumulate<S: Simd>(phase: &mut u32, frequencies: &Vectors<S>) -> Phases<S> {
+    let mut phases = [Words::splat(frequencies[0].simd, 0); VECTORS];
+    for (phases, frequencies) in phases.iter_mut().zip(frequencies) {
+        let mut strides = [0; LANES];
+        for (stride, &frequency) in strides.iter_mut().zip(frequencies.as_array()) {
+            *stride = fraction(frequency.into());
+        }
+        for stride in &mut strides {
+            (*stride, *phase) = (*phase, phase.wrapping_add(*stride));
+        }
+        *phases = Words::load_array(frequencies.simd, strides);
     }
     phases
 }

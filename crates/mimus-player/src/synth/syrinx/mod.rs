@@ -12,7 +12,7 @@ use std::f64::consts::TAU;
 use rand::RngCore;
 
 use super::bank::Engine;
-use super::run::Step;
+use super::run::{Run, Step};
 use super::{BLOCK, Block, EDGE_S, Variation};
 use crate::dsp::db_to_gain;
 use crate::dsp::random::{self, Random};
@@ -98,7 +98,15 @@ impl Engine for SyrinxEngine {
         }
     }
 
-    fn render(&mut self, note: &Syrinx, step: Step, out: &mut Block) {
+    fn render(&mut self, note: &Syrinx, run: &Run, out: &mut [Block]) {
+        for (block, out) in out.iter_mut().enumerate() {
+            self.render_block(note, run.step(block), out);
+        }
+    }
+}
+
+impl SyrinxEngine {
+    fn render_block(&mut self, note: &Syrinx, step: Step, out: &mut Block) {
         let rate_hz = self.rate_hz / f64::from(step.doppler);
         let tunings = self.articulate(note, 0.5 * (step.from_s + step.to_s), rate_hz);
         let span = note.span_s();
@@ -136,9 +144,7 @@ impl Engine for SyrinxEngine {
             self.level += level_slope;
         }
     }
-}
 
-impl SyrinxEngine {
     /// Sets the beak for the block about `time_s`, and returns the tuning of each side.
     fn articulate(&mut self, note: &Syrinx, time_s: f32, rate_hz: f64) -> [Tuning; 2] {
         self.tract.tune(note, note.gape_mm.advance(&mut self.next_gape, time_s), rate_hz);
