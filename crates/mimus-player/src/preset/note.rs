@@ -214,6 +214,15 @@ impl Tone {
         self.timbre.as_ref().map_or(&[], Timbre::levels_db)
     }
 
+    /// No partial above this one sounds.
+    pub(crate) fn max_partials(&self) -> usize {
+        match &self.timbre {
+            None => 1,
+            Some(Timbre::PartialsDb(levels_db)) => levels_db.len(),
+            Some(_) => MAX_PARTIALS,
+        }
+    }
+
     /// The fundamental at `time_s` from the syllable's onset, modulation included.
     #[inline]
     pub fn f0_hz_at(&self, time_s: f32) -> f32 {
@@ -297,16 +306,18 @@ impl Note for Tone {
     fn band_hz(&self) -> [f32; 2] {
         const STEPS: u8 = 64;
         let span = self.span_s();
+        let mut next = 0;
         let pitches = (0..=STEPS).map(|step| {
-            self.pitch_hz
-                .at(span.start + (span.end - span.start) * f32::from(step) / f32::from(STEPS))
+            let elapsed_s = (span.end - span.start) * f32::from(step) / f32::from(STEPS);
+            self.pitch_hz.advance(&mut next, span.start + elapsed_s)
         });
         let (low, high) =
             pitches.fold((f32::MAX, 0.0), |(low, high), hz| (hz.min(low), hz.max(high)));
-        let [first, last] = strong_range(
-            (0..MAX_PARTIALS)
-                .map(|index| self.partial_gain(index + 1, (low + high) / 2.0, self.middle_s())),
-        );
+        let mut gains = [0.0; MAX_PARTIALS];
+        for (gain, number) in gains.iter_mut().zip(1..=self.max_partials()) {
+            *gain = self.partial_gain(number, (low + high) / 2.0, self.middle_s());
+        }
+        let [first, last] = strong_range(gains.iter().copied());
         let depth = self.fm.map_or(0.0, |fm| fm.depth);
         [
             low.max(0.0) * (1.0 - depth) * (first + 1) as f32,

@@ -91,7 +91,8 @@ impl Bird {
 }
 
 impl MixerInput for Bird {
-    fn render(&mut self, world: &World, tick: &Tick, bus: &mut [Hop]) {
+    #[inline]
+    fn travel(&mut self, world: &World, tick: &Tick) {
         let hop_s = tick.heard_s[1] - tick.heard_s[0];
         // The travel time depends on the place, and so on itself; its trend is a close guess.
         let sung_s = tick.heard_s[1] - self.travel_s - self.growth_s;
@@ -109,10 +110,13 @@ impl MixerInput for Bird {
         let growth_s = travel_s - std::mem::replace(&mut self.travel_s, travel_s);
         self.growth_s = if growth_s.abs() < JUMP * hop_s { growth_s } else { 0.0 };
         let from_s = self.score.clock.sung_s[1];
-        let clock =
+        self.score.clock =
             Clock { sung_s: [from_s, from_s + hop_s - self.growth_s], heard_s: tick.heard_s };
-        self.score.clock = clock;
+    }
 
+    #[inline]
+    fn render(&mut self, world: &World, tick: &Tick, bus: &mut [Hop]) {
+        let clock = self.score.clock;
         let mut hop;
         let mut sound = None;
         if !self.synth.is_idle() || self.score.is_due() {

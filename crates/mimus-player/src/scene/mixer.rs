@@ -8,6 +8,8 @@ use crate::spatial::{HOP, Hop, Viewpoint};
 const MAX_SECTIONS: usize = 16;
 /// A smaller section would not be worth its bus.
 const MIN_SOURCES: usize = 4;
+/// So many sources take turns at each hop: few enough that they and its bus stay in the cache.
+const IN_CACHE: usize = 8;
 
 /// A caller's threads: it runs all the jobs, in any order, and returns when they are done.
 pub type Threads = fn(&mut [Box<dyn FnMut() + Send + '_>]);
@@ -24,7 +26,10 @@ pub(super) struct Tick {
 }
 
 pub(super) trait MixerInput: Send {
-    /// Adds one hop to the hops of a bus.
+    /// Moves to where it is in the hop. Done for several sources in a row, that work overlaps.
+    fn travel(&mut self, _: &World, _: &Tick) {}
+
+    /// Then adds that hop to the hops of a bus.
     fn render(&mut self, world: &World, tick: &Tick, bus: &mut [Hop]);
 }
 
@@ -58,9 +63,10 @@ impl<S: MixerInput> Mixer<S> {
         let width = mix.len() / ticks.len();
         let used = if world.stage.has_echo() { width } else { world.scene.channels() };
         let play = |section: &mut [S], bus: &mut [f32]| {
-            for source in section {
+            for few in section.chunks_mut(IN_CACHE) {
                 for (tick, bus) in ticks.iter().zip(aligned(bus).chunks_mut(width)) {
-                    source.render(world, tick, bus);
+                    few.iter_mut().for_each(|source| source.travel(world, tick));
+                    few.iter_mut().for_each(|source| source.render(world, tick, bus));
                 }
             }
         };

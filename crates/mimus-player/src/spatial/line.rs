@@ -139,8 +139,20 @@ impl DelayLine {
 
 /// The first run of the output of a filter that reads `window`.
 #[inline(always)]
-fn convolve<S: Simd>(simd: S, window: &[f32], taps: &[f32]) -> [Floats<S>; VECTORS] {
+fn convolve<S: Simd>(simd: S, mut window: &[f32], mut taps: &[f32]) -> [Floats<S>; VECTORS] {
     let mut sums = [Floats::splat(simd, 0.0); VECTORS];
+    // Reading is what takes time, and two taps that lie a vector apart can share most of theirs.
+    while VECTORS > 1 && taps.len() > LANES {
+        let pairs = taps.iter().rev().zip(taps[..taps.len() - LANES].iter().rev()).take(LANES);
+        let count = pairs.len();
+        for ((&first, &second), past) in pairs.zip(window.array_windows()) {
+            add_two_taps(&mut sums, past, [first, second]);
+        }
+        (window, taps) = match count {
+            LANES => (&window[2 * LANES..], &taps[..taps.len() - 2 * LANES]),
+            _ => (&window[count..], &taps[count..LANES]),
+        };
+    }
     for (&tap, past) in taps.iter().rev().zip(window.array_windows()) {
         add_tap(&mut sums, past, tap);
     }
@@ -151,6 +163,21 @@ fn convolve<S: Simd>(simd: S, window: &[f32], taps: &[f32]) -> [Floats<S>; VECTO
 fn add_tap<S: Simd>(sums: &mut [Floats<S>; VECTORS], samples: &[f32; RUN], tap: f32) {
     for (sum, samples) in sums.iter_mut().zip(samples.as_chunks().0) {
         *sum = Floats::load_array_ref(sum.simd, samples).mul_add(tap, *sum);
+    }
+}
+
+/// The second tap reads one vector later than the first.
+#[inline(always)]
+fn add_two_taps<S: Simd>(
+    sums: &mut [Floats<S>; VECTORS],
+    samples: &[f32; RUN + LANES],
+    taps: [f32; 2],
+) {
+    let (simd, samples) = (sums[0].simd, samples.as_chunks().0);
+    let mut now = Floats::load_array_ref(simd, &samples[0]);
+    for (sum, samples) in sums.iter_mut().zip(&samples[1..]) {
+        let next = Floats::load_array_ref(simd, samples);
+        (*sum, now) = (next.mul_add(taps[1], now.mul_add(taps[0], *sum)), next);
     }
 }
 
@@ -199,6 +226,45 @@ impl Fader {
                 | line.add_filtered(self.now.0, &self.now.1, [0.0, to], out)
         } else {
             line.add_filtered(self.now.0, &self.now.1, [from, to], out)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::dsp::random::white_noise;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 64, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn filters_are_plain_sums_through_sound_and_silence(
+            sounds in prop::collection::vec(prop::bool::weighted(0.3), 12),
+            delay in 0..700usize,
+            taps in prop::collection::vec(-1.0..1.0f32, 1..100),
+        ) {
+            let (mut line, mut noise) = (DelayLine::new(delay + taps.len()), white_noise(1));
+            let delays: Vec<usize> = (delay..delay + taps.len()).collect();
+            let mut past = vec![0.0; delay + taps.len()];
+            for sounds in sounds {
+                let hop = [(); HOP].map(|()| if sounds { noise.next().unwrap() } else { 0.0 });
+                line.push(sounds.then_some(&hop));
+                past.extend(hop);
+                let [mut whole, mut filtered, mut echoed] = [[1.0; HOP]; 3];
+                line.filter_into(delay, &taps, &mut whole);
+                line.add_filtered(delay, &taps, [0.0, 2.0], &mut filtered);
+                line.add_echoes(&delays, &taps, [0.0, 2.0], &mut echoed);
+                for n in 0..HOP {
+                    let earlier = past[..=past.len() - HOP + n - delay].iter().rev();
+                    let sum: f32 = taps.iter().zip(earlier).map(|(tap, sample)| tap * sample).sum();
+                    let added = 1.0 + sum * 2.0 * n as f32 / HOP as f32;
+                    prop_assert!((whole[n] - sum).abs() < 1e-4);
+                    prop_assert!((filtered[n] - added).abs() < 1e-4 && (echoed[n] - added).abs() < 1e-4);
+                }
+            }
         }
     }
 }

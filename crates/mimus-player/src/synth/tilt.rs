@@ -45,12 +45,7 @@ impl Tilt {
     /// The tilted amplitude of each partial, at the start of a tone that has no spectral envelope.
     pub fn partials(self, tone: &Tone) -> [f32; MAX_PARTIALS] {
         let mut gains = [0.0; MAX_PARTIALS];
-        let count = match &tone.timbre {
-            None => 1,
-            Some(Timbre::PartialsDb(levels_db)) => levels_db.len(),
-            Some(_) => MAX_PARTIALS,
-        };
-        for (gain, number) in gains.iter_mut().zip(1..=count) {
+        for (gain, number) in gains.iter_mut().zip(1..=tone.max_partials()) {
             *gain = tone.partial_gain(number, 0.0, -1.0);
         }
         if tone.timbre.is_none() && self.db_per_octave > 0.0 {

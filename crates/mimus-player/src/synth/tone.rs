@@ -120,30 +120,27 @@ fn render<S: Simd>(simd: S, engine: &mut ToneEngine, tone: &Tone, run: &Run, out
     let (mut level, levels) = engine.envelope.next(&tone.level, run, out.len());
     let per_hz = engine.per_hz * run.doppler;
     let is_plain = engine.buzz.is_none() && tone.am.is_none() && tone.roughness.is_none();
-    if is_plain
-        && engine
-            .partials
-            .is_steady(range(&pitches_hz[..out.len()]).map(|hz| pitch(tone, hz, per_hz, 0.0)))
-    {
+    let [low_hz, high_hz] = range(&pitches_hz[..out.len()]);
+    let pitches = [pitch(tone, low_hz, per_hz, 0.0), pitch(tone, high_hz, per_hz, 0.0)];
+    if is_plain && engine.partials.is_steady(pitches) {
         // Most runs are of this kind. With nothing to decide, the work of its blocks overlaps.
-        let mut from = fraction((engine.frequency * run.doppler).into());
+        let from = fraction((engine.frequency * run.doppler).into());
         let mut strides = [0; RUN];
         for (stride, frequency) in strides.iter_mut().zip(frequencies) {
             *stride = fraction((frequency * run.doppler).into());
         }
         engine.frequency = frequencies[out.len() - 1];
-        let mut phase = engine.phase;
-        for (block, out) in out.iter_mut().take(RUN).enumerate() {
-            let phases = glide(
-                simd,
-                &mut phase,
-                std::mem::replace(&mut from, strides[block]),
-                strides[block],
-            );
+        // Each block's phases are made while the block before it is.
+        let mut phases = glide(simd, &mut engine.phase, from, strides[0]);
+        let blocks = out.len().min(RUN);
+        for (block, out) in out[..blocks].iter_mut().enumerate() {
+            let now = phases;
+            if block + 1 < blocks {
+                phases = glide(simd, &mut engine.phase, strides[block], strides[block + 1]);
+            }
             let levels = [std::mem::replace(&mut level, levels[block]), levels[block]];
-            add(out, engine.partials.steady(phases), levels, (&tone.level, None), run.step(block));
+            add(out, engine.partials.steady(now), levels, (&tone.level, None), run.step(block));
         }
-        engine.phase = phase;
         return;
     }
     for (block, out) in out.iter_mut().take(RUN).enumerate() {
@@ -191,13 +188,13 @@ fn range(pitches_hz: &[f32]) -> [f32; 2] {
 #[inline(always)]
 fn glide<S: Simd>(simd: S, phase: &mut u32, from: u32, to: u32) -> Phases<S> {
     let bend = (to.wrapping_sub(from) as i32 / (2 * BLOCK as i32)) as u32;
-    let mut phases = [Words::splat(simd, *phase); VECTORS];
-    for (vector, phases) in phases.iter_mut().enumerate() {
-        let n = indices(simd, vector);
-        *phases += n * from + n * n * bend;
-    }
+    // Products of vectors are slow, so the second vector is the first and a difference.
+    let (n, lanes) = (indices(simd, 0), LANES as u32);
+    let bends = n * bend;
+    let first = (bends + from) * n + *phase;
+    let later = bend.wrapping_mul(lanes).wrapping_add(from).wrapping_mul(lanes);
     *phase = phase.wrapping_add(from.wrapping_add(to).wrapping_mul(BLOCK as u32 / 2));
-    phases
+    [first, first + (bends * (2 * lanes) + later)]
 }
 
 /// The phases of any frequencies, in cycles a sample.

@@ -9,6 +9,7 @@ mod tests;
 
 use std::f64::consts::TAU;
 
+use fearless_simd::f64x2;
 use rand::RngCore;
 
 use super::bank::Engine;
@@ -16,11 +17,12 @@ use super::run::{Run, Step};
 use super::{BLOCK, Block, EDGE_S, Variation};
 use crate::dsp::db_to_gain;
 use crate::dsp::random::{self, Random};
+use crate::dsp::simd::{Simd, SimdBase, vectorized};
 use crate::preset::syrinx::{PRESSURE_PA, Syrinx, TENSION_HZ};
 use crate::preset::{Note, Syllable};
 use butterworth::{Butterworth, Cutoff};
 use tract::Tract;
-use valve::{Tuning, Valve};
+use valve::{Tuning, Valves};
 
 /// The model takes at least this many steps a second, so that the shortest bronchus is two steps
 /// there and back; and at least this many a cycle, so that closure folds little back.
@@ -41,7 +43,6 @@ const TRICKLE: f64 = 1e-12;
 
 #[derive(Clone, Copy, Default)]
 struct Side {
-    valve: Valve,
     next_point: usize,
     /// The present error of the tension, with a variance of 1.
     wander: f64,
@@ -53,10 +54,13 @@ pub(super) struct SyrinxEngine {
     steps: usize,
     rate_hz: f64,
     sides: [Side; 2],
+    /// A lone side is in both.
+    valves: Valves,
     tract: Tract,
     random: Random,
     turbulence: [f64; 2],
-    band_limit: [Butterworth; 2],
+    /// Each filter, and its next input. Taking that a step late, it need not wait for the valves.
+    band_limit: [(Butterworth, f64); 2],
     pass_band: Cutoff,
     gain: f32,
     next_pressure: usize,
@@ -77,14 +81,15 @@ impl Engine for SyrinxEngine {
         let min_hz = MIN_RATE_HZ.max(MIN_STEPS_A_CYCLE * note.tension_range_hz()[1]);
         let steps = (min_hz * variation.pitch / sample_rate).ceil().clamp(1.0, MAX_STEPS_A_SAMPLE);
         let rate_hz = f64::from(steps * sample_rate / variation.pitch);
-        let mut sides = [Side::default(); 2];
-        for (side, written) in sides.iter_mut().zip(&note.sides) {
-            side.valve = Valve::new(written.bronchus.unwrap_or(note.trachea).radius_m());
-        }
+        let radius_m = |side: usize| {
+            let bronchus = note.sides.get(side).or(note.sides.first()).and_then(|it| it.bronchus);
+            bronchus.unwrap_or(note.trachea).radius_m()
+        };
         Self {
             steps: steps as usize,
             rate_hz,
-            sides,
+            sides: Default::default(),
+            valves: Valves::new([radius_m(0), radius_m(1)]),
             tract: Tract::new(note),
             random: random::seeded(variation.seed),
             turbulence: [0.0; 2],
@@ -100,15 +105,16 @@ impl Engine for SyrinxEngine {
 
     fn render(&mut self, note: &Syrinx, run: &Run, out: &mut [Block]) {
         for (block, out) in out.iter_mut().enumerate() {
-            self.render_block(note, run.step(block), out);
+            vectorized!(simd => self.render_block(simd, note, run.step(block), out));
         }
     }
 }
 
 impl SyrinxEngine {
-    fn render_block(&mut self, note: &Syrinx, step: Step, out: &mut Block) {
+    #[inline(always)]
+    fn render_block<S: Simd>(&mut self, simd: S, note: &Syrinx, step: Step, out: &mut Block) {
         let rate_hz = self.rate_hz / f64::from(step.doppler);
-        let tunings = self.articulate(note, 0.5 * (step.from_s + step.to_s), rate_hz);
+        let tuning = self.articulate(note, 0.5 * (step.from_s + step.to_s), rate_hz);
         let span = note.span_s();
         let fade = ((step.to_s - span.start).min(span.end - step.to_s) / EDGE_S).clamp(0.0, 1.0);
         let level_slope = (self.gain * fade - self.level) / BLOCK as f32;
@@ -128,15 +134,16 @@ impl SyrinxEngine {
                 *smooth += smoothing * (*rough - *smooth);
                 // Turbulence may stop the flow or double it, but no more: the valve must stay passive.
                 let stir = 1.0 + (breath * *smooth).clamp(-1.0, 1.0);
-                sound = self.tract.step(|side, returning_pa| {
-                    let lungs_pa = self.lungs_pa + TRICKLE;
-                    let flow = self.sides[side].valve.step(tunings[side], lungs_pa, returning_pa);
-                    let most = (lungs_pa - 2.0 * returning_pa).abs();
-                    (stir * flow).clamp(-most, most)
-                });
+                let lungs_pa = self.lungs_pa + TRICKLE;
+                let returning_pa = f64x2::load_array(simd, self.tract.returning());
+                let drive_pa = lungs_pa - returning_pa * 2.0;
+                let flow = self.valves.step(&tuning, lungs_pa, drive_pa) * stir;
+                sound = self
+                    .tract
+                    .step(*(returning_pa + flow.max(-drive_pa.abs()).min(drive_pa.abs())));
                 if self.steps > 1 {
-                    for filter in &mut self.band_limit {
-                        sound = filter.split(&self.pass_band, sound).0;
+                    for (filter, input) in &mut self.band_limit {
+                        sound = filter.split(&self.pass_band, std::mem::replace(input, sound)).0;
                     }
                 }
             }
@@ -146,18 +153,18 @@ impl SyrinxEngine {
     }
 
     /// Sets the beak for the block about `time_s`, and returns the tuning of each side.
-    fn articulate(&mut self, note: &Syrinx, time_s: f32, rate_hz: f64) -> [Tuning; 2] {
+    fn articulate(&mut self, note: &Syrinx, time_s: f32, rate_hz: f64) -> Tuning {
         self.tract.tune(note, note.gape_mm.advance(&mut self.next_gape, time_s), rate_hz);
         let memory = (-((BLOCK * self.steps) as f64) / (JITTER_S * rate_hz)).exp();
-        let mut tunings = [Tuning::default(); 2];
-        for ((side, written), tuning) in self.sides.iter_mut().zip(&note.sides).zip(&mut tunings) {
+        let mut frequencies = [0.0; 2];
+        for (index, (side, written)) in self.sides.iter_mut().zip(&note.sides).enumerate() {
             side.wander =
                 memory * side.wander + (1.0 - memory * memory).sqrt() * white(&mut self.random);
             let hz = written.tension_hz.advance(&mut side.next_point, time_s);
             let hz = f64::from(hz.clamp(*TENSION_HZ.start(), *TENSION_HZ.end()));
-            *tuning = Tuning::new(hz * (f64::from(note.jitter) * side.wander).exp() / rate_hz);
+            frequencies[index..].fill(hz * (f64::from(note.jitter) * side.wander).exp() / rate_hz);
         }
-        tunings
+        Tuning::new(frequencies)
     }
 }
 

@@ -86,8 +86,11 @@ fn pitch_follows_tension() {
 fn closure_stops_the_flow_and_adds_overtones() {
     // Into an endless tube, so that only the valve shapes the wave.
     let flow = |lungs_pa: f64| -> Vec<f32> {
-        let (mut valve, tuning) = (Valve::new(0.0035), Tuning::new(300.0 / f64::from(RATE)));
-        (0..RATE).map(|_| valve.step(tuning, lungs_pa, 0.0) as f32).collect()
+        let mut valves = Valves::new([0.0035; 2]);
+        let tuning = Tuning::new([300.0 / f64::from(RATE); 2]);
+        let mut step =
+            || vectorized!(simd => valves.step(&tuning, lungs_pa, f64x2::splat(simd, lungs_pa))[0]);
+        (0..RATE).map(|_| step() as f32).collect()
     };
     let measure = |flow: Vec<f32>| {
         let (power, least) = (spectrum(&flow), 1e-3 * peak(&flow));
@@ -111,11 +114,9 @@ fn the_tract_resonates_at_the_odd_multiples_of_a_quarter_wave() {
         // The pressure at the foot of the trachea, after a puff of air.
         let mut ring = vec![0.0; 4 * FRAME];
         for (step, pressure) in ring[FRAME..].iter_mut().enumerate() {
-            tract.step(|_, returning_pa| {
-                let puff = f64::from(step == 0);
-                *pressure = (2.0 * returning_pa + puff) as f32;
-                puff
-            });
+            let ([returning_pa, _], puff) = (tract.returning(), f64::from(step == 0));
+            *pressure = (2.0 * returning_pa + puff) as f32;
+            tract.step([returning_pa + puff; 2]);
         }
         let power = power_spectrum(&ring[..2 * FRAME], 2 * FRAME);
         let quarter_hz = SOUND_M_S / (4e-3 * length_mm);

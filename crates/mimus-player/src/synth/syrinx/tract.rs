@@ -130,28 +130,33 @@ impl Tract {
         self.trachea.tune(steps, f64::from(note.loss) - 1.0);
     }
 
-    /// Takes one step, and returns the pressure that leaves the beak. `flow` is given a side and the
-    /// wave that returns to it, and answers with the wave that its flow adds.
+    /// The wave that returns to each side in this step. A lone side's is given twice.
     #[inline(always)]
-    pub(super) fn step(&mut self, mut flow: impl FnMut(usize, f64) -> f64) -> f64 {
-        let falling = self.trachea.read();
+    pub(super) fn returning(&self) -> [f64; 2] {
+        match self.branches {
+            0 => [self.trachea.read(); 2],
+            1 => [self.bronchi[0].read(); 2],
+            _ => [self.bronchi[0].read(), self.bronchi[1].read()],
+        }
+    }
+
+    /// Takes that step, and returns the pressure that leaves the beak. `waves` leave the sides: each is
+    /// the one that returned, and what the flow adds.
+    #[inline(always)]
+    pub(super) fn step(&mut self, waves: [f64; 2]) -> f64 {
         let rising = if self.branches == 0 {
-            falling + flow(0, falling)
+            waves[0]
         } else {
-            let (mut waves, mut junction) = ([0.0; 2], self.shares[2] * falling);
-            for (side, wave) in waves.iter_mut().enumerate().take(self.branches) {
-                let returning = self.bronchi[side].read();
-                *wave = returning + flow(side, returning);
-                junction += self.shares[side] * *wave;
-            }
-            for (bronchus, wave) in self.bronchi.iter_mut().zip(waves).take(self.branches) {
-                bronchus.write(junction - wave);
-            }
+            let falling = self.trachea.read();
+            let junction =
+                self.shares[2] * falling + self.shares[0] * waves[0] + self.shares[1] * waves[1];
+            self.bronchi[0].write(junction - waves[0]);
+            self.bronchi[1].write(junction - waves[1]);
             junction - falling
         };
         let (reflected, radiated) = self.beak.split(&self.cutoff, rising);
         self.trachea.write(reflected);
-        self.mouth.as_mut().map_or(radiated, |mouth| mouth.pass(radiated))
+        if let Some(mouth) = &mut self.mouth { mouth.pass(radiated) } else { radiated }
     }
 }
 
