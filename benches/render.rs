@@ -1,7 +1,9 @@
-//! The renderer's speed and memory, with Csound beside it: `cargo bench --bench render [chirps|forest|hour]`.
+//! The renderer's speed and memory, with Csound beside it:
+//! `cargo bench --bench render [chirps|forest|blocks|syrinx|hour]`.
 //!
 //! Each program runs whole, on one thread, and writes a WAV file. Times are CPU times, the least of
 //! several runs, from GNU time. On Debian: `apt-get install csound time`.
+//! `blocks` alone calls the library, as a game would, and reads the CPU time of its thread.
 
 use std::fs;
 use std::io::{Write, stdout};
@@ -9,10 +11,13 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use cpu_time::ThreadTime;
+use mimus::scene::{Renderer, Scene};
 use mimus::sing::library;
 
 const SECONDS: f64 = 20.0;
 const RUNS: usize = 7;
+const BLOCK_FRAMES: usize = 256;
 
 /// 100 moving voices of 4 partials, which never pause.
 const CHIRPS: &str = r#"
@@ -56,6 +61,17 @@ i 1 0 20 $VOICE
 </CsoundSynthesizer>
 ";
 
+/// Two sides at the highest tension, where the model takes the most steps.
+const SYRINX: &str = r#"{"version": 1, "seconds": 20, "syllables": [{
+"onset_s": 0, "repeat": {"rate_hz": 0.1, "count": 2}, "syrinxes": [{
+  "pressure_pa": [[0, 2000], [10, 2000]], "gape_mm": [[0, 0.2]], "beak_mm": 20, "breath": 0.1,
+  "trachea": {"length_mm": 100, "radius_mm": 2.5},
+  "sides": [
+    {"tension_hz": [[0, 8000]], "bronchus": {"length_mm": 10, "radius_mm": 1.5}},
+    {"tension_hz": [[0, 8000]], "bronchus": {"length_mm": 15, "radius_mm": 1.5}}
+  ]
+}]}]}"#;
+
 #[derive(Clone, Copy)]
 struct Cost {
     cpu_s: f64,
@@ -77,12 +93,31 @@ fn render(dir: &Path, scene: &str) -> Result<Cost> {
     measure(dir, env!("CARGO_BIN_EXE_mimus"), "render scene.toml --out mimus.wav --jobs 1")
 }
 
-/// 200 birds of all the built-in species.
-fn forest(seconds: f64) -> String {
+/// Birds of all the built-in species.
+fn forest(count: usize, seconds: f64) -> String {
     let species = library::entries().iter().filter_map(|entry| entry.species().name());
     let birds: String =
-        species.cycle().take(200).map(|name| format!("[[birds]]\npreset = {name:?}\n")).collect();
+        species.cycle().take(count).map(|name| format!("[[birds]]\npreset = {name:?}\n")).collect();
     format!("seconds = {seconds}\nlayout = 'binaural'\nspace = 'forest'\n{birds}")
+}
+
+/// The 99.9th percentile of the time that a block takes, as a share of its length.
+fn slow_block(scene: &Scene) -> f64 {
+    let mut renderer = Renderer::new(scene);
+    let mut block = vec![0.0; BLOCK_FRAMES * renderer.channels()];
+    let block_s = BLOCK_FRAMES as f64 / f64::from(renderer.sample_rate());
+    let time = |_| {
+        let start = ThreadTime::now();
+        renderer.render(&mut block);
+        start.elapsed()
+    };
+    let mut times: Vec<_> = (0..(SECONDS / block_s) as usize).map(time).collect();
+    times.sort();
+    times[times.len() * 999 / 1000].as_secs_f64() / block_s
+}
+
+fn least(mut run: impl FnMut() -> Result<f64>) -> Result<f64> {
+    (0..RUNS).try_fold(f64::MAX, |least, _| Ok(run()?.min(least)))
 }
 
 fn main() -> Result<()> {
@@ -105,18 +140,32 @@ fn main() -> Result<()> {
         )?;
     }
     if wanted("forest") {
-        let cpu_s = (0..RUNS).try_fold(f64::MAX, |least, _| {
-            render(dir, &forest(SECONDS)).map(|cost| cost.cpu_s.min(least))
-        })?;
+        for count in [200, 1000] {
+            let cpu_s = least(|| Ok(render(dir, &forest(count, SECONDS))?.cpu_s))?;
+            let speed = SECONDS / cpu_s;
+            writeln!(
+                out,
+                "{count} birds in a binaural forest, 20 s: {cpu_s:.2} s: {speed:.1} times real time"
+            )?;
+        }
+    }
+    if wanted("blocks") {
+        let scene = Scene::from_toml(&forest(200, SECONDS))?;
+        let share = least(|| Ok(slow_block(&scene)))?;
         writeln!(
             out,
-            "200 birds in a binaural forest, 20 s: {cpu_s:.2} s: {:.1} times real time",
-            SECONDS / cpu_s
+            "200 birds, {BLOCK_FRAMES} frames: 99.9% of blocks take at most {share:.2} of their length"
         )?;
     }
+    if wanted("syrinx") {
+        fs::write(dir.join("syrinx.json"), SYRINX)?;
+        let args = "replay syrinx.json --out syrinx.wav --jobs 1";
+        let speed = SECONDS / least(|| Ok(measure(dir, env!("CARGO_BIN_EXE_mimus"), args)?.cpu_s))?;
+        writeln!(out, "The costliest syrinx, 20 s: {speed:.0} times real time")?;
+    }
     if wanted("hour") {
-        let Cost { cpu_s, megabytes } = render(dir, &forest(3600.0))?;
-        writeln!(out, "The same for an hour: {cpu_s:.0} s, in at most {megabytes:.0} MB")?;
+        let Cost { cpu_s, megabytes } = render(dir, &forest(200, 3600.0))?;
+        writeln!(out, "200 birds for an hour: {cpu_s:.0} s, in at most {megabytes:.0} MB")?;
     }
     Ok(())
 }
