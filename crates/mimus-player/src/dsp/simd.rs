@@ -21,7 +21,12 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
-/// Keeps samples on the cache's lines, since a vector that straddles two takes twice as long.
+/// Finds those instructions now, so that an audio thread never waits for the first search.
+pub(crate) fn detect() {
+    let _ = fearless_simd::Level::new();
+}
+
+/// Aligns samples to a cache line, since a vector that straddles two lines is slower to read.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(crate) struct Aligned<T>(pub T);

@@ -94,7 +94,7 @@ impl<S: MixerInput> Mixer<S> {
     }
 }
 
-/// The hops of a bus, from the first of its samples at which a vector does not straddle the cache's lines.
+/// The hops of a bus, from its first sample that starts a cache line.
 fn aligned(bus: &mut [f32]) -> &mut [Hop] {
     let skipped = bus.as_ptr().align_offset(LANES * size_of::<f32>()).min(LANES);
     bus[skipped..].as_chunks_mut().0

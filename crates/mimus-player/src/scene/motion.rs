@@ -166,10 +166,31 @@ impl Steps {
     }
 }
 
+/// A flight or a hop between two perches.
 struct Step {
     from: Point,
     to: Point,
     start_s: f64,
     seconds: f64,
     turn_end_s: f64,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bird_stays_where_it_is_for_as_long_as_it_is_said_to_rest() {
+        let (motion, home) = (Motion::Roam { range_m: None }, Point::new(10.0, 0.0, 2.0));
+        let route = Route::new(&motion, home, &mut random::seeded(1));
+        let mut rests = 0;
+        for time_s in (-100..6000).map(|step| f64::from(step) / 100.0) {
+            let rest_s = route.rests_until_s(time_s) - time_s;
+            rests += usize::from(rest_s > 0.0);
+            for share in [0.3, 0.999] {
+                assert_eq!(route.at(time_s + share * rest_s), route.at(time_s), "at {time_s} s");
+            }
+        }
+        assert!((4000..5900).contains(&rests), "{rests}");
+    }
 }

@@ -3,6 +3,7 @@
 use super::air::Absorption;
 use super::layout::Rig;
 use super::{Air, Attenuation, Layout, Response, Space};
+use crate::dsp::simd;
 
 /// Everything between the sources and the channels.
 #[derive(Clone, Debug)]
@@ -29,6 +30,7 @@ pub struct Stage {
 
 impl Stage {
     pub fn new(acoustics: &Acoustics, sample_rate: u32) -> Self {
+        simd::detect();
         let Acoustics { ref layout, space, ref response, attenuation, air } = *acoustics;
         let speed_of_sound = air.unwrap_or_default().speed_of_sound();
         Self {

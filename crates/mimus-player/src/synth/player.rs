@@ -8,6 +8,7 @@ use super::run::{RUN, Span};
 use super::syrinx::SyrinxEngine;
 use super::tone::ToneEngine;
 use super::{BLOCK, Block, Cue, Score, Timeline, Variation};
+use crate::dsp::simd;
 use crate::preset::Syllable;
 
 /// The sample rates at which sound can be made.
@@ -33,6 +34,7 @@ pub struct Synth {
 
 impl Synth {
     pub fn new(sample_rate: u32) -> Self {
+        simd::detect();
         let rate = sample_rate as f32;
         Self {
             block_s: BLOCK as f64 / f64::from(sample_rate),
