@@ -88,15 +88,16 @@ pub const MAX_JITTER: f32 = 2.121_320_3;
 /// The random wave that `seed` chooses, at `elapsed_s` from the note's start.
 #[inline(always)]
 pub fn jitter(seed: u32, elapsed_s: f32) -> f32 {
-    let value = |step: i32| {
-        let mut bits = seed.wrapping_add(step as u32).wrapping_mul(0x9e37_79b9);
+    let value = |step: u32| {
+        let mut bits = seed.wrapping_add(step).wrapping_mul(0x9e37_79b9);
         bits = (bits ^ (bits >> 16)).wrapping_mul(0x85eb_ca6b);
         bits = (bits ^ (bits >> 13)).wrapping_mul(0xc2b2_ae35);
         (bits ^ (bits >> 16)) as i32 as f32 * (MAX_JITTER / i32::MAX as f32)
     };
     let steps = elapsed_s.max(0.0) * JITTER_HZ;
-    let (step, from) = (steps as i32, value(steps as i32));
-    from + (steps - step as f32) * (value(step.wrapping_add(1)) - from)
+    // A cast would saturate, which does not vectorise. This sum leaves the step in the last 23 bits.
+    let step = (steps.floor() + 8_388_608.0).to_bits() & 0x7f_ffff;
+    value(step) + (steps - steps.floor()) * (value(step + 1) - value(step))
 }
 
 /// The levels that a note's partials or bands have reached at some time.

@@ -1,10 +1,14 @@
 //! The overtones of a tone: their gains, and their sum from one sine and one cosine.
 
+use fearless_simd::i32x16;
+
 use super::bank::ramp;
 use super::morph::Morpher;
 use super::{Tilt, VECTORS, Vectors};
 use crate::dsp::db_to_gain;
-use crate::dsp::simd::{Floats, Simd, SimdBase, SimdFloat, Words, signed};
+use crate::dsp::simd::{
+    Floats, LANES, Select, Simd, SimdBase, SimdFloat, SimdInt, Words, indices, signed, vectorized,
+};
 use crate::preset::{MAX_BANDS, MAX_PARTIALS, Timbre, Tone};
 
 /// Partials fade out between these shares of the sample rate, before they could fold back.
@@ -13,7 +17,7 @@ const FADE_TO: f32 = 0.49;
 /// A partial under this gain (-100 dB) is not worth computing.
 const INAUDIBLE: f32 = 1e-5;
 
-const _: () = assert!(MAX_BANDS + 2 <= MAX_PARTIALS);
+const _: () = assert!(MAX_BANDS + 2 <= MAX_PARTIALS && MAX_PARTIALS.is_multiple_of(LANES));
 
 /// Those of the fundamental, through a block.
 pub(super) type Phases<S> = [Words<S>; VECTORS];
@@ -24,8 +28,11 @@ pub(super) struct Partials {
     /// The gain of each partial; or of each band of a spectral envelope, with a zero at either end.
     table: Gains,
     shape: Shape,
-    /// The gain of each partial at the start of the coming block, and how many are not zero.
+    /// The gain of each partial at the start of the coming block.
     gains: Gains,
+    /// By how much each rose in the last block.
+    rises: Gains,
+    /// How many of the gains are not zero.
     sounding: usize,
     /// Whether those gains are just the table's, and the table does not change.
     steady: bool,
@@ -72,16 +79,13 @@ impl Partials {
             table,
             shape,
             gains: [0.0; MAX_PARTIALS],
+            rises: [0.0; MAX_PARTIALS],
             sounding: 0,
             steady: false,
             morpher: (!tone.morphs.is_empty()).then(|| Morpher::new(tilt)),
         };
         partials.morph(tone, time_s);
-        partials.sounding = partials.count(pitch);
-        for index in 0..partials.sounding {
-            partials.gains[index] = partials.gain(index, pitch);
-        }
-        partials.steady = partials.is_unfaded(pitch);
+        vectorized!(simd => partials.tune(simd, pitch));
         partials
     }
 
@@ -107,18 +111,40 @@ impl Partials {
         count.min(MAX_PARTIALS).min((FADE_TO / pitch.highest) as i32 as usize)
     }
 
+    /// Sets the gains for a pitch, and returns how many partials sound now or did before.
     #[inline(always)]
-    fn gain(&self, index: usize, pitch: Pitch) -> f32 {
-        let number = (index as i32 + 1) as f32;
-        let room = FADE_TO - number * pitch.highest;
-        let fade = (room * (1.0 / (FADE_TO - FADE_FROM))).clamp(0.0, 1.0);
+    fn tune<S: Simd>(&mut self, simd: S, pitch: Pitch) -> usize {
+        let count = self.count(pitch);
+        let changed = count.max(std::mem::replace(&mut self.sounding, count));
+        for vector in 0..changed.div_ceil(LANES) {
+            let numbers = signed(indices(simd, vector)) + 1.0;
+            let room = numbers.mul_add(-pitch.highest, FADE_TO);
+            let fades = (room * (1.0 / (FADE_TO - FADE_FROM))).max(0.0).min(1.0);
+            let gains = fades * self.unfaded(vector, numbers * pitch.f0_hz);
+            let gains =
+                numbers.simd_le(count as i32 as f32).select(gains, Floats::splat(simd, 0.0));
+            let last = std::mem::replace(&mut self.gains.as_chunks_mut().0[vector], *gains);
+            self.rises.as_chunks_mut().0[vector] = *(gains - Floats::load_array(simd, last));
+        }
+        self.steady = self.is_unfaded(pitch);
+        changed
+    }
+
+    /// What the table gives for one vector of partials, which have these frequencies.
+    #[inline(always)]
+    fn unfaded<S: Simd>(&self, vector: usize, hz: Floats<S>) -> Floats<S> {
         let Shape::Envelope { origin, per_hz, .. } = self.shape else {
-            return fade * self.table[index];
+            return Floats::load_array(hz.simd, self.table.as_chunks().0[vector]);
         };
-        let place = (origin + number * pitch.f0_hz * per_hz).clamp(0.0, (MAX_PARTIALS - 2) as f32);
-        let band = place as i32;
-        let (below, above) = (self.table[band as usize], self.table[band as usize + 1]);
-        fade * (below + (place - band as f32) * (above - below))
+        let places = hz.mul_add(per_hz, origin).max(0.0).min((MAX_PARTIALS - 2) as f32);
+        let bands: Words<S> = places.to_int::<i32x16<S>>().cast_unsigned();
+        let (mut below, mut above) = (places, places);
+        for lane in 0..LANES {
+            let band = bands[lane] as usize;
+            below[lane] = self.table[band % MAX_PARTIALS];
+            above[lane] = self.table[(band + 1) % MAX_PARTIALS];
+        }
+        (places - signed(bands)).mul_add(above - below, below)
     }
 
     /// Whether the partials that sound have the gains of a fixed table at this pitch.
@@ -149,12 +175,12 @@ impl Partials {
     /// The next block, given the fundamental's phases, and its pitch at the end.
     #[inline(always)]
     pub(super) fn next<S: Simd>(&mut self, phases: Phases<S>, pitch: Pitch) -> Vectors<S> {
-        let (count, mut series) = (self.count(pitch), Series::new(phases, 0.0));
-        for index in (0..count.max(std::mem::replace(&mut self.sounding, count))).rev() {
-            let to = if index < count { self.gain(index, pitch) } else { 0.0 };
-            series.add(ramp(phases[0].simd, [std::mem::replace(&mut self.gains[index], to), to]));
+        let simd = phases[0].simd;
+        let (count, to_go) = (self.tune(simd, pitch), ramp(simd, [-1.0, 0.0]));
+        let mut series = Series::new(phases, 0.0);
+        for (&gain, &rise) in self.gains[..count].iter().zip(&self.rises[..count]).rev() {
+            series.add([to_go[0].mul_add(rise, gain), to_go[1].mul_add(rise, gain)]);
         }
-        self.steady = self.is_unfaded(pitch);
         series.sum()
     }
 }
