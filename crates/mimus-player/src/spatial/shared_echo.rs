@@ -13,6 +13,7 @@ pub struct SharedEcho {
     panners: Vec<Panner>,
     /// For how many more hops the panners ring.
     ringing: usize,
+    has_started: bool,
 }
 
 impl SharedEcho {
@@ -23,6 +24,7 @@ impl SharedEcho {
             convolver: response.map(|response| Convolver::new(response, stage)),
             panners: Bus::DIRECTIONS.iter().map(|_| Panner::new(&stage.rig)).collect(),
             ringing: 0,
+            has_started: false,
         }
     }
 
@@ -42,24 +44,17 @@ impl SharedEcho {
         if let Some(reverb) = &mut self.reverb {
             reverb.render(stage, &mut bus);
         }
-        let glide = self.ringing > 0;
         // Without an early exit this vectorises.
-        if bus.around.as_flattened().iter().fold(false, |any, &sample| any | (sample != 0.0)) {
-            self.ringing = 2 + stage.rig.memory().div_ceil(HOP);
-        }
-        if self.ringing > 0 {
-            self.ringing -= 1;
-            for ((panner, sound), from) in
-                self.panners.iter_mut().zip(&*bus.around).zip(Bus::DIRECTIONS)
-            {
-                panner.render(
-                    &stage.rig,
-                    Some(sound),
-                    (listener.turns(from * FAR_M), 1.0),
-                    glide,
-                    bus.channels,
-                );
-            }
+        let sounds = bus.around.as_flattened().iter().fold(false, |any, &it| any | (it != 0.0));
+        let ring_hops = 1 + stage.rig.memory().div_ceil(HOP);
+        self.ringing = if sounds { ring_hops } else { self.ringing.saturating_sub(1) };
+        // The panners follow the listener through silence too, so a stem has the filters of the mix.
+        let glide = std::mem::replace(&mut self.has_started, true);
+        for ((panner, sound), from) in
+            self.panners.iter_mut().zip(&*bus.around).zip(Bus::DIRECTIONS)
+        {
+            let source = (listener.turns(from * FAR_M), 1.0);
+            panner.render(&stage.rig, sounds.then_some(sound), source, glide, bus.channels);
         }
     }
 }
