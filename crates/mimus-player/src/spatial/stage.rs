@@ -3,6 +3,7 @@
 use super::air::Absorption;
 use super::layout::Rig;
 use super::{Air, Attenuation, Layout, Response, Space};
+use crate::dsp::simd;
 
 /// Everything between the sources and the channels.
 #[derive(Clone, Debug)]
@@ -29,6 +30,7 @@ pub struct Stage {
 
 impl Stage {
     pub fn new(acoustics: &Acoustics, sample_rate: u32) -> Self {
+        simd::detect();
         let Acoustics { ref layout, space, ref response, attenuation, air } = *acoustics;
         let speed_of_sound = air.unwrap_or_default().speed_of_sound();
         Self {
@@ -50,6 +52,11 @@ impl Stage {
     /// How many samples the filters delay a direct sound. Sources make up for it by playing early.
     pub fn latency(&self) -> usize {
         self.air_latency() + self.ground_latency() + self.rig.latency()
+    }
+
+    /// Whether an emitter adds to more of a bus than its channels.
+    pub(crate) fn has_echo(&self) -> bool {
+        self.echo_at_m().is_some()
     }
 
     /// The distance at which the echo has its stated or measured level, if there is any echo.

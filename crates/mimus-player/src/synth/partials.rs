@@ -1,9 +1,14 @@
 //! The overtones of a tone: their gains, and their sum from one sine and one cosine.
 
+use fearless_simd::i32x16;
+
+use super::bank::ramp;
 use super::morph::Morpher;
-use super::{BLOCK, Block, Tilt};
+use super::{Tilt, VECTORS, Vectors};
 use crate::dsp::db_to_gain;
-use crate::dsp::ramp::shares;
+use crate::dsp::simd::{
+    Floats, LANES, Select, Simd, SimdBase, SimdFloat, SimdInt, Words, indices, signed, vectorized,
+};
 use crate::preset::{MAX_BANDS, MAX_PARTIALS, Timbre, Tone};
 
 /// Partials fade out between these shares of the sample rate, before they could fold back.
@@ -12,7 +17,10 @@ const FADE_TO: f32 = 0.49;
 /// A partial under this gain (-100 dB) is not worth computing.
 const INAUDIBLE: f32 = 1e-5;
 
-const _: () = assert!(MAX_BANDS + 2 <= MAX_PARTIALS);
+const _: () = assert!(MAX_BANDS + 2 <= MAX_PARTIALS && MAX_PARTIALS.is_multiple_of(LANES));
+
+/// Those of the fundamental, through a block.
+pub(super) type Phases<S> = [Words<S>; VECTORS];
 
 type Gains = [f32; MAX_PARTIALS];
 
@@ -20,10 +28,13 @@ pub(super) struct Partials {
     /// The gain of each partial; or of each band of a spectral envelope, with a zero at either end.
     table: Gains,
     shape: Shape,
-    /// The gain of each partial at the start of the coming block, and how many are not zero.
+    /// The gain of each partial at the start of the coming block.
     gains: Gains,
+    /// By how much each rose in the last block.
+    rises: Gains,
+    /// How many of the gains are not zero.
     sounding: usize,
-    /// Whether those gains are just the table's.
+    /// Whether those gains are just the table's, and the table does not change.
     steady: bool,
     morpher: Option<Morpher<MAX_PARTIALS>>,
 }
@@ -68,15 +79,13 @@ impl Partials {
             table,
             shape,
             gains: [0.0; MAX_PARTIALS],
+            rises: [0.0; MAX_PARTIALS],
             sounding: 0,
             steady: false,
             morpher: (!tone.morphs.is_empty()).then(|| Morpher::new(tilt)),
         };
         partials.morph(tone, time_s);
-        partials.sounding = partials.count(pitch);
-        for index in 0..partials.sounding {
-            partials.gains[index] = partials.gain(index, pitch);
-        }
+        vectorized!(simd => partials.tune(simd, pitch));
         partials
     }
 
@@ -90,7 +99,6 @@ impl Partials {
         for ((gain, from), to) in self.table[first..].iter_mut().zip(from).zip(to) {
             *gain = from + share * (to - from);
         }
-        self.steady = false;
     }
 
     /// How many partials sound at a pitch.
@@ -103,65 +111,127 @@ impl Partials {
         count.min(MAX_PARTIALS).min((FADE_TO / pitch.highest) as i32 as usize)
     }
 
+    /// Sets the gains for a pitch, and returns how many partials sound now or did before.
     #[inline(always)]
-    fn gain(&self, index: usize, pitch: Pitch) -> f32 {
-        let number = (index as i32 + 1) as f32;
-        let room = FADE_TO - number * pitch.highest;
-        let fade = (room * (1.0 / (FADE_TO - FADE_FROM))).clamp(0.0, 1.0);
+    fn tune<S: Simd>(&mut self, simd: S, pitch: Pitch) -> usize {
+        let count = self.count(pitch);
+        let changed = count.max(std::mem::replace(&mut self.sounding, count));
+        for vector in 0..changed.div_ceil(LANES) {
+            let numbers = signed(indices(simd, vector)) + 1.0;
+            let room = numbers.mul_add(-pitch.highest, FADE_TO);
+            let fades = (room * (1.0 / (FADE_TO - FADE_FROM))).max(0.0).min(1.0);
+            let gains = fades * self.unfaded(vector, numbers * pitch.f0_hz);
+            let gains =
+                numbers.simd_le(count as i32 as f32).select(gains, Floats::splat(simd, 0.0));
+            let last = std::mem::replace(&mut self.gains.as_chunks_mut().0[vector], *gains);
+            self.rises.as_chunks_mut().0[vector] = *(gains - Floats::load_array(simd, last));
+        }
+        self.steady = self.is_unfaded(pitch);
+        changed
+    }
+
+    /// What the table gives for one vector of partials, which have these frequencies.
+    #[inline(always)]
+    fn unfaded<S: Simd>(&self, vector: usize, hz: Floats<S>) -> Floats<S> {
         let Shape::Envelope { origin, per_hz, .. } = self.shape else {
-            return fade * self.table[index];
+            return Floats::load_array(hz.simd, self.table.as_chunks().0[vector]);
         };
-        let place = (origin + number * pitch.f0_hz * per_hz).clamp(0.0, (MAX_PARTIALS - 2) as f32);
-        let band = place as i32;
-        let (below, above) = (self.table[band as usize], self.table[band as usize + 1]);
-        fade * (below + (place - band as f32) * (above - below))
+        let places = hz.mul_add(per_hz, origin).max(0.0).min((MAX_PARTIALS - 2) as f32);
+        let bands: Words<S> = places.to_int::<i32x16<S>>().cast_unsigned();
+        let (mut below, mut above) = (places, places);
+        for lane in 0..LANES {
+            let band = bands[lane] as usize;
+            below[lane] = self.table[band % MAX_PARTIALS];
+            above[lane] = self.table[(band + 1) % MAX_PARTIALS];
+        }
+        (places - signed(bands)).mul_add(above - below, below)
+    }
+
+    /// Whether the partials that sound have the gains of a fixed table at this pitch.
+    #[inline(always)]
+    fn is_unfaded(&self, pitch: Pitch) -> bool {
+        matches!(self.shape, Shape::Listed(_))
+            && self.morpher.is_none()
+            && self.sounding as i32 as f32 * pitch.highest <= FADE_FROM
+    }
+
+    /// Whether the gains stay as they are, for all pitches between these two.
+    #[inline(always)]
+    pub(super) fn is_steady(&self, [low, high]: [Pitch; 2]) -> bool {
+        self.steady && self.is_unfaded(high) && self.count(low) == self.sounding
+    }
+
+    /// The next block, while [`Self::is_steady`].
+    #[inline(always)]
+    pub(super) fn steady<S: Simd>(&self, phases: Phases<S>) -> Vectors<S> {
+        let mut gains = self.gains[..self.sounding].iter().rev();
+        let mut series = Series::new(phases, *gains.next().unwrap_or(&0.0));
+        for &gain in gains {
+            series.add([Floats::splat(phases[0].simd, gain); VECTORS]);
+        }
+        series.sum()
     }
 
     /// The next block, given the fundamental's phases, and its pitch at the end.
-    ///
-    /// Clenshaw's recurrence sums the partials from the top down, as sin(x) times a polynomial in cos(x).
     #[inline(always)]
-    pub(super) fn next(&mut self, phases: &[u32; BLOCK], pitch: Pitch) -> Block {
-        let (mut sine, mut twice_cosine) = ([0.0; BLOCK], [0.0; BLOCK]);
-        for n in 0..BLOCK {
+    pub(super) fn next<S: Simd>(&mut self, phases: Phases<S>, pitch: Pitch) -> Vectors<S> {
+        let simd = phases[0].simd;
+        let (count, to_go) = (self.tune(simd, pitch), ramp(simd, [-1.0, 0.0]));
+        let mut series = Series::new(phases, 0.0);
+        for (&gain, &rise) in self.gains[..count].iter().zip(&self.rises[..count]).rev() {
+            series.add([to_go[0].mul_add(rise, gain), to_go[1].mul_add(rise, gain)]);
+        }
+        series.sum()
+    }
+}
+
+/// Clenshaw's recurrence. It sums the partials from the top down, as sin(x) times a polynomial in cos(x).
+struct Series<S: Simd> {
+    sine: Vectors<S>,
+    twice_cosine: Vectors<S>,
+    /// The polynomial so far, and as it was one partial higher.
+    sum: Vectors<S>,
+    above: Vectors<S>,
+}
+
+impl<S: Simd> Series<S> {
+    #[inline(always)]
+    fn new(phases: Phases<S>, top_gain: f32) -> Self {
+        let zeros = [Floats::splat(phases[0].simd, 0.0); VECTORS];
+        let (mut sine, mut twice_cosine) = (zeros, zeros);
+        for n in 0..VECTORS {
             (sine[n], twice_cosine[n]) = sine_and_twice_cosine(phases[n]);
         }
-        let steady = matches!(self.shape, Shape::Listed(count)
-            if count as i32 as f32 * pitch.highest <= FADE_FROM);
-        let (mut sum, mut above) = ([0.0; BLOCK], [0.0; BLOCK]);
-        if std::mem::replace(&mut self.steady, steady) && steady {
-            let mut gains = self.gains[..self.sounding].iter().rev();
-            sum.fill(*gains.next().unwrap_or(&0.0));
-            for &gain in gains {
-                for n in 0..BLOCK {
-                    (sum[n], above[n]) = (gain - above[n] + twice_cosine[n] * sum[n], sum[n]);
-                }
-            }
-        } else {
-            let (count, shares) = (self.count(pitch), shares::<BLOCK>());
-            for index in (0..count.max(std::mem::replace(&mut self.sounding, count))).rev() {
-                let to = if index < count { self.gain(index, pitch) } else { 0.0 };
-                let from = std::mem::replace(&mut self.gains[index], to);
-                for n in 0..BLOCK {
-                    let gain = from + (to - from) * shares[n];
-                    (sum[n], above[n]) = (gain - above[n] + twice_cosine[n] * sum[n], sum[n]);
-                }
-            }
+        let sum = [Floats::splat(phases[0].simd, top_gain); VECTORS];
+        Self { sine, twice_cosine, sum, above: zeros }
+    }
+
+    /// Takes in the next lower partial.
+    #[inline(always)]
+    fn add(&mut self, gains: Vectors<S>) {
+        for (n, gains) in gains.into_iter().enumerate() {
+            let sum = self.twice_cosine[n].mul_add(self.sum[n], gains - self.above[n]);
+            (self.sum[n], self.above[n]) = (sum, self.sum[n]);
         }
-        for n in 0..BLOCK {
-            sum[n] *= sine[n];
+    }
+
+    #[inline(always)]
+    fn sum(mut self) -> Vectors<S> {
+        for n in 0..VECTORS {
+            self.sum[n] *= self.sine[n];
         }
-        sum
+        self.sum
     }
 }
 
 /// Both come from the half angle, whose short range needs no folding. They are good to 5e-6.
 #[inline(always)]
-fn sine_and_twice_cosine(phase: u32) -> (f32, f32) {
-    let x = phase as i32 as f32 / 4_294_967_296.0;
-    let (x2, x4) = (x * x, (x * x) * (x * x));
-    let twice_sine = x * ((6.283_164 - 10.334_286 * x2) + x4 * (5.083_797 - 1.109_269_1 * x2));
-    let cosine =
-        (0.999_999_94 - 4.934_793 * x2) + x4 * (4.058_412 - 1.331_88 * x2 + 0.219_696_31 * x4);
-    (twice_sine * cosine, 2.0 - twice_sine * twice_sine)
+fn sine_and_twice_cosine<S: Simd>(phases: Words<S>) -> (Floats<S>, Floats<S>) {
+    let x = signed(phases) * (1.0 / 4_294_967_296.0);
+    let xx = x * x;
+    let twice_sine =
+        x * xx.mul_add(-1.109_269_1, 5.083_797).mul_add(xx, -10.334_286).mul_add(xx, 6.283_164);
+    let cosine = xx.mul_add(0.219_696_31, -1.331_88).mul_add(xx, 4.058_412);
+    let cosine = cosine.mul_add(xx, -4.934_793).mul_add(xx, 0.999_999_94);
+    (twice_sine * cosine, twice_sine.mul_add(-twice_sine, 2.0))
 }
