@@ -19,5 +19,4 @@ report --out reports/one-syllable --one-syllable
 report --out reports/with-background --add-background
 
 pictured=Parus_major_XC122555
-mimus report "$recordings/$pictured".* --presets "$work/full" --out "$work/picture" --plots
-cp "$work/picture/clips/$pictured.close-up.png" docs/fit.png
+python3 benches/picture.py target/release/mimus "$recordings/$pictured".* "$work/full/$pictured.json" docs/fit.png

@@ -149,8 +149,8 @@ fn upgrading_keeps_the_replay_and_the_old_file_and_merging_makes_it_smaller() {
     said(dir, "replay a.json --dry --out after", 0);
     let [before, after] = ["before", "after"].map(|it| read_wav(dir.join(it).join("a.wav")).1);
     let level = |sound: &[f32]| rms(&Vec::from_iter(sound.iter().map(|&x| f64::from(x))));
-    let pairs = before.chunks(4800).zip(after.chunks(4800));
-    assert!(pairs.into_iter().all(|(a, b)| (level(a) - level(b)).abs() <= 0.02 * level(a) + 1e-5));
+    // Noises and phases are drawn anew.
+    assert!(before.len() == after.len() && (level(&before) / level(&after) - 1.0).abs() < 0.02);
     let [whole, merged] = ["a.json", "merged/a.json"].map(|it| read(dir.join(it)));
     assert!(whole.songbook().is_some() && merged.numbers() < whole.numbers() * 3 / 4);
 }

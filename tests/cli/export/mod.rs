@@ -139,7 +139,7 @@ fn only_the_web_takes_the_whole_library_and_a_bad_preset_spares_the_rest() {
     let dir = tempdir().unwrap();
     mimus(&dir, &["export", "--to", "pd", "--out", "pd"]).assert().code(2);
     mimus(&dir, &["export", "--to", "web", "--out", "web"]).assert().success();
-    let built_in = files_under(&repository("fitted")).len() - 1;
+    let built_in = mimus::sing::library::entries().len();
     assert_eq!(files_under(&dir.path().join("web/birds")).len(), built_in);
 
     let mut huge = awkward_preset();
