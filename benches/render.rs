@@ -159,7 +159,7 @@ fn main() -> Result<()> {
     }
     if wanted("syrinx") {
         fs::write(dir.join("syrinx.json"), SYRINX)?;
-        let args = "replay syrinx.json --out syrinx.wav --jobs 1";
+        let args = "replay syrinx.json --out replays --jobs 1";
         let speed = SECONDS / least(|| Ok(measure(dir, env!("CARGO_BIN_EXE_mimus"), args)?.cpu_s))?;
         writeln!(out, "The costliest syrinx, 20 s: {speed:.0} times real time")?;
     }

@@ -28,6 +28,7 @@ pub(crate) fn detect() {
 
 /// Aligns samples to a cache line, since a vector that straddles two lines is slower to read.
 #[derive(Clone, Copy)]
+#[cfg(feature = "scenes")]
 #[repr(align(64))]
 pub(crate) struct Aligned<T>(pub T);
 
