@@ -33,6 +33,8 @@ mod fuzz;
 // Floor 6
 #[cfg(not(target_family = "wasm"))]
 pub mod commands;
+#[cfg(all(feature = "learn", not(target_family = "wasm")))]
+mod learn;
 // Floor 5
 #[cfg(not(target_family = "wasm"))]
 mod results;

@@ -9,6 +9,7 @@ mod sound;
 mod wrong_call;
 
 mod analyze;
+mod classify;
 mod completions;
 mod demo;
 mod distill;
@@ -25,6 +26,7 @@ mod schema;
 mod score;
 mod separate;
 mod sing;
+mod train;
 mod upgrade;
 
 use std::ffi::OsString;
@@ -62,6 +64,8 @@ enum Command {
     Separate(separate::Args),
     Mix(mix::Args),
     Score(score::Args),
+    Train(train::Args),
+    Classify(classify::Args),
     Get(get::Args),
     List(list::Args),
     Schema(schema::Args),
@@ -108,6 +112,8 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Separate(args) => separate::run(args),
         Command::Mix(args) => mix::run(args),
         Command::Score(args) => score::run(args),
+        Command::Train(args) => train::run(args),
+        Command::Classify(args) => classify::run(args),
         Command::Get(args) => get::run(args),
         Command::List(args) => list::run(args),
         Command::Schema(args) => schema::run(args),

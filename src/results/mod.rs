@@ -2,11 +2,11 @@
 
 mod analysis;
 mod leftovers;
-mod picture;
+pub(crate) mod picture;
 mod presets;
 mod separation;
 
 pub(crate) use analysis::{AnalysisFiles, analysis_tables};
 pub(crate) use leftovers::warn_of_leftovers;
 pub(crate) use presets::PresetFiles;
-pub(crate) use separation::{SeparationFiles, TrackedRecording};
+pub(crate) use separation::{Separated, SeparationFiles, TrackedRecording};

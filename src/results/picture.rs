@@ -64,7 +64,7 @@ pub(super) fn draw(
 }
 
 /// A PNG file with a recording's fingerprint added.
-pub(super) fn with_fingerprint(mut png: Vec<u8>, fingerprint: &str) -> Vec<u8> {
+pub(crate) fn with_fingerprint(mut png: Vec<u8>, fingerprint: &str) -> Vec<u8> {
     /// The signature and the header chunk, which must come first.
     const HEAD_BYTES: usize = 33;
     let rest = png.split_off(HEAD_BYTES);
@@ -73,7 +73,7 @@ pub(super) fn with_fingerprint(mut png: Vec<u8>, fingerprint: &str) -> Vec<u8> {
 }
 
 /// If the picture at `png` is of another recording, sets the `outputs` of that `work` aside and warns.
-pub(super) fn set_aside_others(
+pub(crate) fn set_aside_others(
     recording: &Path,
     fingerprint: &str,
     png: &Path,

@@ -15,6 +15,7 @@ mod formats;
 mod get;
 mod guides;
 mod labels;
+mod learn;
 mod players;
 mod preset;
 mod released;

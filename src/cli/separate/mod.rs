@@ -1,6 +1,7 @@
 //! `mimus separate`.
 
 mod layout;
+mod model;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -12,6 +13,7 @@ use crate::audio::WavFormat;
 use crate::results::SeparationFiles;
 use crate::separate::{Geometry, MAX_BIRDS};
 pub(super) use layout::ArrayArgs;
+use model::Method;
 
 /// Separate the birds in a recording of a microphone array, or in stereo or AmbiX
 ///
@@ -23,6 +25,7 @@ Examples:
   mimus separate dawn.wav --ring 8:0.1 --out birds
   mimus separate dawn.wav --mics array.csv --sources 3 --out birds
   mimus separate stereo.flac --out birds
+  mimus separate dawn.wav --model ring.model --out birds
   mimus fit birds --out presets")]
 pub(super) struct Args {
     #[command(flatten)]
@@ -38,6 +41,9 @@ pub(super) struct Args {
     /// The channels are left and right [default for two channels]
     #[arg(long, group = "layout")]
     stereo: bool,
+    /// Use this network from `mimus train separator`, which knows its array (needs `--features learn`)
+    #[arg(long, value_name = "FILE", group = "layout")]
+    model: Option<PathBuf>,
     /// Write the N clearest birds [default: all that are found]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=MAX_BIRDS as i64))]
     sources: Option<u8>,
@@ -53,9 +59,13 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         }
         None => args.ambix.then_some(Geometry::Ambix).or(args.stereo.then_some(Geometry::Stereo)),
     };
+    let method: Method = match &args.model {
+        Some(path) => model::load(path)?,
+        None => Box::new(move |files, wanted| files.write(given.as_ref(), wanted)),
+    };
     let inputs = args.recordings.find()?;
     let outcome = batch::run("separating", &inputs, |input| {
-        Ok((input.stem.clone(), separate(input, given.as_ref(), &args)?))
+        Ok((input.stem.clone(), separate(input, &method, &args)?))
     });
     let found: HashMap<&str, usize> =
         outcome.done.iter().map(|(stem, birds)| (&**stem, *birds)).collect();
@@ -72,14 +82,14 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 }
 
 /// Returns the number of birds.
-fn separate(input: &Input, given: Option<&Geometry>, args: &Args) -> anyhow::Result<usize> {
+fn separate(input: &Input, method: &Method, args: &Args) -> anyhow::Result<usize> {
     let files = SeparationFiles {
         recording: &input.path,
         folder: &args.out,
         stem: &input.stem,
         format: args.bits,
     };
-    let separated = files.write(given, args.sources.map(usize::from))?;
+    let separated = method(&files, args.sources.map(usize::from))?;
     if separated.clips {
         batch::warn(&input.path, batch::CLIPS);
     }
