@@ -26,7 +26,7 @@ choose() {
     flags=(--cfg=web_module)
     options=(-Zbuild-std-features=optimize_for_size)
     manifests=(crates/mimus-{player,web}/Cargo.toml)
-    [ "$1" = studio ] || { options+=(--no-default-features) && max_bytes=420000; }
+    [ "$1" = studio ] || { options+=(--no-default-features) && max_bytes=400000; }
     ;;
   fitter)
     package=mimus-web-fit profile=web-fit module=src/export/web/fitter.wasm.gz max_bytes=2000000

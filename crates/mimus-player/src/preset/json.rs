@@ -1,9 +1,13 @@
 //! Presets as JSON text.
 
 use serde::{Deserialize, Serialize};
+#[cfg(not(web_module))]
+use serde_json::from_str;
 
 use super::fields::{is_default, whole};
 use super::lines::Lines;
+#[cfg(web_module)]
+use super::tree::from_str;
 use super::{
     Check, Echo, Preset, PresetError, Provenance, Rule, Song, Songbook, Source, Species, Syllable,
     SyllableType, VERSION,
@@ -122,7 +126,7 @@ impl Preset {
             return Err(PresetError::Value(why));
         }
         let text = text.trim_start_matches('\u{feff}');
-        let Head { version } = serde_json::from_str(text).map_err(syntax)?;
+        let Head { version } = from_str(text).map_err(syntax)?;
         if version > u64::from(VERSION) {
             return Err(PresetError::Version(version));
         }
@@ -130,9 +134,7 @@ impl Preset {
         let objects = text.matches('{').count();
         Check::within("the number of objects", objects, 1..=MAX_OBJECTS)
             .map_err(PresetError::Value)?;
-        Format::deserialize(&mut serde_json::Deserializer::from_str(text))
-            .map_err(syntax)?
-            .checked()
+        from_str::<Format>(text).map_err(syntax)?.checked()
     }
 
     /// Reads and checks the bytes of a preset's file, which is UTF-8 text.

@@ -31,6 +31,8 @@ mod source;
 mod syllable;
 #[doc(hidden)]
 pub mod syrinx;
+#[cfg(any(web_module, test))]
+mod tree;
 mod warp;
 
 use serde::{Deserialize, Serialize};
