@@ -26,7 +26,9 @@ def main() -> None:
     figure, panels = plt.subplots(1, 3, figsize=(12, 3), sharey=True, layout="constrained")
     with tempfile.TemporaryDirectory() as folder:
         for command in ("replay", "sing"):
-            subprocess.run([mimus, command, preset, "--dry", "-o", f"{folder}/{command}"], check=True)
+            subprocess.run(
+                [mimus, command, preset, "--dry", "-o", f"{folder}/{command}"], check=True
+            )
         name = f"{Path(preset).stem}.wav"
         sounds = {
             "The recording": (recording, max(onset_s - 0.1, 0)),

@@ -70,7 +70,7 @@ def medians_db(edges_ms: Samples) -> Samples:
 def main() -> None:
     mimus, folder, picture = sys.argv[1:]
     figure, panels = plt.subplots(
-        1, len(RESPONSES), figsize=(12, 3.8), sharey=True, layout="constrained"
+        1, len(RESPONSES), figsize=(12, 4.6), sharey=True, layout="constrained"
     )
     per_ms_db = 10 * np.log10(np.diff(PLOT_MS))
     print("fitted medians", medians_db(WINDOWS_MS).round(1))
@@ -101,10 +101,10 @@ def main() -> None:
             (medians_db(PLOT_MS) - per_ms_db, "medians fitted to recordings", "C1"),
         ):
             panel.stairs(curve, PLOT_MS, baseline=None, label=label, color=style, linewidth=1.5)
-        panel.set(xscale="log", xlabel="Time after the direct sound (ms)", ylim=(-80, -5))
+        panel.set(xscale="log", xlabel="Time after the direct sound (ms)", ylim=(-85, -5))
         panel.set_xticks(WINDOWS_MS, [f"{ms:.0f}" for ms in WINDOWS_MS])
         panel.grid(axis="x")
-        panel.legend(loc="lower left", fontsize=9)
+        panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), fontsize=9)
     panels[0].set_ylabel("Energy in each ms, 2 to 8 kHz (dB re direct)")
     figure.savefig(picture, dpi=90)
     for space in (

@@ -137,7 +137,9 @@ fn a_mistake_in_a_songbook_is_named_and_an_edit_that_makes_one_changes_nothing()
 #[test]
 fn upgrading_keeps_the_replay_and_the_old_file_and_merging_makes_it_smaller() {
     let dir = tempdir().unwrap();
-    let (dir, old) = (dir.path(), include_str!("../fixtures/release-0.1/presets/parus-major.json"));
+    // Merging needs renditions that are alike, which few presets of that release have.
+    let old = include_str!("../fixtures/release-0.1/presets/cuculus-canorus.json");
+    let dir = dir.path();
     fs::write(dir.join("a.json"), old).unwrap();
     said(dir, "replay a.json --dry --out before", 0);
     said(dir, "upgrade a.json --merge --out merged", 0);

@@ -30,7 +30,7 @@ impl Space {
         decay_s: 1.0,
         damping_db_per_s: 30.0,
     };
-    pub const FOREST: Self = Self::outdoors((0.5, 2500.0), [-9.0, -17.0], (-17.0, 0.95, 80.0));
+    pub const FOREST: Self = Self::outdoors((0.5, 2500.0), [-9.0, -17.0], (-17.5, 0.88, 100.0));
 
     /// `docs/spatial.md` says what each was measured from.
     pub const NAMED: [(&str, Self); 8] = [
