@@ -15,10 +15,14 @@ fn passage(f0_hz: f32, gains: &[f32], level: f32) -> Passage {
     let sample = |(n, noise): (usize, f32)| {
         let time_s = seconds(n);
         let fade = ((time_s - 0.4).min(0.6 - time_s) / 0.005).clamp(0.0, 1.0);
-        let partial = |(gain, k): (&f32, u8)| gain * (TAU * (f32::from(k) * f0_hz * time_s).fract()).sin();
+        let partial =
+            |(gain, k): (&f32, u8)| gain * (TAU * (f32::from(k) * f0_hz * time_s).fract()).sin();
         level * (fade * gains.iter().zip(1..).map(partial).sum::<f32>() + 0.003 * noise)
     };
-    Passage { start: 0, samples: white_noise(1).take(RATE as usize).enumerate().map(sample).collect() }
+    Passage {
+        start: 0,
+        samples: white_noise(1).take(RATE as usize).enumerate().map(sample).collect(),
+    }
 }
 
 fn fundamental_hz(peaks_hz: &[f32]) -> f32 {
@@ -29,7 +33,9 @@ fn fundamental_hz(peaks_hz: &[f32]) -> f32 {
 #[test]
 fn a_comb_finds_a_fundamental_that_is_missing_or_has_only_odd_partials() {
     assert_eq!(fundamental_hz(&[3000.0]), 3000.0);
-    for peaks_hz in [&[500.0, 1000.0, 1500.0][..], &[1000.0, 1500.0, 2000.0, 2500.0], &[500.0, 1500.0, 2500.0]] {
+    for peaks_hz in
+        [&[500.0, 1000.0, 1500.0][..], &[1000.0, 1500.0, 2000.0, 2500.0], &[500.0, 1500.0, 2500.0]]
+    {
         assert!((fundamental_hz(peaks_hz) - 500.0).abs() < 0.1, "{peaks_hz:?}");
     }
     assert!(guesses(&[], RESOLUTIONS[0]).is_empty());
@@ -39,7 +45,8 @@ fn a_comb_finds_a_fundamental_that_is_missing_or_has_only_odd_partials() {
 fn passages_hold_every_sample_once_and_are_cut_in_a_silence() {
     let length = 130 * RATE as usize;
     let is_quiet = |n: usize| (50.0..50.2).contains(&(seconds(n) % 50.5));
-    let sound = white_noise(2).take(length).enumerate().map(|(n, x)| if is_quiet(n) { 0.0 } else { x });
+    let sound =
+        white_noise(2).take(length).enumerate().map(|(n, x)| if is_quiet(n) { 0.0 } else { x });
     let sound = Vec::from_iter(sound);
     let chunks = sound.chunks(12_345).map(|chunk| Ok::<_, Infallible>(chunk.to_vec()));
     let passages = Vec::from_iter(Passages::new(chunks).flatten());

@@ -83,13 +83,18 @@ fn every_link_between_pages_leads_somewhere() {
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
             let has_anchor = || {
                 let slug = |heading: &str| {
-                    let plain = heading.replace(|c: char| !c.is_alphanumeric() && !" -".contains(c), "");
+                    let plain =
+                        heading.replace(|c: char| !c.is_alphanumeric() && !" -".contains(c), "");
                     plain.trim().replace(' ', "-").to_lowercase()
                 };
                 let text = fs::read_to_string(&target).unwrap();
                 text.lines().any(|line| line.starts_with('#') && slug(line) == anchor)
             };
-            assert!(target.exists() && (anchor.is_empty() || has_anchor()), "{}: {link}", page.display());
+            assert!(
+                target.exists() && (anchor.is_empty() || has_anchor()),
+                "{}: {link}",
+                page.display()
+            );
             count += 1;
         }
     }
