@@ -2,8 +2,9 @@
 
     compare_hosts.py PRESETS REFERENCE HOST
 
-PRESETS holds each voice whole, as <name>-tones.json and as <name>-noises.json. Tones are compared
-syllable by syllable, and the worst counts. Noise is random, so it is compared over the whole file.
+PRESETS holds each voice without its roughness: whole, as <name>-tones.json and as <name>-noises.json.
+<name>-rough.json is the whole with it. Tones are compared syllable by syllable, and the worst counts.
+Noise and roughness are random, so their level and bands are compared over the whole file.
 """
 
 import json
@@ -77,7 +78,7 @@ def compare(path, ours, theirs):
     errors = {"level_db": level_db(ours, theirs), "bands_db": bands_db(ours, theirs)}
     return (
         errors
-        if path.stem.endswith("-noises")
+        if path.stem.endswith(("-noises", "-rough"))
         else errors | {"timing_ms": timing_ms(ours, theirs, 0.004)}
     )
 

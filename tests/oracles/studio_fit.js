@@ -16,7 +16,10 @@ const playheadShare = (page) =>
 /** Runs in the page: the mean height, from 0 to 1, of the recording's pixels in which `colour` leads by far. */
 function heightOfColour(colour) {
   const canvas = document.getElementById("recording-canvas");
-  const { data, width, height } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  // Chromium warns when one canvas is read twice, so a copy is read.
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+  copy.drawImage(canvas, 0, 0);
+  const { data, width, height } = copy.getImageData(0, 0, canvas.width, canvas.height);
   const [strong, weak] = colour === "gold" ? [0, 2] : [2, 0];
   const heights = [];
   for (let pixel = 10 * width; pixel < width * height; pixel++) {

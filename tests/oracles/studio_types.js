@@ -40,12 +40,13 @@ await withPage("index.html", DESKTOP, async (page) => {
   assert(room > 0.05 && room < 0.4, `${room} of the plot lies above the sweep`);
 
   await sounds(page, () => tile(page, "a").click());
-  await drag(page, page.getByRole("slider", { name: "Pitch of the whole type" }), 0, -60);
+  // A quarter of the way along, the line is halfway up, and between two handles.
+  await drag(page, page.getByRole("slider", { name: "Pitch of the whole type" }), 0, -100, [0.25, 0.5]);
   assert(await warnsOfLoss(page));
   await saved("line");
   assert(!(await warnsOfLoss(page)));
   await button(page, "Undo").click();
-  await drag(page, page.getByRole("slider", { name: "Pitch, point 2 of" }), 0, -60);
+  await drag(page, page.getByRole("slider", { name: "Pitch, point 2 of" }), 0, -100);
   await saved("point");
   await page.keyboard.press("Control+z");
 

@@ -67,14 +67,30 @@ fn noises_of(syllables: &[Value]) -> Vec<Value> {
     syllables.iter().filter(|it| it.get("noises").is_some()).zip(0..3).map(noises).collect()
 }
 
-/// Each voice whole, as its tones and as its noises, exported to `export` and replayed to `reference`.
+/// Without roughness, whose jitter each player draws for itself.
+fn smoothed(syllables: &[Value]) -> Vec<Value> {
+    let mut syllables = syllables.to_vec();
+    let tones = syllables.iter_mut().filter_map(|it| it.get_mut("tones")?.as_array_mut());
+    for tone in tones.flatten() {
+        tone.as_object_mut().unwrap().remove("roughness");
+    }
+    syllables
+}
+
+/// Each voice whole, with and without roughness, as its tones and as its noises, exported to `export` and replayed to `reference`.
 fn export_voices(target: &str) -> TempDir {
     let dir = tempdir().unwrap();
     fs::create_dir(dir.path().join("presets")).unwrap();
     for path in VOICES.map(repository) {
         let mut whole = read_timeline(&path)["syllables"].as_array().unwrap().clone();
         whole.retain(|syllable| syllable["onset_s"].as_f64().unwrap() < SECONDS - 1.0);
-        let parts = [("-tones", tones_of(&whole)), ("-noises", noises_of(&whole)), ("", whole)];
+        let smooth = smoothed(&whole);
+        let parts = [
+            ("-tones", tones_of(&smooth)),
+            ("-noises", noises_of(&whole)),
+            ("-rough", if whole == smooth { Vec::new() } else { whole }),
+            ("", smooth),
+        ];
         for (suffix, syllables) in parts.into_iter().filter(|part| !part.1.is_empty()) {
             let mut preset = read_timeline(&path);
             (preset["seconds"], preset["syllables"]) = (json!(SECONDS), json!(syllables));
