@@ -2,9 +2,10 @@
 
     compare_hosts.py PRESETS REFERENCE HOST
 
-PRESETS holds each voice without its roughness: whole, as <name>-tones.json and as <name>-noises.json.
-<name>-rough.json is the whole with it. Tones are compared syllable by syllable, and the worst counts.
-Noise and roughness are random, so their level and bands are compared over the whole file.
+PRESETS holds each voice whole, as <name>-tones.json and as <name>-noises.json. Tones are compared
+syllable by syllable, and the worst counts. Noise is random, so it is compared over the whole file.
+A whole voice named <name>-fitted.json is not timed: its noises swell so slowly that two seeds of one
+player lie 3 ms apart.
 """
 
 import json
@@ -78,7 +79,7 @@ def compare(path, ours, theirs):
     errors = {"level_db": level_db(ours, theirs), "bands_db": bands_db(ours, theirs)}
     return (
         errors
-        if path.stem.endswith(("-noises", "-rough"))
+        if path.stem.endswith(("-noises", "-fitted"))
         else errors | {"timing_ms": timing_ms(ours, theirs, 0.004)}
     )
 

@@ -98,7 +98,7 @@ for (const hasWorklet of [true, false]) {
       [2, 2, 2],
     );
     assert.match(refusal, /seconds is -1/);
-    assert.deepEqual(credit, [["XC7 by R, CC BY-NC 4.0"], true]);
+    assert.deepEqual(credit, [["XC7 by R, CC BY-NC 4.0, https://xeno-canto.org/7"], true]);
   });
 }
 

@@ -77,19 +77,17 @@ fn smoothed(syllables: &[Value]) -> Vec<Value> {
     syllables
 }
 
-/// Each voice whole, with and without roughness, as its tones and as its noises, exported to `export` and replayed to `reference`.
+/// Each voice whole, as its tones and as its noises, exported to `export` and replayed to `reference`.
 fn export_voices(target: &str) -> TempDir {
     let dir = tempdir().unwrap();
     fs::create_dir(dir.path().join("presets")).unwrap();
     for path in VOICES.map(repository) {
         let mut whole = read_timeline(&path)["syllables"].as_array().unwrap().clone();
         whole.retain(|syllable| syllable["onset_s"].as_f64().unwrap() < SECONDS - 1.0);
-        let smooth = smoothed(&whole);
         let parts = [
-            ("-tones", tones_of(&smooth)),
+            ("-tones", tones_of(&smoothed(&whole))),
             ("-noises", noises_of(&whole)),
-            ("-rough", if whole == smooth { Vec::new() } else { whole }),
-            ("", smooth),
+            (if path.starts_with(repository("fitted")) { "-fitted" } else { "" }, whole),
         ];
         for (suffix, syllables) in parts.into_iter().filter(|part| !part.1.is_empty()) {
             let mut preset = read_timeline(&path);
