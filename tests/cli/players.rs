@@ -180,12 +180,12 @@ fn the_released_web_example_and_api_work_with_and_without_a_worklet() {
 }
 
 #[test]
-#[ignore = "runs Cargo"]
+#[ignore = "needs the examples, which `cargo test` builds only when it is given no target"]
 fn the_released_game_example_works() {
     let dir = tempdir().unwrap();
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir(repository("")).args(["run", "--locked", "--example", "game"]);
-    cargo.arg(dir.path().join("walk.wav")).assert().success();
+    let built = Path::new(env!("CARGO_BIN_EXE_mimus")).with_file_name("examples");
+    let mut game = Command::new(built.join("game"));
+    game.current_dir(repository("")).arg(dir.path().join("walk.wav")).assert().success();
     let (spec, sound) = read_wav(dir.path().join("walk.wav"));
     assert_eq!((spec.channels, sound.len()), (2, 2 * 20 * 48_000));
     let energy = |part: &[f32]| part.iter().map(|sample| sample * sample).sum::<f32>();
