@@ -5,7 +5,6 @@
 It needs librosa and soundfile, and an otherwise idle machine.
 """
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -28,11 +27,12 @@ class Run(NamedTuple):
     peak_mb: float
 
 
-def fit(mimus: str, recordings: Path, jobs: int) -> Run:
+def fit(mimus: str, recordings: Path, jobs: int, quality: str = "normal") -> Run:
     with tempfile.TemporaryDirectory() as out:
         # GNU time, because a child of this large process would start with its memory counted.
         report = Path(out) / "time"
         command = [mimus, "fit", str(recordings), "--out", out, "--jobs", str(jobs)]
+        command += ["--quality", quality]
         timer = ["time", "-o", str(report), "-f", "%e %U %S %M"]
         subprocess.run(timer + command, check=True, stderr=subprocess.DEVNULL)
         wall_s, user_s, system_s, peak_kb = map(float, report.read_text().split())
@@ -53,23 +53,27 @@ def main() -> None:
     mimus, recordings = sys.argv[1], Path(sys.argv[2])
     clips = sorted(path for path in recordings.iterdir() if path.suffix in (".mp3", ".flac"))
     seconds = sum(soundfile.info(clip).duration for clip in clips)
-    one, two = fit(mimus, recordings, 1), fit(mimus, recordings, 2)
-    speed, peer = seconds / one.wall_s, pyin_speed(clips)
-    print(f"{seconds:.0f} s in {len(clips)} clips on {os.cpu_count()} cores")
-    print(f"one core: {speed:.1f} times real time; two: {one.wall_s / two.wall_s:.2f} times that")
-    print(f"pYIN alone: {peer:.2f} times real time; the fit is {speed / peer:.0f} times as fast")
+    peer = pyin_speed(clips)
+    print(f"{seconds:.0f} s in {len(clips)} clips; pYIN alone: {peer:.2f} times real time")
+    for quality in ("normal", "fast"):
+        run = fit(mimus, recordings, 1, quality)
+        speed = seconds / run.wall_s
+        print(f"{quality}: {speed:.1f} times real time, {speed / peer:.0f} times pYIN", end="")
+        print(f", in {run.peak_mb:.0f} MB", flush=True)
 
     starts = [librosa.load(clip, sr=RATE, duration=6.5)[0] for clip in clips]
-    reel = np.resize(np.concatenate([s * 0.5 / np.abs(s).max() for s in starts]), 360 * RATE)
-    for minutes in (6, 60):
-        with tempfile.TemporaryDirectory() as folder:
-            with soundfile.SoundFile(Path(folder) / "long.wav", "w", RATE, 1) as wav:
-                for _ in range(minutes // 6):
-                    wav.write(reel)
-            run = fit(mimus, Path(folder), 2)
-        print(
-            f"{minutes} minutes: {run.wall_s:.1f} s, {run.cpu_s:.1f} s of CPU, {run.peak_mb:.0f} MB"
-        )
+    reel = np.resize(np.concatenate([s * 0.5 / np.abs(s).max() for s in starts]), 600 * RATE)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "long.wav"
+        soundfile.write(path, reel, RATE)
+        one, two = fit(mimus, path, 1), fit(mimus, path, 2)
+        print(f"ten minutes: {one.wall_s:.1f} s on one core, {two.wall_s:.1f} s on two", end="")
+        print(f": {one.wall_s / two.wall_s:.2f} times as fast", flush=True)
+        with soundfile.SoundFile(path, "w", RATE, 1) as wav:
+            for _ in range(6):
+                wav.write(reel)
+        hour = fit(mimus, path, 2)
+        print(f"an hour on two cores: {hour.wall_s:.0f} s, in {hour.peak_mb:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,8 @@ fn reduce(
         (0..LANES).for_each(|lane| lanes[lane] = join(lanes[lane], term(a[lane], b[lane])));
     }
     let rest = rest_a.iter().zip(rest_b).map(|(&a, &b)| term(a, b));
-    lanes.into_iter().chain(rest).fold(0.0, join)
+    let four: [f32; 4] = std::array::from_fn(|lane| join(lanes[lane], lanes[lane + 4]));
+    join(join(join(four[0], four[2]), join(four[1], four[3])), rest.fold(0.0, &join))
 }
 
 /// The sum of `term` over the pairs of `a` and `b`.

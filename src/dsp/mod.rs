@@ -3,6 +3,7 @@
 pub(crate) mod convolve;
 pub(crate) mod lanes;
 pub(crate) mod search;
+pub(crate) mod simd;
 pub(crate) mod stats;
 pub(crate) mod stft;
 pub(crate) mod stft_pair;

@@ -29,25 +29,30 @@ pub(crate) fn descend<const N: usize>(
 }
 
 /// Raises `score` from the origin, one axis after another, by the parabola through three trials.
-/// There is a pass for each of `strides`. Gives the best place and its score.
+/// There is a pass for each of `strides`. Gives the best place and about its score.
 pub(crate) fn climb<const N: usize>(
     strides: &[f32],
     score: impl Fn([f32; N]) -> f32,
 ) -> ([f32; N], f32) {
-    /// A parabola is trusted for this many strides.
+    /// A parabola is followed for this many strides. Within this many, its top is taken without a trial.
     const REACH: f32 = 3.0;
+    const TRUSTED: f32 = 0.7;
     let mut best = ([0.0; N], score([0.0; N]));
     for (&stride, axis) in strides.iter().flat_map(|stride| (0..N).map(move |axis| (stride, axis)))
     {
         let (place, here) = best;
-        let trial = |strides: f32| {
+        let moved = |strides: f32| {
             let mut place = place;
             place[axis] += strides * stride;
-            (place, score(place))
+            place
         };
+        let trial = |strides: f32| (moved(strides), score(moved(strides)));
         let (down, up) = (trial(-1.0), trial(1.0));
         let bend = (2.0 * here - down.1 - up.1).max(f32::MIN_POSITIVE);
-        let top = trial((0.5 * (up.1 - down.1) / bend).clamp(-REACH, REACH));
+        let top = match (0.5 * (up.1 - down.1) / bend).clamp(-REACH, REACH) {
+            near if near.abs() < TRUSTED => (moved(near), here + 0.5 * bend * near * near),
+            far => trial(far),
+        };
         best = [down, up, top].into_iter().fold(best, |a, b| if b.1 > a.1 { b } else { a });
     }
     best

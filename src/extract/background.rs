@@ -149,13 +149,13 @@ fn under_note(power: &Array2<f32>, background: &[f32]) -> Option<Vec<f32>> {
 
 /// Power by place and bin, at evenly spread places.
 fn sample(samples: &[f32], resolution: Resolution, places: usize) -> Array2<f32> {
-    let (mut stft, hop) = (resolution.stft(), resolution.window / 2);
+    let (stft, hop) = (resolution.stft(), resolution.window / 2);
     let room = samples.len().saturating_sub((FRAMES + 1) * hop);
     let places = (room / (2 * hop)).clamp(1, places);
     let centres = (0..places * FRAMES).map(|n| n / FRAMES * room / places + (n % FRAMES + 1) * hop);
-    let power = stft.power(samples, centres);
+    let power = stft.spectrogram(samples, centres);
     let grouped = power
-        .into_shape_with_order((places, FRAMES, stft.bins()))
+        .into_shape_with_order((places, FRAMES, resolution.bins()))
         .expect("the frames were taken in groups");
     grouped.sum_axis(Axis(1)) / FRAMES as f32
 }

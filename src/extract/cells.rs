@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayViewMut1};
+use ndarray::{Array2, ArrayRef2, ArrayViewMut1};
 
 /// Leaves nothing but the background in a frame outside `bins`.
 pub(super) fn keep_bins(frame: ArrayViewMut1<f32>, bins: &Range<usize>, background: &[f32]) {
@@ -13,13 +13,13 @@ pub(super) fn keep_bins(frame: ArrayViewMut1<f32>, bins: &Range<usize>, backgrou
 
 /// One frame of a spectrogram.
 #[inline]
-pub(crate) fn row(cells: &Array2<f32>, frame: usize) -> &[f32] {
+pub(crate) fn row(cells: &ArrayRef2<f32>, frame: usize) -> &[f32] {
     cells.row(frame).to_slice().expect("rows are contiguous")
 }
 
 /// Adds `power` to `cells` from frame `first` on: a multiple to each cell, and one to its neighbours in frequency.
 pub(super) fn add_spread(
-    cells: &mut Array2<f32>,
+    cells: &mut ArrayRef2<f32>,
     first: usize,
     power: &Array2<f32>,
     [own, beside]: [f32; 2],

@@ -10,7 +10,7 @@ use crate::preset::Echo;
 pub(super) const GUARD_S: f32 = 0.012;
 /// The follower is charged over this share of the longest decay, in which an echo falls by 24 dB.
 const MEMORY_SHARE: f32 = 0.4;
-pub(super) const MAX_MEMORY_S: f32 = 0.4;
+const MAX_MEMORY_S: f32 = 0.4;
 /// Echo scatters widely, but seldom reaches this many times its mean...
 const SCATTER: f32 = 4.0;
 /// ...or this share of the sound that caused it, so a note that holds its level is never echo.
@@ -65,17 +65,6 @@ impl<'a> EchoFollower<'a> {
         if self.ambience.is_empty() { 0 } else { self.guard }
     }
 
-    /// How many samples of the past matter.
-    pub(super) fn memory(&self) -> usize {
-        samples(
-            self.ambience
-                .iter()
-                .map(|echo| MEMORY_SHARE * echo.decay_s)
-                .fold(0.0, f32::max)
-                .min(MAX_MEMORY_S),
-        )
-    }
-
     /// Takes in frames that lie `hop` samples apart.
     pub(super) fn follow(&mut self, power: ArrayView2<f32>, background: &[f32], hop: usize) {
         let rates = self.rates(hop);
@@ -88,12 +77,14 @@ impl<'a> EchoFollower<'a> {
     pub(super) fn die_away(&self, frames: usize, hop: usize) -> Array2<f32> {
         let mut cells = Array2::zeros((frames, self.dry.len()));
         for (echo, stored) in self.ambience.iter().zip(&self.stored) {
-            let shares = (1..=frames).map(|frame| TRUSTED * kept(echo, frame * hop));
-            for (mut frame, share) in cells.rows_mut().into_iter().zip(shares) {
+            let (keep, mut share) = (kept(echo, hop), TRUSTED);
+            for mut frame in cells.rows_mut() {
+                share *= keep;
                 if share < 1e-6 {
                     break;
                 }
-                frame.scaled_add(share, &ndarray::aview1(stored));
+                let frame = frame.as_slice_mut().expect("rows are contiguous");
+                frame.iter_mut().zip(stored).for_each(|(cell, stored)| *cell += share * stored);
             }
         }
         cells
@@ -114,13 +105,7 @@ impl<'a> EchoFollower<'a> {
             mean.chunks_mut(bins).zip(ceiling.chunks_mut(bins)).skip(delay).enumerate()
         {
             step(self, row(power, frame), background, &rates);
-            for (stored, share) in self.stored.iter().zip(&remaining) {
-                mean.iter_mut().zip(stored).for_each(|(mean, stored)| *mean += share * stored);
-            }
-            for ((ceiling, mean), peak) in ceiling.iter_mut().zip(mean).zip(&self.peak) {
-                *ceiling = (SCATTER * *mean).min(HELD * peak);
-                *mean *= TRUSTED;
-            }
+            expect(self, &remaining, mean, ceiling);
         }
         let [mean, ceiling] = [mean, ceiling].map(|cells| {
             Array2::from_shape_vec(power.dim(), cells).expect("it has as many cells as the power")
@@ -151,9 +136,27 @@ impl<'a> EchoFollower<'a> {
     }
 }
 
+/// How many samples of the past matter.
+pub(super) fn memory(ambience: &[Echo]) -> usize {
+    let decay_s = ambience.iter().map(|echo| echo.decay_s).fold(0.0, f32::max);
+    samples((MEMORY_SHARE * decay_s).min(MAX_MEMORY_S))
+}
+
 /// The share of an echo's power that is left after this many samples.
 pub(super) fn kept(echo: &Echo, after: usize) -> f32 {
     1e-6f32.powf(seconds(after) / echo.decay_s)
+}
+
+/// Fills one frame of [`Echoes`], which is zero, when these shares of what each echo holds are `remaining`.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn expect(follower: &EchoFollower, remaining: &[f32], mean: &mut [f32], ceiling: &mut [f32]) {
+    for (stored, share) in follower.stored.iter().zip(remaining) {
+        mean.iter_mut().zip(stored).for_each(|(mean, stored)| *mean += share * stored);
+    }
+    for ((ceiling, mean), peak) in ceiling.iter_mut().zip(mean).zip(&follower.peak) {
+        *ceiling = (SCATTER * *mean).min(HELD * peak);
+        *mean *= TRUSTED;
+    }
 }
 
 #[multiversion(targets("x86_64+avx2+fma"))]

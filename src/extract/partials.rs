@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::{Array2, s};
 
 use super::{MIN_PITCH_HZ, RATE, Resolution, View, loudness, row, seconds};
-use crate::dsp::lanes::largest;
+use crate::dsp::lanes::{largest, sum};
 use crate::dsp::stats::{best_run, weighted_mean};
 use crate::preset::MAX_PARTIALS;
 
@@ -215,12 +215,20 @@ fn partial_count(f0_hz: f32) -> usize {
 impl Partials {
     /// Which partial the true fundamental is: more than 1 if the track is a subharmonic.
     pub(super) fn fundamental(&self) -> usize {
-        let powers: Vec<f32> =
-            self.amplitudes.columns().into_iter().map(|partial| partial.dot(&partial)).collect();
+        let powers = self.energies();
         let least = (1.0 - STRAY_POWER) * powers.iter().sum::<f32>();
         let holds_all =
             |&nth: &usize| powers.iter().skip(nth - 1).step_by(nth).sum::<f32>() > least;
         (2..=powers.len()).rev().find(holds_all).unwrap_or(1)
+    }
+
+    /// The sum of each partial's squared amplitudes.
+    pub(crate) fn energies(&self) -> Vec<f32> {
+        let mut sums = vec![0.0; self.amplitudes.ncols()];
+        for frame in 0..self.amplitudes.nrows() {
+            sums.iter_mut().zip(row(&self.amplitudes, frame)).for_each(|(sum, it)| *sum += it * it);
+        }
+        sums
     }
 
     /// The step from one frame to the next.
@@ -254,7 +262,8 @@ impl Partials {
 
     /// In each frame, the amplitude of the one sine that has the power of all the partials.
     pub(crate) fn envelope(&self) -> Vec<f32> {
-        self.amplitudes.rows().into_iter().map(|row| row.dot(&row).sqrt()).collect()
+        let amplitude = |frame| sum(row(&self.amplitudes, frame), |it| it * it).sqrt();
+        (0..self.amplitudes.nrows()).map(amplitude).collect()
     }
 
     /// The share of its power that is noise.

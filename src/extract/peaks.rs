@@ -16,6 +16,8 @@ const MAX_PEAKS: usize = 16;
 /// Each of this many strongest peaks is tried as each partial up to `MAX_LEAD`.
 const LEADS: usize = 3;
 const MAX_LEAD: usize = 10;
+/// Unless it has under this share of the strongest one's salience.
+const MIN_LEAD: f32 = 0.1;
 /// A peak belongs to a partial within this share of the fundamental.
 const HARMONIC_TOLERANCE: f32 = 0.13;
 /// And within this many half-widths of a lobe.
@@ -31,7 +33,7 @@ const ODD_TOLERANCE: f32 = 0.04;
 const MIN_ODD_SHARE: f32 = 0.9;
 /// A comb loses this share times the logarithm of its lead's number: dense ones match by chance.
 const LEAD_COST: f32 = 0.1;
-const MAX_GUESSES: usize = 8;
+const MAX_GUESSES: usize = 4;
 
 /// A local maximum of a spectrum.
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +53,9 @@ pub(super) struct Guess {
     pub lead: f32,
     pub salience: f32,
 }
+
+/// The likeliest of a frame, from the best down.
+pub(super) type Guesses = [Option<Guess>; MAX_GUESSES];
 
 /// A frame's strongest peaks, from low to high, beyond the power that other voices have `taken`.
 pub(super) fn peaks(view: &View, taken: &[f32], frame: usize) -> Vec<Peak> {
@@ -115,18 +120,16 @@ fn maxima(power: &[f32], background: &[f32], taken: &[f32], least: f32) -> u32 {
 }
 
 /// The likeliest fundamentals of a frame's peaks.
-pub(super) fn guesses(peaks: &[Peak], resolution: Resolution) -> Vec<Guess> {
-    if peaks.is_empty() {
-        return Vec::new();
-    }
-    let mut leads: Vec<&Peak> = peaks.iter().collect();
-    leads.sort_unstable_by(|a, b| b.salience.total_cmp(&a.salience));
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(super) fn guesses(peaks: &[Peak], resolution: Resolution) -> Guesses {
+    let leads: [_; LEADS] = strongest(peaks.iter().copied(), |peak| peak.salience);
+    let Some(first) = leads[0] else { return [None; MAX_GUESSES] };
     // Partials closer than this merge into one lobe.
     let closest_hz = MIN_PITCH_HZ.max(1.3 * resolution.lobe_hz());
     let mut guesses: Vec<Guess> = Vec::with_capacity(LEADS * MAX_LEAD);
     let field = |of: fn(&Peak) -> f32| std::array::from_fn(|n| peaks.get(n).map_or(0.0, of));
     let lanes = PeakLanes { hz: field(|it| it.hz), salience: field(|it| it.salience) };
-    for lead in leads.iter().take(LEADS) {
+    for lead in leads.iter().flatten().filter(|it| it.salience >= MIN_LEAD * first.salience) {
         for number in (1..=MAX_LEAD)
             .map(|number| number as f32)
             .take_while(|&number| number == 1.0 || lead.hz / number >= closest_hz)
@@ -139,10 +142,25 @@ pub(super) fn guesses(peaks: &[Peak], resolution: Resolution) -> Vec<Guess> {
             }
         }
     }
-    guesses.retain(|guess| guess.salience > 0.0);
-    guesses.sort_unstable_by(|a, b| b.salience.total_cmp(&a.salience));
-    guesses.truncate(MAX_GUESSES);
-    guesses
+    strongest(guesses.into_iter().filter(|guess| guess.salience > 0.0), |guess| guess.salience)
+}
+
+/// The `N` of `items` that have the most `salience`, from the most down.
+#[inline(always)]
+fn strongest<T: Copy, const N: usize>(
+    items: impl Iterator<Item = T>,
+    salience: impl Fn(&T) -> f32,
+) -> [Option<T>; N] {
+    let mut best = [None; N];
+    for item in items {
+        let mut carried = Some(item);
+        for place in &mut best {
+            if place.as_ref().map(&salience) < carried.as_ref().map(&salience) {
+                std::mem::swap(place, &mut carried);
+            }
+        }
+    }
+    best
 }
 
 /// A frame's peaks side by side, so that a comb is laid on all at once.
@@ -152,6 +170,7 @@ struct PeakLanes {
 }
 
 /// How well the fundamental of which `lead` is partial `lead_number` explains the peaks.
+#[inline(always)]
 fn comb(peaks: &[Peak], lanes: &PeakLanes, lead: &Peak, lead_number: f32, lobe_hz: f32) -> Guess {
     /// Adding this and taking it off again rounds a float to a whole number.
     const ROUNDER: f32 = (3 << 22) as f32;

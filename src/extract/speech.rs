@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{RATE, row, seconds};
 use crate::dsp::stats::{peak, quantile};
-use crate::dsp::stft::Stft;
+use crate::dsp::stft_pair::PairStft;
 
 /// A window of 64 ms parts the harmonics of the lowest voices.
 const WINDOW: usize = 2048;
@@ -30,7 +30,7 @@ const MARGIN_S: f32 = 0.2;
 
 /// The times of `samples` at which someone speaks.
 pub(crate) fn speech_spans(samples: &[f32]) -> Vec<Range<f32>> {
-    let power = Stft::new(WINDOW).power(samples, (0..samples.len()).step_by(HOP));
+    let power = PairStft::new(WINDOW).spectrogram(samples, (0..samples.len()).step_by(HOP));
     let low_bins = (LOW_HZ / BIN_HZ) as usize;
     let quiet: Vec<f32> =
         (0..low_bins).map(|bin| quantile(&mut power.column(bin).to_vec(), 0.2)).collect();

@@ -57,7 +57,7 @@ impl<'a> Survey<'a> {
             .collect();
 
         let mut power =
-            resolution.stft().power(samples, (0..samples.len()).step_by(resolution.hop));
+            resolution.stft().spectrogram(samples, (0..samples.len()).step_by(resolution.hop));
         for (frame, row) in power.rows_mut().into_iter().enumerate() {
             let time_s = passage.time_s(frame * resolution.hop);
             let bins = resolution.bins_for(band_during(&regions, time_s..time_s));
@@ -108,7 +108,7 @@ impl<'a> Survey<'a> {
         let [from_s, to_s] =
             [span_s.start, span_s.end].map(|at_s| self.passage.time_s(samples(warp.time_s(at_s))));
         let band_hz = band_during(&self.regions, from_s..to_s);
-        let excerpt = Excerpt::new(&self.passage.samples, span_s, warp);
+        let excerpt = Excerpt::new(&self.passage.samples, span_s, warp, &self.ambience);
         let view = |&resolution: &Resolution| {
             let background = self.backgrounds[resolution.index()].clone();
             View::new(&excerpt, resolution, band_hz.clone(), background, &self.ambience)

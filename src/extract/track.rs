@@ -1,9 +1,9 @@
 //! Joins the guesses of frames into the pitch tracks of notes.
 
-use ndarray::Array2;
+use ndarray::{ArcArray2, Array2};
 
 use super::cells::add_spread;
-use super::peaks::{Guess, guesses, peaks};
+use super::peaks::{Guess, Guesses, guesses, peaks};
 use super::{Partials, Residual, Track, View, row};
 
 /// A note's strongest partial moves by at most this many half-widths of its lobe from frame to frame.
@@ -25,9 +25,9 @@ const CLAIM_BESIDE: f32 = 1.0;
 pub(crate) struct Tracker<'a> {
     view: &'a View,
     /// The power that earlier voices have a claim to.
-    taken: Array2<f32>,
+    taken: ArcArray2<f32>,
     /// Each frame's guesses, kept until a voice takes something from it.
-    guesses: Vec<Option<Vec<Guess>>>,
+    guesses: Vec<Option<Guesses>>,
 }
 
 /// A guess, with the best way to have got there.
@@ -43,7 +43,7 @@ struct Node {
 
 impl<'a> Tracker<'a> {
     pub(crate) fn new(view: &'a View) -> Self {
-        Self { view, taken: Array2::zeros(view.power.dim()), guesses: vec![None; view.frames()] }
+        Self { view, taken: ArcArray2::zeros(view.power.dim()), guesses: vec![None; view.frames()] }
     }
 
     /// Keeps later voices away from a sound that has this power from frame `first` on.
@@ -74,12 +74,15 @@ impl<'a> Tracker<'a> {
             let fresh = best.map_or(0.0, |best| nodes[best].total) - note_cost;
             let guess =
                 || guesses(&peaks(self.view, row(&self.taken, frame), frame), self.view.resolution);
-            for &guess in &*self.guesses[frame].get_or_insert_with(guess) {
+            for &guess in self.guesses[frame].get_or_insert_with(guess).iter().flatten() {
                 let mut node = Node { frame, guess, total: fresh, from: best, starts_note: true };
-                for (index, before) in nodes[..earlier].iter().enumerate().skip(reachable) {
+                for (index, before) in (reachable..).zip(&nodes[reachable..earlier]) {
+                    if before.total <= node.total {
+                        continue;
+                    }
                     let step = (guess.f0_hz - before.guess.f0_hz).abs()
                         * guess.lead.max(before.guess.lead)
-                        / steepest_hz;
+                        * steepest_hz.recip();
                     let total = before.total
                         - STEP_COST
                             * step

@@ -19,9 +19,3 @@ pub(crate) fn seconds(samples: usize) -> f32 {
 pub(crate) fn samples(seconds: f32) -> usize {
     (seconds * RATE as f32).round() as usize
 }
-
-/// Power as the ear and classifiers weigh it: its fourth root.
-#[inline(always)]
-pub(crate) fn loudness(power: f32) -> f32 {
-    power.sqrt().sqrt()
-}

@@ -1,5 +1,6 @@
 //! A syllable's spectrogram at one resolution, beside what the background and the echo explain of it.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::LazyLock;
 
@@ -8,8 +9,9 @@ use ndarray::{Array2, s};
 use super::cells::keep_bins;
 use super::echo::{self, EchoFollower, Echoes};
 use super::{RATE, samples, seconds};
+use crate::dsp::lanes::sum_pairs;
 use crate::dsp::sinc::Sinc;
-use crate::dsp::stft::{Stft, hann};
+use crate::dsp::stft_pair::PairStft;
 use crate::preset::Echo;
 
 /// A window and its steps, in samples.
@@ -28,11 +30,10 @@ pub(crate) const RESOLUTIONS: [Resolution; 4] = [
 ];
 
 impl Resolution {
-    pub(crate) fn stft(self) -> Stft {
-        // Every candidate note asks for these, and their cosines would cost as much as its transforms.
-        static WINDOWS: LazyLock<[Vec<f32>; 4]> =
-            LazyLock::new(|| RESOLUTIONS.map(|known| hann(known.window)));
-        Stft::with_window(WINDOWS[self.index()].clone(), self.window.next_power_of_two())
+    pub(crate) fn stft(self) -> &'static PairStft {
+        static TRANSFORMS: LazyLock<[PairStft; 4]> =
+            LazyLock::new(|| RESOLUTIONS.map(|known| PairStft::new(known.window)));
+        &TRANSFORMS[self.index()]
     }
 
     /// Which of the [`RESOLUTIONS`] has its window, as one of them must.
@@ -99,8 +100,10 @@ impl Warp {
 }
 
 /// A stretch of a passage, with enough sound before it to know its echo.
-pub(super) struct Excerpt {
-    samples: Vec<f32>,
+pub(super) struct Excerpt<'a> {
+    samples: Cow<'a, [f32]>,
+    /// How many of them come before its start.
+    before: usize,
     /// Its start and its length in samples, once the warp is undone.
     start: isize,
     length: usize,
@@ -108,34 +111,37 @@ pub(super) struct Excerpt {
     step: f32,
 }
 
-impl Excerpt {
-    /// The samples that come before the start and after the end.
-    const BEFORE: usize = (echo::MAX_MEMORY_S * RATE as f32) as usize + 2048;
+impl<'a> Excerpt<'a> {
+    /// The samples that the longest window and its guard need before the start, and after the end.
+    const BEFORE: usize = 2048;
     const AFTER: usize = 1024;
 
     /// The sound that `warp` puts `span_s` at, resampled to undo its change of pitch.
-    pub(super) fn new(passage: &[f32], span_s: Range<f32>, warp: Warp) -> Self {
+    pub(super) fn new(passage: &'a [f32], span_s: Range<f32>, warp: Warp, echo: &[Echo]) -> Self {
         const TAPS: usize = 16;
         static SINC: LazyLock<Sinc<TAPS>> = LazyLock::new(|| Sinc::new(5.0));
         let start = (span_s.start * RATE as f32).round() as isize;
         let (length, step) = (samples(span_s.end - span_s.start), warp.stretch * warp.pitch);
-        let count = Self::BEFORE + (length as f32 * step) as usize + Self::AFTER;
+        let before = echo::memory(echo) + Self::BEFORE;
+        let count = before + (length as f32 * step) as usize + Self::AFTER;
         let at = |index: isize| passage.get(index as usize).copied().unwrap_or(0.0);
         let samples = if warp == Warp::NONE {
-            (start - Self::BEFORE as isize..).take(count).map(at).collect()
+            let first = start - before as isize;
+            let whole = passage.get(first as usize..).and_then(|rest| rest.get(..count));
+            whole.map_or_else(|| (first..).take(count).map(at).collect(), Cow::Borrowed)
         } else {
             let first =
                 f64::from(warp.origin_s) * f64::from(RATE) + start as f64 * f64::from(warp.stretch);
             let sample = |n: usize| {
-                let place = first + (n as f64 - Self::BEFORE as f64) / f64::from(warp.pitch);
+                let place = first + (n as f64 - before as f64) / f64::from(warp.pitch);
                 let (whole, kernel) = SINC.split(place);
                 let taps = passage.get(whole.wrapping_sub(Sinc::<TAPS>::LATENCY)..);
                 let taps = taps.and_then(<[f32]>::first_chunk::<TAPS>);
-                taps.map_or(0.0, |taps| taps.iter().zip(kernel).map(|(x, gain)| x * gain).sum())
+                taps.map_or(0.0, |taps| sum_pairs(taps, &kernel, |x, gain| x * gain))
             };
             (0..count).map(sample).collect()
         };
-        Self { samples, start, length, step }
+        Self { samples, before, start, length, step }
     }
 }
 
@@ -164,17 +170,17 @@ impl View {
         ambience: &[Echo],
     ) -> Self {
         let Resolution { window, hop } = resolution;
-        let (mut stft, mut follower) =
+        let (stft, mut follower) =
             (resolution.stft(), EchoFollower::new(ambience, resolution.bins(), window));
         let (lead, step) = (follower.guard().div_ceil(hop), hop as f32 * excerpt.step);
         let centre =
-            |n: usize| (Excerpt::BEFORE as f32 + (n as f32 - lead as f32) * step).round() as usize;
+            |n: usize| (excerpt.before as f32 + (n as f32 - lead as f32) * step).round() as usize;
         // The further past only has to charge the follower, so its frames need not overlap.
-        let past = follower.memory().min(centre(0)) / window;
+        let past = echo::memory(ambience).min(centre(0)) / window;
         let centres = (0..past).map(|n| centre(0) - (past - n) * window + window / 2 - hop / 2);
-        follower.follow(stft.power(&excerpt.samples, centres).view(), &background, window);
+        follower.follow(stft.spectrogram(&excerpt.samples, centres).view(), &background, window);
         let frames = excerpt.length / hop + 1;
-        let power = stft.power(&excerpt.samples, (0..lead + frames).map(centre));
+        let power = stft.spectrogram(&excerpt.samples, (0..lead + frames).map(centre));
         let mut earlier = follower.clone();
         earlier.follow(power.slice(s![..lead, ..]), &background, hop);
         let Echoes { mean, ceiling } = follower.predict(&power, &background, hop);

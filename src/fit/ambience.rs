@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use multiversion::multiversion;
 use ndarray::{Array2, Axis, s};
 
 use super::distance::{RANDOM, heard_in};
 use super::fitter::{Candidate, Fitter, overlap_s};
-use super::place::{BANDS, FAINTEST_DB, LANES, Place, Shares, bins_of, energy};
+use super::place::{BANDS, FAINTEST_DB, Place, Shares, bins_of, energy};
 use crate::dsp::search::descend;
-use crate::extract::{Resolution, Warp, loudness, seconds};
+use crate::dsp::simd::*;
+use crate::extract::{Resolution, Warp, excess_loudness, loudness, seconds};
 use crate::preset::Echo;
 
 const RESOLUTION: Resolution = Resolution { window: 256, hop: 128 };
@@ -131,24 +131,25 @@ impl Evidence {
             heard.clamp(0.5, 4.0)
                 / (1.0 + echoes.iter().map(energy).sum::<f32>().min(MAX_ECHO_IN_DRAFTS))
         };
-        error(&self.frames, &Shares::new(echoes, RESOLUTION.hop), gain).into()
+        let shares = Shares::new(echoes, RESOLUTION.hop);
+        vectorized!(simd => error(simd, &self.frames, &shares, gain)).into()
     }
 }
 
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn error(frames: &[Frame], shares: &Shares, gain: f32) -> f32 {
-    let (mut stored, mut sums) = ([[0.0; BINS]; 2], [0.0; BINS]);
+#[inline(always)]
+fn error<S: Simd>(simd: S, frames: &[Frame], shares: &Shares, gain: f32) -> f32 {
+    let (mut stored, mut sums) = ([[0.0; BINS]; 2], Floats::splat(simd, 0.0));
     for frame in frames {
         if frame.is_first {
             stored = [[0.0; BINS]; 2];
         }
-        let echo = shares.step(&mut stored, &frame.notes);
-        for n in 0..BINS {
-            let heard = frame.fixed[n] + gain * (frame.notes[n] + RANDOM * echo[n]);
-            sums[n] += frame.counts[n] * (frame.target[n] - loudness(heard)).powi(2);
-        }
+        let notes = load(simd, &frame.notes);
+        let own = shares.step(&mut stored, notes).mul_add(RANDOM, notes);
+        let heard = own.mul_add(gain, load(simd, &frame.fixed));
+        let off = excess_loudness(heard, load(simd, &frame.target));
+        sums = (off * off).mul_add(load(simd, &frame.counts), sums);
     }
-    sums.iter().sum()
+    sums.reduce_sum()
 }
 
 /// For each cell, the greatest within so many frames before and after it, and bins beside it.

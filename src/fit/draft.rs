@@ -79,9 +79,8 @@ pub(super) struct Scatter {
 impl Scatter {
     pub(super) fn of(measured: &Partials, place: &Place) -> Self {
         let envelope = measured.envelope();
-        let lead = argmax(
-            &measured.amplitudes.columns().into_iter().map(|it| it.dot(&it)).collect::<Vec<_>>(),
-        );
+        let energies = measured.energies();
+        let lead = argmax(&energies);
         let usual = |values: &mut dyn Iterator<Item = f32>| {
             weighted_mean(values.zip(envelope.iter().map(|level| level * level)))
         };
@@ -97,8 +96,7 @@ impl Scatter {
             seconds: (echo * echo_s + noise * window_s / 2.0) / (echo + noise),
             hz,
             amplitude: usual(&mut measured.amplitudes.column(lead).iter().copied()),
-            lead_share: measured.amplitudes.column(lead).dot(&measured.amplitudes.column(lead))
-                / envelope.iter().map(|it| it * it).sum::<f32>().max(f32::MIN_POSITIVE),
+            lead_share: energies[lead] / energies.iter().sum::<f32>().max(f32::MIN_POSITIVE),
         }
     }
 

@@ -23,6 +23,9 @@ const KEEP_SHARE: f32 = 0.5;
 const CHANCE_SHARE: f32 = 0.3;
 /// Nothing is proposed unless this many times a note's price is left to explain.
 const MIN_PROMISE: f32 = 2.0;
+/// A later voice seldom pays unless this many numbers' worth is left, and this share of what the others earn.
+const LATER_PROMISE: f32 = 400.0;
+const LATER_PROMISE_SHARE: f32 = 0.04;
 /// A track is proposed as a rough tone from this share of noise on, and as a smooth one up to this.
 const MIN_ROUGH: f32 = 0.2;
 const MAX_SMOOTH: f32 = 0.5;
@@ -33,9 +36,11 @@ const END_CHANCE: f32 = 0.2;
 
 /// Which of the views are compared.
 pub(super) const COMPARED: [usize; 3] = [0, 1, 3];
-/// The view in which noise is measured, and those in which a harsh call's pitch is sought, between these ends.
+/// The view in which noise is measured.
 pub(super) const NOISE_VIEW: usize = 1;
-const COMB_VIEWS: [(usize, Range<f32>); 2] = [(2, 250.0..1500.0), (3, 90.0..500.0)];
+/// Those in which a harsh call's pitch is sought: between these ends, if the sound's centre lies under this.
+const COMB_VIEWS: [(usize, Range<f32>, f32); 2] =
+    [(2, 250.0..1500.0, f32::MAX), (3, 90.0..500.0, 3000.0)];
 
 /// A window reads a pitch too high unless it lies this many half-widths of a lobe above 0 Hz.
 const MIN_LOBES: f32 = 1.3;
@@ -89,9 +94,12 @@ impl<'a> Chooser<'a> {
         let mut start = Choice { trackers, distance, notes: Vec::new(), profit: 0.0 };
         for model in known {
             start.distance.add(model);
-            self.take(&mut start.trackers, model);
+            (0..self.views.len()).for_each(|view| self.take(&mut start.trackers, view, model));
         }
         let first_price = note_price * if known.is_empty() { 1.0 } else { LATER_VOICE };
+        if self.unexplained(&start) < MIN_PROMISE * first_price {
+            return Vec::new();
+        }
         let proposals = self.proposals(&mut start, first_price, effort.harsh);
         let finish = |mut choice: Choice<'a>| {
             let mut taken = 0;
@@ -99,11 +107,20 @@ impl<'a> Chooser<'a> {
                 if taken == choice.notes.len() {
                     break;
                 }
-                choice.notes[taken..]
-                    .iter()
-                    .for_each(|it| self.take(&mut choice.trackers, &it.model));
-                taken = choice.notes.len();
-                let note_price = LATER_VOICE * note_price;
+                let (note_price, new) = (LATER_VOICE * note_price, taken..choice.notes.len());
+                let take = |choice: &mut Choice, view: usize| {
+                    let notes = &choice.notes[new.clone()];
+                    notes.iter().for_each(|it| self.take(&mut choice.trackers, view, &it.model));
+                };
+                take(&mut choice, NOISE_VIEW);
+                let least = LATER_PROMISE * self.price.number + LATER_PROMISE_SHARE * choice.profit;
+                if self.unexplained(&choice) < least.max(MIN_PROMISE * note_price) {
+                    break;
+                }
+                for view in (0..self.views.len()).filter(|&it| it != NOISE_VIEW) {
+                    take(&mut choice, view);
+                }
+                taken = new.end;
                 let proposals = self.proposals(&mut choice, note_price, effort.harsh);
                 self.add_voice(&mut choice, proposals.iter().collect(), note_price);
             }
@@ -126,16 +143,19 @@ impl<'a> Chooser<'a> {
         clear.filter(|clear| clear.profit > any.profit).unwrap_or(any).notes
     }
 
-    /// Keeps later voices away from `model` and its echo.
-    fn take(&self, trackers: &mut [Tracker], model: &Model) {
-        for (tracker, view) in trackers.iter_mut().zip(self.views) {
-            let (first, power) = heard_in(view, model, self.price.place);
-            tracker.take(first, &power);
-        }
+    /// Keeps later voices in one view away from `model` and its echo.
+    fn take(&self, trackers: &mut [Tracker], view: usize, model: &Model) {
+        let (first, power) = heard_in(&self.views[view], model, self.price.place);
+        trackers[view].take(first, &power);
+    }
+
+    /// About how much error one more voice could remove.
+    fn unexplained(&self, choice: &Choice) -> f32 {
+        unexplained(&choice.trackers[NOISE_VIEW].residual(), &self.views[NOISE_VIEW])
     }
 
     fn proposals(&self, choice: &mut Choice, note_price: f32, harsh: bool) -> Vec<Proposal> {
-        let measured = self.measure(&mut choice.trackers, note_price, harsh);
+        let measured = self.measure(choice, note_price, harsh);
         measured.into_iter().map(|it| self.propose(it, &choice.distance)).collect()
     }
 
@@ -179,12 +199,10 @@ impl<'a> Chooser<'a> {
     }
 
     /// Every way in which the next voice might be heard.
-    fn measure(&self, trackers: &mut [Tracker], note_price: f32, harsh: bool) -> Vec<Partials> {
+    fn measure(&self, choice: &mut Choice, note_price: f32, harsh: bool) -> Vec<Partials> {
+        let trackers = &mut choice.trackers;
         let residuals: Vec<Residual> = trackers.iter().map(Tracker::residual).collect();
         let mut measured = Vec::new();
-        if unexplained(&residuals[NOISE_VIEW], &self.views[NOISE_VIEW]) < MIN_PROMISE * note_price {
-            return measured;
-        }
         for (tracker, residual) in trackers.iter_mut().zip(&residuals) {
             for [smooth, rough] in tracker.voice(note_price, residual) {
                 let is_too_low =
@@ -201,10 +219,12 @@ impl<'a> Chooser<'a> {
         if wide.frames() > 1 && bandwidth_hz(wide) > WIDE_HZ {
             measured.extend(wide.bands(0..wide.frames()));
             let [smooth, _] = residuals[0].partials(residuals[0].centroids());
-            measured.push(smooth);
-            for (view, range_hz) in COMB_VIEWS.into_iter().filter(|_| harsh) {
+            let centre_hz = weighted_mean(smooth.f0_hz.iter().copied().zip(smooth.envelope()));
+            // The centre of what a first voice leaves is seldom a bird.
+            measured.extend(choice.notes.is_empty().then_some(smooth));
+            for (view, range_hz, max_centre_hz) in COMB_VIEWS.into_iter().filter(|_| harsh) {
                 let residual = &residuals[view];
-                if residual.frames() > 2 {
+                if residual.frames() > 2 && centre_hz < max_centre_hz {
                     let [_, rough] = residual.partials(comb_track(residual, range_hz));
                     measured.push(rough);
                 }

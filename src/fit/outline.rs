@@ -59,7 +59,8 @@ impl Outline {
         let (span_s, step_s) = (model.span_s(), model.seconds() / BODY_STEPS as f32);
         let level = |step: usize| model.level().at(span_s.start + (step as f32 + 0.5) * step_s);
         let levels: Vec<f32> = (0..BODY_STEPS).map(level).collect();
-        let is_body = |level: &f32| *level >= BODY * peak(&levels);
+        let least = BODY * peak(&levels);
+        let is_body = |level: &f32| *level >= least;
         let [first, last] = [levels.iter().position(is_body), levels.iter().rposition(is_body)]
             .map(Option::unwrap_or_default);
         let body_s =
@@ -131,16 +132,13 @@ impl Outline {
         let pairs: [(Point, Point); POINTS] = std::array::from_fn(|index| {
             (self.at((time_of(&other.body_s, index) - origin_s) / stretch), other.points[index])
         });
-        let mean =
-            |value: &dyn Fn(Point, Point) -> f32| {
-                weighted_mean(pairs.map(|(own, other)| {
-                    (value(own, other), other.amplitude * (own.amplitude + 0.1))
-                }))
-            };
+        let weights = pairs.map(|(own, other)| other.amplitude * (own.amplitude + 0.1));
+        let mean = |values: [f32; POINTS]| weighted_mean(values.into_iter().zip(weights));
         // Pitches may be an octave out, or missing. The centre is always there, but less exact.
-        let judge = |value: &dyn Fn(Point) -> f32, doubt: f32| {
-            let shift = mean(&|own, other| value(other) - value(own));
-            let rest = mean(&|own, other| (value(other) - value(own) - shift).powi(2));
+        let judge = |value: fn(Point) -> f32, doubt: f32| {
+            let shifts = pairs.map(|(own, other)| value(other) - value(own));
+            let shift = mean(shifts);
+            let rest = mean(shifts.map(|it| (it - shift).powi(2)));
             (
                 shift,
                 rest / (CONTOUR_OCTAVES + doubt).powi(2)
@@ -148,8 +146,8 @@ impl Outline {
             )
         };
         let doubt = CENTRE_DOUBT * self.spread.min(other.spread);
-        let (colour, by_centre) = judge(&|point| point.centre, doubt);
-        let (shift, by_pitch) = judge(&|point| point.pitch, 0.0);
+        let (colour, by_centre) = judge(|point| point.centre, doubt);
+        let (shift, by_pitch) = judge(|point| point.pitch, 0.0);
         let by_pitch = by_pitch + (colour / COLOUR_OCTAVES).powi(2);
         let is_pitched = self.pitch.and(other.pitch).is_some() && shift.abs() < SHIFT_OCTAVES;
         let shift = if is_pitched {
@@ -185,8 +183,9 @@ impl Outline {
     fn at(&self, time_s: f32) -> Point {
         let place = (time_s - self.body_s.start) / self.seconds() * POINTS as f32 - 0.5;
         let place = place.clamp(0.0, POINTS as f32 - 1.001);
-        let (from, to, share) =
-            (self.points[place as usize], self.points[place as usize + 1], place.fract());
+        let index = place as i32;
+        let (from, to) = (self.points[index as usize], self.points[index as usize + 1]);
+        let share = place - index as f32;
         let between = |from: f32, to: f32| from + share * (to - from);
         Point {
             pitch: between(from.pitch, to.pitch),

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::dsp::round_to;
+use crate::dsp::simd::*;
 use crate::extract::{RATE, Resolution, seconds};
 use crate::preset::Echo;
 
@@ -82,9 +83,12 @@ impl Place {
         let mut response = vec![Shares::default(); resolution.bins() / LANES];
         for (band, &echoes) in self.0.iter().enumerate() {
             let own = Shares::new(echoes, resolution.hop);
-            for bin in bins_of(band, resolution) {
-                let lanes = response[bin / LANES].0.iter_mut();
-                lanes.zip(own.0).for_each(|(lanes, own)| lanes[bin % LANES] = own[0]);
+            let bins = bins_of(band, resolution);
+            for at in bins.start / LANES..bins.end.div_ceil(LANES) {
+                // The bands above overwrite the lanes that are theirs.
+                let first = bins.start.saturating_sub(at * LANES);
+                let lanes = response[at].0.iter_mut().zip(own.0);
+                lanes.for_each(|(lanes, own)| lanes[first..].fill(own[0]));
             }
         }
         response
@@ -101,10 +105,6 @@ pub(super) fn bins_of(band: usize, resolution: Resolution) -> Range<usize> {
 pub(super) fn energy(echo: &Echo) -> f32 {
     10f32.powf(echo.level_db / 10.0)
 }
-
-/// Bins are worked on this many at a time.
-pub(super) const LANES: usize = 16;
-pub(super) type Lanes = [f32; LANES];
 
 /// The [`Shares`] of all the bins of a frame.
 pub(super) type Response = Vec<Shares>;
@@ -131,17 +131,16 @@ impl Shares {
     /// The echo in a frame that has this `direct` power. `stored` holds what the two echoes have
     /// from earlier frames, and is left ready for the next.
     #[inline(always)]
-    pub(super) fn step(&self, stored: &mut [Lanes; 2], direct: &Lanes) -> Lanes {
+    pub(super) fn step<S: Simd>(&self, stored: &mut [Lanes; 2], direct: Floats<S>) -> Floats<S> {
         // Keeps a long tail from sinking into slow subnormal numbers.
         const FLOOR: f32 = 1e-30;
+        let simd = direct.simd;
         let [at_once, early_enter, early_keep, late_enter, late_keep] = &self.0;
-        let ([mut early, mut late], mut echo) = (*stored, [0.0; LANES]);
-        for n in 0..LANES {
-            echo[n] = at_once[n] * direct[n] + early[n] + late[n];
-            early[n] = early_keep[n] * early[n] + early_enter[n] * direct[n] + FLOOR;
-            late[n] = late_keep[n] * late[n] + late_enter[n] * direct[n] + FLOOR;
-        }
-        *stored = [early, late];
-        echo
+        let (early, late) = (load(simd, &stored[0]), load(simd, &stored[1]));
+        let entered = direct.mul_add(load(simd, early_enter), FLOOR);
+        early.mul_add(load(simd, early_keep), entered).store_array(&mut stored[0]);
+        let entered = direct.mul_add(load(simd, late_enter), FLOOR);
+        late.mul_add(load(simd, late_keep), entered).store_array(&mut stored[1]);
+        direct.mul_add(load(simd, at_once), early + late)
     }
 }

@@ -17,6 +17,8 @@ const SHRINK: f32 = 0.7;
 /// Turning a knob all the way must earn the price of this many numbers, so that a knob which the
 /// recording hardly constrains stays where least squares put it.
 const TURN_PRICE: f32 = 4.0;
+/// A swarm flies only if a first probe earns the price of this many numbers.
+const PROBE_PRICE: f32 = 1.5;
 
 /// Searches each group of the note's numbers in turn, `rounds` times over, each time more finely.
 /// One number has this `price`.
@@ -31,10 +33,16 @@ pub(super) fn polish(
     if rounds > 0 {
         model = roughened(model, distance);
     }
-    let mut searches = 0;
+    let (mut searches, short, long) = (0, distance.only(0), distance.only(1));
     for round in 0..rounds {
         let reach = f64::from(SHRINK).powi(round as i32);
         for stage in STAGES {
+            // The short window tells what changes in time, and the long one what changes in frequency.
+            let distance = match stage {
+                Stage::Whole | Stage::Modulation => distance,
+                Stage::Ends | Stage::Level => &short,
+                Stage::Pitch | Stage::Timbre => &long,
+            };
             for group in groups(&model, stage) {
                 let (part, knobs) = (distance.part(&model, group.span_s), group.knobs);
                 let variant =
@@ -44,8 +52,8 @@ pub(super) fn polish(
                     let turns: f64 = amounts.iter().map(|it| it * it).sum();
                     f64::from(TURN_PRICE * price) * turns - f64::from(part.gain(&variant(amounts)))
                 };
-                let seed = random::split(seed, searches);
-                model = variant(&swarm.refine(knobs.len(), reach, seed, cost));
+                let (worth, seed) = (f64::from(PROBE_PRICE * price), random::split(seed, searches));
+                model = variant(&swarm.refine(knobs.len(), reach, worth, seed, cost));
             }
         }
     }
@@ -83,6 +91,7 @@ pub(super) fn settle_modulation(model: Model, distance: &Distance) -> Model {
     if model.modulations()[0].is_none_or(|fm| fm.rate_hz < FAST_HZ) {
         return model;
     }
+    let distance = distance.only(0);
     let variant = |amounts: [f32; 3]| turned(&model, &KNOBS, amounts.into_iter());
     variant(climb(&[0.4], |amounts| distance.gain(&variant(amounts))).0)
 }

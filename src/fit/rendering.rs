@@ -4,7 +4,6 @@
 //! at its expected power: a fit against one draw of it would chase that draw.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use multiversion::multiversion;
 use realfft::num_complex::Complex32;
@@ -12,9 +11,10 @@ use realfft::num_complex::Complex32;
 use super::model::{Model, syllable_of, with_roughness};
 use crate::dsp::bezier::Curve;
 use crate::dsp::db_to_gain;
+use crate::dsp::simd::*;
 use crate::dsp::stats::weighted_mean;
 use crate::dsp::stft_pair::PairStft;
-use crate::extract::{RATE, RESOLUTIONS, Resolution};
+use crate::extract::{RATE, Resolution};
 use crate::preset::{Check, JITTER_HZ, Noise, Syllable, morph_levels, morph_place};
 use crate::synth::{Variation, render_syllable};
 
@@ -86,18 +86,17 @@ impl<'a> Rendering<'a> {
     }
 
     pub(super) fn frames(&self, resolution: Resolution) -> Frames<'_> {
-        static TRANSFORMS: LazyLock<[PairStft; 4]> =
-            LazyLock::new(|| RESOLUTIONS.map(|it| PairStft::new(it.window)));
-        let (stft, bins) = (&TRANSFORMS[resolution.index()], resolution.bins() - 1);
+        let (stft, bins) = (resolution.stft(), resolution.bins() - 1);
+        let kernel =
+            self.roughness.map_or_else(Vec::new, |(_, hz)| kernel(hz / resolution.bin_hz()));
         Frames {
             rendering: self,
             resolution,
             workspace: stft.workspace(),
             next: (isize::MIN, vec![0.0; bins]),
             stft,
-            kernel: self
-                .roughness
-                .map_or_else(Vec::new, |(_, hz)| kernel(hz / resolution.bin_hz())),
+            taken: vec![0.0; if kernel.is_empty() { 0 } else { bins + kernel.len() - 1 }],
+            kernel,
             spectra: self.noise.map_or_else(Vec::new, |noise| noise_spectra(noise, resolution)),
             smooth: vec![0.0; bins],
             random: vec![0.0; bins],
@@ -119,6 +118,8 @@ pub(super) struct Frames<'a> {
     next: (isize, Vec<f32>),
     /// The shares of a bin's rough power that go to it and to the bins on either side.
     kernel: Vec<f32>,
+    /// That power, with room for the kernel at either end.
+    taken: Vec<f32>,
     /// A noise's power by bin, for each of its sets of levels.
     spectra: Vec<Vec<f32>>,
     /// The power of the latest frame: the part that is certain, and the mean of the random part.
@@ -153,7 +154,7 @@ impl Frames<'_> {
         }
         if let Some((roughness, _)) = rendering.roughness {
             let per_bin_hz = roughness.at(time_s) * self.resolution.bin_hz();
-            spread(&mut self.smooth, &mut self.random, &self.kernel, per_bin_hz);
+            vectorized!(simd => spread(simd, self, per_bin_hz));
         }
     }
 
@@ -166,31 +167,36 @@ impl Frames<'_> {
 
 /// Takes from each bin of `smooth` the share that jitter spreads, and spreads it over `random`.
 /// The jitter's deviation grows by `per_bin_hz` with each bin.
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn spread(smooth: &mut [f32], random: &mut [f32], kernel: &[f32], per_bin_hz: f32) {
-    const LANES: usize = 64;
+#[inline(always)]
+fn spread<S: Simd>(simd: S, frames: &mut Frames, per_bin_hz: f32) {
+    /// So many sums at once hide how long each addition takes.
+    const SUMS: usize = 4;
+    let Frames { smooth, random, kernel, taken, .. } = frames;
     let reach = kernel.len() / 2;
-    let mut taken = vec![0.0; smooth.len() + 2 * reach];
     for ((bin, power), taken) in (0..smooth.len() as i32).zip(smooth).zip(&mut taken[reach..]) {
         *taken = *power * spread_share(bin as f32 * per_bin_hz);
         *power -= *taken;
     }
-    for (chunk, out) in random.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-        let mut sums = [0.0; LANES];
-        for (near, weight) in taken[chunk * LANES..].windows(LANES).zip(kernel) {
-            (0..LANES).for_each(|lane| sums[lane] += weight * near[lane]);
+    for (chunk, out) in vectors_mut(random).as_chunks_mut::<SUMS>().0.iter_mut().enumerate() {
+        let mut sums = [Floats::splat(simd, 0.0); SUMS];
+        for (near, &weight) in taken[chunk * SUMS * LANES..].windows(SUMS * LANES).zip(&*kernel) {
+            for (sum, near) in sums.iter_mut().zip(vectors(near)) {
+                *sum = load(simd, near).mul_add(weight, *sum);
+            }
         }
-        *out = sums;
+        for (sum, out) in sums.iter().zip(out) {
+            sum.store_array(out);
+        }
     }
 }
 
 /// A Gaussian whose deviation is given in bins.
 fn kernel(deviation: f32) -> Vec<f32> {
     let reach = (2.8 * deviation).ceil() as i32;
-    let weights: Vec<f32> =
-        (-reach..=reach).map(|away| (-0.5 * (away as f32 / deviation).powi(2)).exp()).collect();
-    let total = weights.iter().sum::<f32>();
-    weights.iter().map(|weight| weight / total).collect()
+    let side = (1..=reach).map(|away| (-0.5 * (away as f32 / deviation).powi(2)).exp());
+    let side: Vec<f32> = side.collect();
+    let scale = 1.0 / (1.0 + 2.0 * side.iter().sum::<f32>());
+    side.iter().rev().chain(&[1.0]).chain(&side).map(|weight| weight * scale).collect()
 }
 
 /// The power that the synthesizer's bands put in each bin, for each set of levels.

@@ -63,10 +63,12 @@ impl Swarm {
     ///
     /// A few particles that start at random learn little in a few steps. These start at the best
     /// of a probe to either side along each axis, and at the bottom of the parabolas through those.
+    /// The search ends there if the probes save less than `worth`.
     pub(super) fn refine(
         self,
         dimensions: usize,
         reach: f64,
+        worth: f64,
         seed: u64,
         cost: impl Fn(&[f64]) -> f64,
     ) -> Vec<f64> {
@@ -87,6 +89,9 @@ impl Swarm {
             let offset = 0.5 * probe * (below.0 - above.0) / bend;
             bottom[axis] = if offset.is_nan() { 0.0 } else { offset.clamp(-reach, reach) };
             starts.extend([below, above]);
+        }
+        if starts.iter().all(|it| it.0 >= starts[0].0 - worth) {
+            return origin;
         }
         starts.extend(STEPS.map(|step| cost.particle(bottom.iter().map(|it| step * it).collect())));
         starts.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -139,8 +144,12 @@ mod tests {
         let bowl = |p: &[f64]| (p[0] - 0.6).powi(2) + (p[1] + 0.3).powi(2) + 0.2 * p[0] * p[1];
         // Where both derivatives vanish.
         let least = bowl(&[0.63 / 0.99, -0.36 / 0.99]);
-        assert!(bowl(&swarm.refine(2, 1.0, 1, bowl)) < least + 0.01);
-        assert_eq!(swarm.refine(1, 0.5, 1, |p| p[0]), [-0.5]);
-        assert_eq!(swarm.refine(1, 0.5, 1, |p| if p[0] == 0.0 { 1.0 } else { f64::NAN }), [0.0]);
+        assert!(bowl(&swarm.refine(2, 1.0, 0.0, 1, bowl)) < least + 0.01);
+        assert_eq!(swarm.refine(2, 1.0, 1.0, 1, bowl), [0.0; 2]);
+        assert_eq!(swarm.refine(1, 0.5, 0.0, 1, |p| p[0]), [-0.5]);
+        assert_eq!(
+            swarm.refine(1, 0.5, 0.0, 1, |p| if p[0] == 0.0 { 1.0 } else { f64::NAN }),
+            [0.0]
+        );
     }
 }

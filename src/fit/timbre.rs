@@ -1,5 +1,9 @@
 //! The overtones of a measured note, as levels by number or as a spectral envelope, which may move.
 
+use std::iter::StepBy;
+use std::ops::Range;
+
+use multiversion::multiversion;
 use ndarray::Array2;
 
 use crate::dsp::gain_to_db;
@@ -86,10 +90,12 @@ pub(super) fn fit(partials: &Partials, price: f32, morph_price: f32) -> Colour {
         {
             best = table;
         }
-        (cost(&best), best.colour(layout, partials))
+        (cost(&best), best, places)
     };
-    let best = layouts.iter().map(best_of).min_by(|a, b| a.0.total_cmp(&b.0));
-    best.expect("there is a layout").1
+    let fits = layouts.iter().map(|layout| (layout, best_of(layout)));
+    let best = fits.min_by(|a, b| a.1.0.total_cmp(&b.1.0));
+    let (layout, (_, table, places)) = best.expect("there is a layout");
+    table.colour(layout, &measured, &places)
 }
 
 struct Measured<'a> {
@@ -104,98 +110,112 @@ struct Measured<'a> {
 
 impl Measured<'_> {
     /// For each frame and partial, the entry of a [`Table`] below it and its share of the way to the next.
-    fn places(&self, layout: &Timbre) -> Vec<(usize, f32)> {
-        let top = layout.levels_db().len() as f32 + 0.999;
-        let per_hz = if let Timbre::Envelope(it) = layout { it.width_hz().recip() } else { 0.0 };
+    /// There are none if each partial has an entry of its own.
+    fn places(&self, layout: &Timbre) -> Vec<Place> {
+        let Timbre::Envelope(spectrum) = layout else { return Vec::new() };
+        let (top, per_hz) = (spectrum.bands_db.len() as f32 + 0.999, spectrum.width_hz().recip());
         let mut places = Vec::with_capacity(self.count * self.envelope.len());
         for f0_hz in &self.partials.f0_hz {
-            places.extend((1..self.count as i32 + 1).map(|number| match layout {
-                Timbre::Envelope(it) => {
-                    split(((number as f32 * f0_hz - it.low_hz) * per_hz + 0.5).clamp(0.0, top))
-                }
-                _ => (number as usize, 0.0),
-            }));
+            let place = |number: i32| (number as f32 * f0_hz - spectrum.low_hz) * per_hz + 0.5;
+            places.extend((1..self.count as i32 + 1).map(|it| split(place(it).clamp(0.0, top))));
         }
         places
     }
 }
 
+/// An entry of a [`Table`], and a share of the way to the next.
+type Place = (usize, f32);
+
 /// Amplitudes for sets that lie evenly over a note, each with a zero at either end.
 struct Table {
     gains: Array2<f32>,
-    levels: Vec<f32>,
     error: f32,
+}
+
+/// A [`Table`] read at one frame.
+struct Reading<'a> {
+    measured: &'a Measured<'a>,
+    places: &'a [Place],
+    /// The sets on either side, with their weights.
+    near: [(usize, f32); 2],
+    entries: Vec<f32>,
+    /// The gain of each partial.
+    gains: Vec<f32>,
+}
+
+impl<'a> Reading<'a> {
+    fn new(table: &Table, measured: &'a Measured, places: &'a [Place]) -> Self {
+        let (entries, gains) = (vec![0.0; table.gains.ncols()], vec![0.0; measured.count]);
+        Self { measured, places, near: [(0, 0.0); 2], entries, gains }
+    }
+
+    /// The places of a frame's partials, unless each has an entry of its own.
+    #[inline(always)]
+    fn places(&self, frame: usize) -> Option<&'a [Place]> {
+        self.places.get(frame * self.measured.count..(frame + 1) * self.measured.count)
+    }
+
+    /// Reads a frame, and gives the level at which it has the measured power.
+    #[inline(always)]
+    fn read(&mut self, table: &Table, frame: usize) -> f32 {
+        let (sets, frames) = (table.gains.nrows(), self.measured.envelope.len());
+        let (set, share) = split((frame * (sets - 1)) as f32 / (frames - 1).max(1) as f32);
+        self.near = [(set, 1.0 - share), ((set + 1).min(sets - 1), share)];
+        let [from, to] = self.near.map(|(set, _)| row(&table.gains, set));
+        for ((entry, from), to) in self.entries.iter_mut().zip(from).zip(to) {
+            *entry = from + share * (to - from);
+        }
+        match self.places(frame) {
+            Some(places) => {
+                for (gain, &(entry, share)) in self.gains.iter_mut().zip(places) {
+                    let near = &self.entries[entry..entry + 2];
+                    *gain = near[0] + share * (near[1] - near[0]);
+                }
+            }
+            None => self.gains.copy_from_slice(&self.entries[1..=self.measured.count]),
+        }
+        (self.measured.powers[frame] / sum(&self.gains, |gain| gain * gain).max(0.05)).sqrt()
+    }
 }
 
 impl Table {
     /// Least squares on the roots of the amplitudes, by multiplicative updates.
-    fn fit(measured: &Measured, layout: &Timbre, places: &[(usize, f32)], sets: usize) -> Self {
+    fn fit(measured: &Measured, layout: &Timbre, places: &[Place], sets: usize) -> Self {
         const UPDATES: usize = 2;
-        let (size, frames) = (layout.levels_db().len(), measured.envelope.len());
+        /// Frames overlap, so a long note need not have them all read. Each set gets this many or more.
+        const FRAMES_A_SET: usize = 6;
+        const MAX_STEP: usize = 4;
+        let (size, count) = (layout.levels_db().len(), measured.envelope.len());
+        let step = (count / (FRAMES_A_SET * sets)).clamp(1, MAX_STEP);
+        let frames = (step / 2..count).step_by(step);
         let mut gains = Array2::from_elem((sets, size + 2), (measured.count as f32).sqrt().recip());
         gains.column_mut(0).fill(0.0);
         gains.column_mut(size + 1).fill(0.0);
-        let mut table = Self { gains, levels: measured.envelope.clone(), error: 0.0 };
-        let (mut now, mut made) = (vec![0.0; size + 2], vec![0.0; measured.count]);
-        let mut own = vec![[0.0; 2]; size + 2];
-        for update in 0..=UPDATES {
-            let mut sums = Array2::from_elem((sets, size + 2), [0.0, f32::MIN_POSITIVE]);
-            for (frame, places) in places.chunks(measured.count).enumerate() {
-                let along = (frame * (sets - 1)) as f32 / (frames - 1).max(1) as f32;
-                let (set, share) = split(along);
-                let near = [(set, 1.0 - share), ((set + 1).min(sets - 1), share)];
-                let [from, to] = near.map(|(set, _)| row(&table.gains, set));
-                for ((now, from), to) in now.iter_mut().zip(from).zip(to) {
-                    *now = from + share * (to - from);
-                }
-                for (gain, &(band, share)) in made.iter_mut().zip(places) {
-                    *gain = now[band] + share * (now[band + 1] - now[band]);
-                }
-                if update > 0 {
-                    let power = sum(&made, |gain| gain * gain).max(0.05);
-                    table.levels[frame] = (measured.powers[frame] / power).sqrt();
-                }
-                let (level, roots) = (table.levels[frame], row(measured.roots, frame));
-                made.iter_mut().for_each(|gain| *gain = (*gain * level).sqrt());
-                if update == UPDATES {
-                    let error = sum_pairs(roots, &made, |root, made| (root - made).powi(2));
-                    table.error += error * measured.partials.hop_s();
-                    continue;
-                }
-                own.fill([0.0; 2]);
-                for ((root, made), &(band, share)) in roots.iter().zip(&made).zip(places) {
-                    for (own, weight) in own[band..band + 2].iter_mut().zip([1.0 - share, share]) {
-                        *own = [own[0] + weight * root * made, own[1] + weight * made * made];
-                    }
-                }
-                for (set, weight) in near {
-                    let sums = sums.row_mut(set).into_slice().expect("rows are contiguous");
-                    let pairs = sums.as_flattened_mut().iter_mut().zip(own.as_flattened());
-                    pairs.for_each(|(sum, own)| *sum += weight * own);
-                }
-            }
-            if update < UPDATES {
-                table.gains.zip_mut_with(&sums, |gain, sum| *gain *= (sum[0] / sum[1]).powi(2));
-                // Each set has the power of one sine, which leaves the loudness to the level.
-                for mut set in table.gains.rows_mut() {
-                    let norm = set.dot(&set).sqrt().max(f32::MIN_POSITIVE);
-                    set /= norm;
-                }
-            }
+        let mut table = Self { gains, error: 0.0 };
+        let mut reading = Reading::new(&table, measured, places);
+        for update in 0..UPDATES {
+            update_gains(&mut table, &mut reading, frames.clone(), update == 0);
+        }
+        for frame in frames {
+            let (level, roots) = (reading.read(&table, frame), row(measured.roots, frame));
+            let error =
+                sum_pairs(roots, &reading.gains, |root, it| (root - (it * level).sqrt()).powi(2));
+            table.error += error * step as f32 * measured.partials.hop_s();
         }
         table
     }
 
     /// In whole decibels against the strongest.
-    fn colour(self, layout: &Timbre, partials: &Partials) -> Colour {
+    fn colour(self, layout: &Timbre, measured: &Measured, places: &[Place]) -> Colour {
+        let (partials, mut reading) = (measured.partials, Reading::new(&self, measured, places));
+        let frames = measured.envelope.len();
         let strongest = peak(self.gains.as_slice().unwrap_or_default()).max(f32::MIN_POSITIVE);
         let levels_db = |set: usize| {
             let gains = row(&self.gains, set);
             let db = |gain: &f32| gain_to_db(gain / strongest).max(ABSENT_DB).round() + 0.0;
             gains[1..gains.len() - 1].iter().map(db).collect::<Vec<f32>>()
         };
-        let (sets, seconds) =
-            (self.gains.nrows(), partials.time_s(self.levels.len() - 1) - partials.start_s);
+        let (sets, seconds) = (self.gains.nrows(), partials.time_s(frames - 1) - partials.start_s);
         let morph = |set: usize| Morph {
             time_s: partials.start_s + seconds * set as f32 / (sets - 1) as f32,
             levels_db: levels_db(set),
@@ -208,8 +228,55 @@ impl Table {
                 _ => Timbre::PartialsDb(levels_db(0)),
             }),
             morphs: (1..sets).map(morph).collect(),
-            levels: self.levels.iter().map(|level| level * strongest).collect(),
+            levels: (0..frames).map(|frame| reading.read(&self, frame) * strongest).collect(),
         }
+    }
+}
+
+/// One multiplicative update. In the first, the table is still flat, so the levels are the measured ones.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn update_gains(
+    table: &mut Table,
+    reading: &mut Reading,
+    frames: StepBy<Range<usize>>,
+    is_first: bool,
+) {
+    let (measured, entries) = (reading.measured, table.gains.ncols());
+    // For each entry: the sum of what was measured times what is made, and of the latter squared.
+    let mut sums = vec![[0.0; 2]; table.gains.len()];
+    // The same in one frame, from the partials above an entry and from those below it.
+    let [mut above, mut below] = [(); 2].map(|()| vec![[0.0; 2]; entries]);
+    for frame in frames {
+        let fitted = reading.read(table, frame);
+        let level = if is_first { measured.envelope[frame] } else { fitted };
+        reading.gains.iter_mut().for_each(|gain| *gain = (*gain * level).sqrt());
+        let terms = row(measured.roots, frame).iter().zip(&reading.gains);
+        let terms = terms.map(|(root, made)| [root * made, made * made]);
+        if let Some(places) = reading.places(frame) {
+            above.fill([0.0; 2]);
+            below.fill([0.0; 2]);
+            for (terms, &(entry, share)) in terms.zip(places) {
+                let (own, next) = (above[entry], below[entry + 1]);
+                above[entry] = [0, 1].map(|n| own[n] + (1.0 - share) * terms[n]);
+                below[entry + 1] = [0, 1].map(|n| next[n] + share * terms[n]);
+            }
+        } else {
+            above[1..].iter_mut().zip(terms).for_each(|(own, terms)| *own = terms);
+        }
+        for (set, weight) in reading.near.into_iter().filter(|it| it.1 > 0.0) {
+            let sums = sums[set * entries..][..entries].as_flattened_mut().iter_mut();
+            for ((sum, above), below) in sums.zip(above.as_flattened()).zip(below.as_flattened()) {
+                *sum += weight * (above + below);
+            }
+        }
+    }
+    for (gain, sum) in table.gains.iter_mut().zip(sums) {
+        *gain *= (sum[0] / (sum[1] + f32::MIN_POSITIVE)).powi(2);
+    }
+    // Each set has the power of one sine, which leaves the loudness to the level.
+    for mut set in table.gains.rows_mut() {
+        let norm = set.dot(&set).sqrt().max(f32::MIN_POSITIVE);
+        set /= norm;
     }
 }
 

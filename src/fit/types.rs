@@ -36,7 +36,7 @@ const REDRAFT_SHARE: f32 = 0.9;
 const OWN_DISCOUNT: f32 = 0.01;
 const CHANCE_SHARE: f32 = 0.7;
 /// A rendition that starts under this share of what it must earn is not worth aligning.
-const HOPELESS: f32 = 0.4;
+const HOPELESS: f32 = 0.6;
 
 /// The notes of a passage while they are given to types.
 struct Sorter<'a> {
@@ -116,7 +116,7 @@ impl Sorter<'_> {
             };
             let distance = fitter
                 .distance(&first.model.warped(guess.warp, 1.0), others(&self.notes, &[member]));
-            let (rendition, gain) = align(first, guess, &distance, &[1.0, 0.4]);
+            let (rendition, gain) = align(first, guess, &distance, &[0.8]);
             (gain > MEMBER_SHARE * distance.gain(own)).then_some((member, rendition))
         };
         let members: Vec<(usize, Rendition)> = group.par_iter().filter_map(aligned).collect();

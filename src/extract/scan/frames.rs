@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::{Array2, Axis};
 
 use crate::dsp::stats::{argmax, peak, quantile};
-use crate::dsp::stft::Stft;
+use crate::dsp::stft_pair::PairStft;
 use crate::extract::editing::sounding;
 use crate::extract::focus::{Region, band_during};
 use crate::extract::passage::Passage;
@@ -48,7 +48,7 @@ pub(super) struct Spectrogram {
 impl Spectrogram {
     pub(super) fn new(passage: &Passage, regions: &[Region]) -> Self {
         let (sound, start_s) = (&passage.samples, passage.time_s(0));
-        let mut power = Stft::new(WINDOW).power(sound, (0..sound.len()).step_by(HOP));
+        let mut power = PairStft::new(WINDOW).spectrogram(sound, (0..sound.len()).step_by(HOP));
         let frames =
             sounding(sound).into_iter().flat_map(|it| it.start.div_ceil(HOP)..it.end.div_ceil(HOP));
         let frames: Vec<usize> = frames.collect();

@@ -12,7 +12,7 @@ const UNEXPLAINED_SHARE: f32 = 0.2;
 /// Each number that it saves is worth this much of a loud syllable.
 const NUMBER_S: f32 = 2e-5;
 /// A rendition is compared with this many forms: the nearest, among this many of the first and latest.
-const MAX_TRIED: usize = 5;
+const MAX_TRIED: usize = 3;
 const MAX_KNOWN: usize = 200;
 /// How typical a rendition is, is judged against this many others.
 const MAX_PEERS: usize = 32;
@@ -50,29 +50,38 @@ impl Allowance {
 /// A syllable whose notes are stored.
 struct Known {
     member: usize,
+    /// How many members are more typical.
+    rank: usize,
     portrait: Portrait,
     frames: Frames,
 }
 
+/// The member whose notes stand for a rendition, how, and what share of it they get wrong.
+#[derive(Clone, Copy)]
+struct Served {
+    form: usize,
+    placement: Placement,
+    error: f32,
+}
+
 /// The forms of a type with these `members`, the most used first.
 pub(super) fn choose<'a>(members: &[&'a Syllable], allowance: &Allowance) -> Vec<Form<'a>> {
-    let peers: Vec<Portrait> = members
-        .iter()
-        .step_by(members.len().div_ceil(MAX_PEERS))
-        .map(|it| Portrait::of(it))
-        .collect();
-    let oddness = |syllable: &&Syllable| {
-        let own = Portrait::of(syllable);
-        mean(peers.iter().map(|peer| peer.distance(&own).sqrt()))
+    let step = members.len().div_ceil(MAX_PEERS);
+    let peers: Vec<Portrait> = members.iter().step_by(step).map(|it| Portrait::of(it)).collect();
+    let against_peers = |own: &Portrait| mean(peers.iter().map(|peer| peer.distance(own).sqrt()));
+    let oddness = |member: usize| match member % step {
+        0 => against_peers(&peers[member / step]),
+        _ => against_peers(&Portrait::of(members[member])),
     };
-    let oddness: Vec<f32> = members.iter().map(oddness).collect();
+    let oddness: Vec<f32> = (0..members.len()).map(oddness).collect();
 
     // The most typical come first, and each that no form explains becomes one.
     let mut known: Vec<Known> = Vec::new();
-    let mut served: Vec<Option<(usize, Placement)>> = vec![None; members.len()];
-    for member in sorted_indices(members.len(), &|a, b| oddness[a].total_cmp(&oddness[b])) {
-        let own = Known::of(members, member);
-        served[member] = own.best_form(&known, members, allowance);
+    let mut served: Vec<Option<Served>> = vec![None; members.len()];
+    let order = sorted_indices(members.len(), &|a, b| oddness[a].total_cmp(&oddness[b]));
+    for (rank, &member) in order.iter().enumerate() {
+        let own = Known::of(members, member, rank);
+        served[member] = own.best_form(&known, members, allowance, None);
         if served[member].is_none() {
             if known.len() == MAX_KNOWN {
                 known.remove(MAX_KNOWN / 2);
@@ -81,14 +90,18 @@ pub(super) fn choose<'a>(members: &[&'a Syllable], allowance: &Allowance) -> Vec
         }
     }
     // A later form may serve an earlier rendition better.
-    for (member, served) in served.iter_mut().enumerate().filter(|it| it.1.is_some()) {
-        *served = Known::of(members, member).best_form(&known, members, allowance).or(*served);
+    for (rank, &member) in order.iter().enumerate().take(known.last().map_or(0, |it| it.rank)) {
+        if let earlier @ Some(_) = served[member] {
+            let own = Known::of(members, member, rank);
+            served[member] = own.best_form(&known, members, allowance, earlier);
+        }
     }
 
     let mut forms: Vec<Form> =
         members.iter().map(|model| Form { model, renditions: Vec::new() }).collect();
     for (member, served) in served.into_iter().enumerate() {
-        let (form, mut placement) = served.unwrap_or((member, Placement::at(0.0)));
+        let (form, mut placement) =
+            served.map_or((member, Placement::at(0.0)), |it| (it.form, it.placement));
         placement.time_s = four_places((members[member].onset_s + placement.time_s).max(0.0));
         placement.gain_db =
             round_to(members[form].gain_db + placement.gain_db, 1).clamp(-300.0, 60.0);
@@ -104,37 +117,43 @@ pub(super) fn choose<'a>(members: &[&'a Syllable], allowance: &Allowance) -> Vec
 }
 
 impl Known {
-    fn of(members: &[&Syllable], member: usize) -> Self {
-        Self {
-            member,
-            portrait: Portrait::of(members[member]),
-            frames: Frames::of(members[member]),
-        }
+    fn of(members: &[&Syllable], member: usize, rank: usize) -> Self {
+        let frames = Frames::of(members[member]);
+        Self { member, rank, portrait: Portrait::of_frames(&frames), frames }
     }
 
-    /// The member whose notes stand best for this one, and how; if any is near enough.
+    /// The form that stands best for this one, if any is near enough. With the best of the
+    /// `earlier` ones, only later ones are tried.
     fn best_form(
         &self,
         known: &[Self],
         members: &[&Syllable],
         allowance: &Allowance,
-    ) -> Option<(usize, Placement)> {
+        earlier: Option<Served>,
+    ) -> Option<Served> {
         let own = members[self.member];
         if !own.syrinxes.is_empty() {
             let is_same =
                 |it: &&Self| Notes::from(members[it.member].clone()) == own.clone().into();
-            let form = known.iter().find(is_same)?.member;
+            let Some(form) = known.iter().find(is_same).map(|it| it.member) else { return earlier };
             let mut placement = Placement::at(0.0);
             placement.gain_db = own.gain_db - members[form].gain_db;
-            return Some((form, placement));
+            return Some(Served { form, placement, error: 0.0 });
         }
         let max_error = allowance.max_error(own, &self.frames);
         let known = known.iter().filter(|it| members[it.member].syrinxes.is_empty());
         let mut near: Vec<_> = known.map(|it| (it.portrait.distance(&self.portrait), it)).collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let tried = near.iter().take(MAX_TRIED);
-        let found = tried
-            .filter_map(|(_, it)| Some((it.member, it.frames.align(&self.frames, max_error)?)));
-        found.min_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(form, (placement, _))| (form, placement))
+        let mut best = earlier;
+        for (_, form) in near.iter().take(MAX_TRIED) {
+            let max_error = best.map_or(max_error, |best| best.error);
+            if (earlier.is_none() || form.rank > self.rank)
+                && let Some((placement, error)) = form.frames.align(&self.frames, max_error)
+                && best.is_none_or(|best| error < best.error)
+            {
+                best = Some(Served { form: form.member, placement, error });
+            }
+        }
+        best
     }
 }

@@ -2,9 +2,11 @@
 //!
 //! The lines stand for a spectrogram of fourth roots of power, as the fit's own error does.
 
+use crate::dsp::lanes::positive;
 use crate::dsp::search::climb;
 use crate::dsp::stats::weighted_mean;
 use crate::dsp::{db_to_gain, gain_to_db, round_to};
+use crate::extract::loudness;
 use crate::fit::model::{Model, models_of};
 use crate::preset::syrinx::{PRESSURE_PA, Syrinx};
 use crate::preset::{Note, Placement, Syllable, Timbre};
@@ -40,25 +42,22 @@ pub(super) fn lines(model: &Model, time_s: f32) -> Vec<Line> {
     }
     let elapsed_s = time_s - model.span_s().start;
     let [fm, am] = model.modulations().map(|it| it.map_or(1.0, |it| it.factor(elapsed_s)));
+    // A line's slope and its blur, as shares of its frequency, and its width without them.
+    let (slope, blur, least_hz) = match model {
+        Model::Tone(tone) => {
+            let [early_hz, f0_hz, late_hz] =
+                [-SMEAR_S, 0.0, SMEAR_S].map(|it| tone.f0_hz_at(time_s + it / 2.0).max(1.0));
+            let slope = (late_hz - early_hz) / SMEAR_S / f0_hz;
+            let is_formant = matches!(tone.timbre, Some(Timbre::Envelope(_)));
+            let sine_hz = if is_formant { SINE_HZ } else { SINE_HZ.min(SINE_SHARE * f0_hz) };
+            (slope, (slope * SMEAR_S).hypot(tone.roughness_at(time_s)), sine_hz)
+        }
+        Model::Noise(noise) => (0.0, 0.0, SINE_HZ.hypot(noise.spectrum.width_hz())),
+    };
     let line = |(hz, power): (f32, f32)| {
         let (hz, power) = (hz * fm, power * am * am);
-        match model {
-            Model::Tone(tone) => {
-                let [early_hz, f0_hz, late_hz] =
-                    [-SMEAR_S, 0.0, SMEAR_S].map(|it| tone.f0_hz_at(time_s + it / 2.0).max(1.0));
-                let hz_per_s = (late_hz - early_hz) / SMEAR_S * hz / f0_hz;
-                let blur_hz = (hz_per_s * SMEAR_S).hypot(hz * tone.roughness_at(time_s));
-                let is_formant = matches!(tone.timbre, Some(Timbre::Envelope(_)));
-                let sine_hz = if is_formant { SINE_HZ } else { SINE_HZ.min(SINE_SHARE * f0_hz) };
-                Line { hz, hz_per_s, width_hz: sine_hz.hypot(blur_hz), power }
-            }
-            Model::Noise(noise) => Line {
-                hz,
-                hz_per_s: 0.0,
-                width_hz: SINE_HZ.hypot(noise.spectrum.width_hz()),
-                power,
-            },
-        }
+        let width_hz = (least_hz.powi(2) + (hz * blur).powi(2)).sqrt();
+        Line { hz, hz_per_s: hz * slope, width_hz, power }
     };
     model.lines(time_s).into_iter().map(line).collect()
 }
@@ -79,6 +78,7 @@ pub(super) struct Frames {
     pub step_s: f32,
     /// Each in order of frequency. Here a line's `power` is its height in the spectrogram.
     pub frames: Vec<Vec<Line>>,
+    packed: Vec<Vec<Packed>>,
     /// The sum of the squares of the spectrogram, which follows the amplitude.
     pub amount: f32,
     /// The centre of that, in time and in octaves, and its standard deviation in time.
@@ -112,13 +112,16 @@ impl Frames {
             frame.retain(|line| line.power > floor);
             frame.sort_by(|a, b| a.hz.total_cmp(&b.hz));
             for line in frame {
-                let height = (line.power + floor).powf(0.25) - floor.powf(0.25);
-                line.power = height * (gain * line.width_hz / SINE_HZ).powf(0.25);
+                let height = positive(loudness(line.power + floor) - loudness(floor));
+                line.power = height * loudness(gain * line.width_hz / SINE_HZ);
             }
         }
+        let packed: Vec<Vec<Packed>> =
+            frames.iter().map(|it| it.chunks(PACKED).map(Packed::of).collect()).collect();
         let mut sums = [f64::MIN_POSITIVE, 0.0, 0.0, 0.0];
-        for (index, frame) in frames.iter().enumerate() {
-            let (time_s, amount) = ((index as f32 + 0.5) * step_s, overlap(frame, frame, 1.0, 0.0));
+        for (index, (frame, packed)) in frames.iter().zip(&packed).enumerate() {
+            let (time_s, amount) =
+                ((index as f32 + 0.5) * step_s, overlap(frame, packed, 1.0, 0.0));
             let octaves = weighted_mean(frame.iter().map(|it| (it.hz.log2(), it.power.powi(4))));
             for (sum, value) in sums.iter_mut().zip([1.0, time_s, time_s * time_s, octaves]) {
                 *sum += f64::from(amount * step_s * value);
@@ -126,17 +129,17 @@ impl Frames {
         }
         let [_, middle_s, square, octaves] = sums.map(|sum| (sum / sums[0]) as f32);
         let length_s = (square - middle_s * middle_s).max(step_s * step_s).sqrt();
-        Self { step_s, frames, amount: sums[0] as f32, middle_s, octaves, length_s }
+        Self { step_s, frames, packed, amount: sums[0] as f32, middle_s, octaves, length_s }
     }
 
     /// The correlation of the two spectrograms, when this one is warped.
     fn correlation(&self, other: &Self, Warp { late_s, stretch, pitch }: Warp) -> f32 {
-        let of_frame = |(index, theirs): (usize, &Vec<Line>)| {
+        let of_frame = |(index, theirs): (usize, &Vec<Packed>)| {
             let place = ((index as f32 + 0.5) * other.step_s - late_s) / stretch / self.step_s;
             let own = self.frames.get(place as usize).filter(|_| place >= 0.0)?;
             Some(overlap(own, theirs, pitch, (place.fract() - 0.5) * self.step_s))
         };
-        let shared: f32 = other.frames.iter().enumerate().filter_map(of_frame).sum();
+        let shared: f32 = other.packed.iter().enumerate().filter_map(of_frame).sum();
         shared * other.step_s / (self.amount * stretch * other.amount).sqrt()
     }
 
@@ -144,7 +147,7 @@ impl Frames {
     /// the share of `other` that it then gets wrong. It gives up if that is far over `max_error`.
     pub(super) fn align(&self, other: &Self, max_error: f32) -> Option<(Placement, f32)> {
         /// The first guess is seldom this many times worse than the best, plus this much.
-        const HOPELESS: [f32; 2] = [3.0, 0.5];
+        const HOPELESS: [f32; 2] = [3.0, 0.3];
         /// Frames make the error this uneven. The first guess is exact for a true copy, so a
         /// search must gain more.
         const GRAIN: f32 = 0.01;
@@ -164,7 +167,7 @@ impl Frames {
         let error = |change| 2.0 * (1.0 - self.correlation(other, warp(change)));
         let guess = ([0.0; 3], -error([0.0; 3]));
         (-guess.1 < HOPELESS[0] * max_error + HOPELESS[1]).then_some(())?;
-        let searched = (-guess.1 > GRAIN).then(|| climb(&[2.0, 1.0, 0.4], |it| -error(it)));
+        let searched = (-guess.1 > GRAIN).then(|| climb(&[1.5, 0.5], |it| -error(it)));
         let (change, score) = searched.filter(|it| it.1 > guess.1 + GRAIN).unwrap_or(guess);
         let Warp { late_s, stretch, pitch } = warp(change);
         let mut placement = Placement::at(late_s.into());
@@ -175,21 +178,47 @@ impl Frames {
     }
 }
 
+const PACKED: usize = 4;
+
+/// Neighbouring lines side by side, so that a line is compared with all of them at once.
+struct Packed {
+    hz: [f32; PACKED],
+    variance: [f32; PACKED],
+    /// The height times the root of twice the width.
+    weight: [f32; PACKED],
+}
+
+impl Packed {
+    fn of(lines: &[Line]) -> Self {
+        let field = |of: fn(&Line) -> f32| std::array::from_fn(|n| lines.get(n).map_or(0.0, of));
+        Self {
+            hz: field(|it| it.hz),
+            variance: field(|it| it.width_hz.powi(2)),
+            weight: field(|it| it.power * (2.0 * it.width_hz).sqrt()),
+        }
+    }
+}
+
 /// The inner product of two frames, when the first is read `late_s` later and multiplied by `pitch`.
-fn overlap(own: &[Line], theirs: &[Line], pitch: f32, late_s: f32) -> f32 {
+fn overlap(own: &[Line], theirs: &[Packed], pitch: f32, late_s: f32) -> f32 {
     /// Lines that lie more deviations apart share next to nothing.
     const REACH: f32 = 3.0;
-    let mut sum = 0.0;
+    let mut sums = [0.0; PACKED];
     for a in own {
-        let hz = pitch * (a.hz + a.hz_per_s * late_s);
+        let (hz, weight) = (pitch * (a.hz + a.hz_per_s * late_s), a.power * a.width_hz.sqrt());
         for b in theirs {
-            let (variance, apart) = (a.width_hz.powi(2) + b.width_hz.powi(2), (hz - b.hz).powi(2));
-            if apart < REACH * REACH * variance {
-                // A polynomial that follows the product of two Gaussians.
-                let near = (1.0 - apart / (REACH * REACH * variance)).powi(4);
-                sum += a.power * b.power * near * (2.0 * a.width_hz * b.width_hz / variance).sqrt();
+            let variance = b.variance.map(|it| it + a.width_hz.powi(2));
+            let room: [f32; PACKED] =
+                std::array::from_fn(|n| variance[n] - ((hz - b.hz[n]) * (1.0 / REACH)).powi(2));
+            if room.iter().fold(false, |any, &room| any | (room > 0.0)) {
+                for n in 0..PACKED {
+                    // A polynomial that follows the product of two Gaussians.
+                    let inverse = variance[n].recip();
+                    let near = (positive(room[n]) * inverse).powi(4);
+                    sums[n] += weight * b.weight[n] * near * inverse.sqrt();
+                }
             }
         }
     }
-    sum
+    sums.iter().sum()
 }

@@ -14,8 +14,6 @@ const BLUR_BANDS: f32 = 1.3;
 const BLUR_SHARE: f32 = 1.0;
 /// Each slice takes this share of its neighbours.
 const BLUR_SLICES: f32 = 0.4;
-/// Heights in the spectrogram count by this power, so that faint parts, which come and go, count less.
-const CONTRAST: f32 = 2.0;
 /// The slices cover all but this share of the syllable at either end.
 const EDGE_SHARE: f32 = 0.02;
 /// What it adds to a distance that one syllable is twice as long as the other.
@@ -23,7 +21,8 @@ const LENGTH_WEIGHT: f32 = 0.5;
 /// Lengths are uncertain by about this much.
 const LENGTH_DOUBT_S: f32 = 0.01;
 
-/// A syllable's spectrogram, stretched to one length and scaled to one size.
+/// A syllable's spectrogram, stretched to one length and scaled to one size. Its heights are squared,
+/// so that faint parts, which come and go, count less.
 #[derive(Clone)]
 pub(super) struct Portrait {
     cells: Box<[f32; SLICES * BANDS]>,
@@ -32,9 +31,12 @@ pub(super) struct Portrait {
 
 impl Portrait {
     pub(super) fn of(syllable: &Syllable) -> Self {
-        let Frames { step_s, frames, .. } = Frames::of(syllable);
+        Self::of_frames(&Frames::of(syllable))
+    }
+
+    pub(super) fn of_frames(Frames { step_s, frames, .. }: &Frames) -> Self {
         let weights =
-            frames.iter().map(|frame| frame.iter().map(|it| it.power.powf(CONTRAST)).sum::<f32>());
+            frames.iter().map(|frame| frame.iter().map(|it| it.power.powi(2)).sum::<f32>());
         let places = weights.enumerate().map(|(index, weight)| (index as f32, weight));
         let [first, last] = [EDGE_SHARE, 1.0 - EDGE_SHARE]
             .map(|share| weighted_quantile(places.clone(), share) as usize);
@@ -46,18 +48,19 @@ impl Portrait {
             for line in &body[moment * body.len() / moments] {
                 let centre = BANDS_AN_OCTAVE * (line.hz / LOWEST_HZ).log2();
                 let own = BANDS_AN_OCTAVE * (1.0 + line.width_hz / line.hz).log2();
-                let blur = BLUR_BANDS.hypot(BLUR_SHARE * own);
+                let blur = (BLUR_BANDS.powi(2) + (BLUR_SHARE * own).powi(2)).sqrt();
                 let bands =
                     (centre - 3.0 * blur) as usize..BANDS.min((centre + 3.0 * blur) as usize + 1);
                 let power = line.power.powi(4) / line.width_hz / blur;
+                let (slice, sharpness) = (&mut slices[moment * SLICES / moments], blur.powi(-2));
                 for band in bands {
-                    let away = (band as f32 - centre) / blur;
-                    slices[moment * SLICES / moments][band] +=
-                        power * (-0.5 * away * away).exp().powf(4.0 / CONTRAST);
+                    // A polynomial that follows the square of a Gaussian.
+                    let away = sharpness * (band as i32 as f32 - centre).powi(2);
+                    slice[band] += power * (1.0 - away / 16.0).powi(16);
                 }
             }
         }
-        let slices = slices.map(|slice| slice.map(|power: f32| power.powf(CONTRAST / 4.0)));
+        let slices = slices.map(|slice| slice.map(f32::sqrt));
         let mut cells: Box<[f32; SLICES * BANDS]> = Box::new(std::array::from_fn(|cell| {
             let at = |slice: usize| slices.get(slice).map_or(0.0, |it| it[cell % BANDS]);
             let slice = cell / BANDS;

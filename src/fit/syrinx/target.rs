@@ -77,5 +77,7 @@ fn power(view: &View, syllable: &Syllable, frames: std::ops::Range<usize>) -> Ar
     let mut sound = vec![0.0; frames.len() * hop + window];
     let onset_s = ((window / 2) as f64 - (frames.start * hop) as f64) / f64::from(RATE);
     render_syllable(syllable, onset_s, Variation::plain(0), RATE, &mut sound);
-    view.resolution.stft().power(&sound, (0..frames.len()).map(|frame| window / 2 + frame * hop))
+    view.resolution
+        .stft()
+        .spectrogram(&sound, (0..frames.len()).map(|frame| window / 2 + frame * hop))
 }
