@@ -130,7 +130,7 @@ impl Tags {
                 _ => continue,
             };
             // Windows programs put their own code page where the standard has Latin-1.
-            let latin1: Option<Vec<u8>> = text.chars().map(|c| c.try_into().ok()).collect();
+            let latin1: Option<Vec<u8>> = text.chars().map(|c| u8::try_from(c).ok()).collect();
             match latin1.filter(|text| kind == Kind::Artist && position(&bytes, text).is_some()) {
                 Some(text) => self.add_bytes(kind, &text),
                 None => self.add(kind, text),

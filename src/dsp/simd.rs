@@ -1,24 +1,9 @@
-//! Vectors of cells, in the widest instructions that the processor has.
-//!
-//! A kernel is generic over [`Simd`], and is called through [`vectorized`]. It and all that it calls
-//! with vectors must be `#[inline(always)]`, or they miss those instructions.
+//! The player's vectors, and how rows of a spectrogram are read as them.
 
-pub(crate) use fearless_simd::prelude::*;
+pub(crate) use mimus_player::dsp::simd::*;
 
-/// One register of AVX-512, two of AVX2, and four of SSE, NEON or WebAssembly.
-pub(crate) const LANES: usize = 16;
-
-pub(crate) type Floats<S> = fearless_simd::f32x16<S>;
-/// The same in memory.
+/// A vector in memory.
 pub(crate) type Lanes = [f32; LANES];
-
-/// Evaluates `simd => expression` with the best instructions of this processor.
-macro_rules! vectorized {
-    ($simd:pat => $body:expr) => {
-        fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
-    };
-}
-pub(crate) use vectorized;
 
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, lanes: &Lanes) -> Floats<S> {

@@ -1,7 +1,7 @@
 //! How close a sound comes to a recording, syllable by syllable, and how noise would do.
 //!
 //! The syllables are those found in the recording, and the caller says which of them count.
-//! `docs/reports.md` defines each measure.
+//! `docs/methods.md` defines each measure.
 
 mod background;
 mod baseline;

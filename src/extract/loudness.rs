@@ -21,7 +21,7 @@ pub(crate) fn loudness(power: f32) -> f32 {
 /// How far the [`loudness`] of each `power` lies above a `target`.
 #[inline(always)]
 pub(crate) fn excess_loudness<S: Simd>(power: Floats<S>, target: Floats<S>) -> Floats<S> {
-    let bits: fearless_simd::u32x16<S> = power.bitcast();
+    let bits: Words<S> = power.bitcast();
     let inverse: Floats<S> = (INVERSE_BITS - (bits >> 2)).bitcast();
     let guess = (power * inverse) * (inverse * inverse);
     let off = guess * inverse;

@@ -5,8 +5,8 @@ use super::summary::{Contender, Report};
 use crate::evaluate::{Baseline, Measure};
 
 pub(super) const WIDTH: u32 = 1120;
-/// Ratios are shown from a 128th to 32, as powers of two.
-const OCTAVES: [f32; 2] = [-7.0, 5.0];
+/// Ratios are shown from a 1,024th to 32, as powers of two.
+const OCTAVES: [f32; 2] = [-10.0, 5.0];
 const GUIDE: Style = Style::new(INK, 1.0).faded(0.6);
 
 impl Report {
@@ -20,7 +20,8 @@ impl Report {
         let published = Style::new(INK, 2.0);
         let rows = Measure::all().count() as f32;
         let panels = Baseline::ALL.map(|noise| {
-            let ticks = [0.01, 0.1, 1.0, 10.0].map(|ratio: f32| (ratio.log2(), ratio.to_string()));
+            let ticks =
+                [0.001, 0.01, 0.1, 1.0, 10.0].map(|ratio: f32| (ratio.log2(), ratio.to_string()));
             let x = Axis::new(
                 "Error of the fit ÷ error of the noise",
                 OCTAVES[0] - 0.3..OCTAVES[1] + 0.3,

@@ -26,7 +26,7 @@ fn page(title: &str, body: Markup) -> String {
                 main { (body) }
                 footer {
                     "Made by Mimus " (env!("CARGO_PKG_VERSION")) ". Its manual defines "
-                    "each measure, in docs/reports.md."
+                    "each measure, in docs/methods.md."
                 }
                 script type="module" { (PreEscaped(include_str!("script.js"))) }
             }

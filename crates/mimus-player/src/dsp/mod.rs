@@ -5,7 +5,7 @@ pub mod bezier;
 pub(crate) mod fourier;
 pub mod portable;
 pub mod random;
-pub(crate) mod simd;
+pub mod simd;
 pub mod sinc;
 pub mod sine;
 #[cfg(test)]

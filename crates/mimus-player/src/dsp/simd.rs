@@ -4,26 +4,29 @@
 //! with vectors must be `#[inline(always)]`, or they miss those instructions. For the same reason
 //! kernels use loops where `map` would do.
 
-pub(crate) use fearless_simd::prelude::*;
+pub use fearless_simd::prelude::*;
+pub use fearless_simd::{Level, dispatch};
 use fearless_simd::{f32x16, u32x16};
 
 /// One register of AVX-512, two of AVX2, and four of SSE, NEON or WebAssembly.
-pub(crate) const LANES: usize = 16;
+pub const LANES: usize = 16;
 
-pub(crate) type Floats<S> = f32x16<S>;
-pub(crate) type Words<S> = u32x16<S>;
+pub type Floats<S> = f32x16<S>;
+pub type Words<S> = u32x16<S>;
 
 /// Evaluates `simd => expression` with the best instructions of this processor.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! vectorized {
     ($simd:pat => $body:expr) => {
-        fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
+        $crate::dsp::simd::dispatch!($crate::dsp::simd::Level::new(), $simd => $body)
     };
 }
-pub(crate) use vectorized;
+pub use vectorized;
 
 /// Finds those instructions now, so that an audio thread never waits for the first search.
 pub(crate) fn detect() {
-    let _ = fearless_simd::Level::new();
+    let _ = Level::new();
 }
 
 /// Aligns samples to a cache line, since a vector that straddles two lines is slower to read.

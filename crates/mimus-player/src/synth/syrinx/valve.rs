@@ -2,7 +2,7 @@
 //! Ishizaka and Flanagan.
 //!
 //! Displacements are counted in rest gaps, and speeds in rest gaps a radian of the natural frequency.
-//! `docs/syrinx.md` gives the ground for each constant.
+//! `docs/methods.md` gives the ground for each constant.
 //!
 //! No product here is fused with a sum. The voice can be chaotic, so all processors must round alike.
 
