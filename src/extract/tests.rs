@@ -27,7 +27,7 @@ fn passage(f0_hz: f32, gains: &[f32], level: f32) -> Passage {
 
 fn fundamental_hz(peaks_hz: &[f32]) -> f32 {
     let peaks = Vec::from_iter(peaks_hz.iter().map(|&hz| Peak { hz, rms: 1.0, salience: 1.0 }));
-    guesses(&peaks, RESOLUTIONS[3])[0].f0_hz
+    guesses(&peaks, RESOLUTIONS[3])[0].unwrap().f0_hz
 }
 
 #[test]

@@ -84,10 +84,10 @@ impl Place {
         for (band, &echoes) in self.0.iter().enumerate() {
             let own = Shares::new(echoes, resolution.hop);
             let bins = bins_of(band, resolution);
-            for at in bins.start / LANES..bins.end.div_ceil(LANES) {
+            for (at, shares) in response.iter_mut().enumerate().skip(bins.start / LANES) {
                 // The bands above overwrite the lanes that are theirs.
                 let first = bins.start.saturating_sub(at * LANES);
-                let lanes = response[at].0.iter_mut().zip(own.0);
+                let lanes = shares.0.iter_mut().zip(own.0);
                 lanes.for_each(|(lanes, own)| lanes[first..].fill(own[0]));
             }
         }
