@@ -3,7 +3,7 @@
 
     recordings/build_library.py target/release/mimus ../shared/recordings ../shared/recordings-free
 
-A folder may hold presets that `mimus fit` has made of the recordings, in place of those.
+A folder may hold presets that `mimus fit --quality best` has made of the recordings, in place of those.
 """
 
 import argparse
@@ -62,7 +62,8 @@ def main() -> None:
         for index, folder in enumerate(args.folders):
             if not any(folder.glob("*.json")):
                 # A recording that is left out may fail; any other is missed below.
-                subprocess.run([args.mimus, "fit", folder, "--out", work / str(index)], check=False)
+                fit = [args.mimus, "fit", folder, "--quality", "best", "--out", work / str(index)]
+                subprocess.run(fit, check=False)
                 folder = work / str(index)
             presets += sorted(folder.glob("*.json"))
         sort_by_licence(presets, work)
