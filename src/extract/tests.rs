@@ -38,7 +38,7 @@ fn a_comb_finds_a_fundamental_that_is_missing_or_has_only_odd_partials() {
     {
         assert!((fundamental_hz(peaks_hz) - 500.0).abs() < 0.1, "{peaks_hz:?}");
     }
-    assert!(guesses(&[], RESOLUTIONS[0]).is_empty());
+    assert!(guesses(&[], RESOLUTIONS[0]).iter().all(Option::is_none));
 }
 
 #[test]

@@ -15,15 +15,11 @@ use super::rendering::Rendering;
 use crate::extract::{RATE, Residual, Resolution, View, loudness, row, seconds};
 use crate::preset::Syllable;
 use sheet::Sheet;
-pub(super) use sheet::heard_in;
+pub(super) use sheet::{RANDOM, TAIL_S, heard_in};
 
 /// Other sound halves a cell's weight in a mean when its amplitude is this share of the note's.
 const OTHER_SOUND: f32 = 0.2;
 
-/// Gaussian noise has the mean loudness of a steady sound with this share of its power: Γ(5/4)⁴.
-pub(super) const RANDOM: f32 = 0.675;
-/// A note's echo is compared for this long after it.
-pub(super) const TAIL_S: f32 = 0.04;
 /// [`Distance::gains`] tells the gain in steps of this many samples.
 pub(super) const STEP: usize = 64;
 

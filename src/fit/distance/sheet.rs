@@ -6,13 +6,16 @@ use std::sync::Arc;
 use multiversion::multiversion;
 use ndarray::{ArcArray2, Array2, s};
 
-use super::{RANDOM, TAIL_S};
 use crate::dsp::simd::*;
 use crate::extract::{Resolution, View, excess_loudness, loudness, row, samples};
 use crate::fit::model::Model;
 use crate::fit::place::{Place, Response};
 use crate::fit::rendering::{Frames, Rendering};
 
+/// Gaussian noise has the mean loudness of a steady sound with this share of its power: Γ(5/4)⁴.
+pub(in crate::fit) const RANDOM: f32 = 0.675;
+/// A note's echo is compared for this long after it.
+pub(in crate::fit) const TAIL_S: f32 = 0.04;
 /// An echo is followed for this long, which bounds the work on a long syllable.
 const MEMORY_S: f32 = 0.4;
 

@@ -24,6 +24,9 @@ const FLOOR: f32 = 3e-5;
 /// A rendition lies this near to its form in pitch and in length.
 const MAX_CENTS: f32 = 250.0;
 const MAX_STRETCH: f32 = 1.35;
+/// A form is played with at most this much more energy than the rendition had. A whistle would need
+/// a thousand times that of a hiss to fill as much of the spectrogram.
+const MAX_LOUDER_DB: f32 = 3.0;
 
 /// A partial or a band at one moment.
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +88,8 @@ pub(super) struct Frames {
     middle_s: f32,
     octaves: f32,
     length_s: f32,
+    /// That of the sound itself.
+    energy: f32,
 }
 
 /// A rendition's time and frequency as functions of its form's.
@@ -108,6 +113,7 @@ impl Frames {
         let mut frames: Vec<Vec<Line>> =
             (0..(seconds / step_s).ceil() as usize).map(frame).collect();
         let floor = FLOOR * frames.iter().flatten().map(|line| line.power).fold(0.0, f32::max);
+        let energy = gain * step_s * frames.iter().flatten().map(|line| line.power).sum::<f32>();
         for frame in &mut frames {
             frame.retain(|line| line.power > floor);
             frame.sort_by(|a, b| a.hz.total_cmp(&b.hz));
@@ -129,7 +135,7 @@ impl Frames {
         }
         let [_, middle_s, square, octaves] = sums.map(|sum| (sum / sums[0]) as f32);
         let length_s = (square - middle_s * middle_s).max(step_s * step_s).sqrt();
-        Self { step_s, frames, packed, amount: sums[0] as f32, middle_s, octaves, length_s }
+        Self { step_s, frames, packed, amount: sums[0] as f32, middle_s, octaves, length_s, energy }
     }
 
     /// The correlation of the two spectrograms, when this one is warped.
@@ -173,7 +179,9 @@ impl Frames {
         let mut placement = Placement::at(late_s.into());
         placement.pitch_cents = round_to(1200.0 * pitch.log2(), 0);
         placement.stretch = round_to(stretch, 3);
-        placement.gain_db = gain_to_db(other.amount / (self.amount * stretch));
+        let same_energy_db = gain_to_db((other.energy / (self.energy * stretch)).sqrt());
+        placement.gain_db =
+            gain_to_db(other.amount / (self.amount * stretch)).min(same_energy_db + MAX_LOUDER_DB);
         (-score <= max_error + GRAIN).then_some((placement, -score))
     }
 }

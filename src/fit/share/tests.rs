@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::dsp::bezier::Curve;
 use crate::dsp::{cents, db_to_gain};
-use crate::preset::Tone;
+use crate::preset::{Timbre, Tone};
 
 /// A sweep between two pitches, at its own onset, pitch, length and gain.
 fn sweep(
@@ -49,6 +49,17 @@ fn a_song_that_comes_again_is_one_row_and_silent_notes_do_no_harm() {
 
     syllables.iter_mut().step_by(7).for_each(|it| it.tones[0].level.map_values(|_| 0.0));
     assert!(shared(syllables).songbook.is_some());
+}
+
+#[test]
+fn a_whistle_that_stands_for_a_rich_call_is_not_played_far_louder_than_that_was() {
+    let whistle = sweep([600.0, 500.0], 0.0, [1.0, 1.0, -20.0]);
+    let mut rich = whistle.clone();
+    rich.tones[0].timbre = Some(Timbre::PartialsDb(vec![0.0; 16]));
+    let [whistle, rich] = [whistle, rich].map(|it| lines::Frames::of(&it));
+    let (placement, _) = whistle.align(&rich, f32::INFINITY).unwrap();
+    // Sixteen equal partials have 12 dB more energy than one.
+    assert!((12.0..15.2).contains(&placement.gain_db), "{}", placement.gain_db);
 }
 
 proptest! {
