@@ -164,11 +164,17 @@ fn what_is_fitted_in_the_studio_replays_on_the_command_line() {
     run(dir.path(), "node", Some("studio_fit.js"), &[]);
 
     // The box was drawn round the first half of the high bird.
-    for (step, hz, sings_late) in
-        [("first", 1990.0, true), ("second", 6030.0, true), ("box", 6030.0, false)]
-    {
+    for (step, hz, every_s, sings_late) in [
+        ("first", 2010.0, 0.31, true),
+        ("second", 6075.0, 0.23, true),
+        ("box", 6075.0, 0.23, false),
+    ] {
         let sound = replay(&dir, step);
-        assert!((frequency_hz(between(&sound, 0.34, 0.41)) / hz - 1.0).abs() < 0.02, "{step}");
+        // The first notes start together, and the high one passes for the low one's third partial.
+        for at_s in (1..5).map(|note| 0.34 + every_s * note as f32) {
+            let found_hz = frequency_hz(between(&sound, at_s, at_s + 0.07));
+            assert!((found_hz / hz - 1.0).abs() < 0.02, "{step}: {found_hz} Hz at {at_s} s");
+        }
         assert_eq!(is_silent(between(&sound, 7.0, 12.0)), !sings_late, "{step}");
     }
     let [first, second] = ["first/duet.json", "second/duet-2.json"].map(|it| read_json(at(it)));
