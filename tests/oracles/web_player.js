@@ -7,15 +7,24 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { withServedPage } from "./browser.js";
 
+// Chromium's clock in a worklet lags while the page changes the graph. So the recorder counts its
+// own blocks, and the time that a player gives for a song may be this much early.
+const MAX_LAG_S = 0.1;
+
 const [seconds, seed, ...sources] = process.argv.slice(2);
 
-async function play([seconds, seed, sources]) {
+async function play([seconds, seed, sources, maxLagS]) {
   const RATE = 48_000;
   const BLOCKED_S = 3;
   const RECORDER = `registerProcessor("recorder", class extends AudioWorkletProcessor {
-    blocks = new Map();
-    constructor() { super(); this.port.onmessage = () => this.port.postMessage(this.blocks); }
-    process([channels]) { this.blocks.set(currentFrame, channels.map((it) => it.slice())); return true; }
+    recording = { blocks: [], firstFrame: 0 };
+    constructor() { super(); this.port.onmessage = () => this.port.postMessage(this.recording); }
+    process([channels]) {
+      const { blocks, firstFrame } = this.recording;
+      this.recording.firstFrame = Math.max(firstFrame, currentFrame - 128 * blocks.length);
+      blocks.push(channels.map((it) => it.slice()));
+      return true;
+    }
   });`;
   const { Bird, Scene } = await import("./mimus.js");
   const texts = {};
@@ -48,7 +57,8 @@ async function play([seconds, seed, sources]) {
     return new Uint8Array(samples.buffer).toBase64();
   };
 
-  const [files, firstS] = [{}, {}];
+  const isAudible = (sample) => Math.abs(sample) > 1e-4;
+  const [files, firstS, firstAudible, lagsS] = [{}, {}, {}, []];
   for (const name of sources) {
     const context = new OfflineAudioContext(channelsOf(name), seconds * RATE, RATE);
     const started = start(context, name, context.destination);
@@ -56,6 +66,7 @@ async function play([seconds, seed, sources]) {
     const channels = Array.from({ length: channelsOf(name) }, (_, at) => sound.getChannelData(at));
     files[`${name}.offline.f32`] = interleaved(name, (channel, frame) => channels[channel][frame]);
     firstS[name] = await started;
+    firstAudible[name] = channels[0].findIndex(isAudible);
   }
 
   const context = new AudioContext({ sampleRate: RATE });
@@ -69,22 +80,28 @@ async function play([seconds, seed, sources]) {
   const [fromS, fromMs] = [context.currentTime, performance.now()];
   while (context.currentTime < fromS + BLOCKED_S && performance.now() < fromMs + 60_000);
   const blockedS = context.currentTime - fromS;
-  while (context.currentTime < Math.max(...startsS) + seconds) await new Promise((it) => setTimeout(it, 100));
+  const endS = Math.max(...startsS) + seconds + maxLagS;
+  while (context.currentTime < endS) await new Promise((it) => setTimeout(it, 100));
   await context.suspend();
   for (const [at, name] of sources.entries()) {
     recorders[at].port.postMessage("send");
-    const { data: blocks } = await new Promise((resolve) => (recorders[at].port.onmessage = resolve));
-    const origin = Math.round((startsS[at] - firstS[name]) * RATE);
+    const { data } = await new Promise((resolve) => (recorders[at].port.onmessage = resolve));
+    const { blocks, firstFrame } = data;
+    const block = blocks.findIndex(([channel]) => channel?.some(isAudible));
+    const origin = 128 * block + blocks[block][0].findIndex(isAudible) - firstAudible[name];
+    lagsS.push((firstFrame + origin) / RATE - (startsS[at] - firstS[name]));
     files[`${name}.worklet.f32`] = interleaved(
       name,
-      (channel, frame) => blocks.get(origin + frame - (frame % 128))[channel][frame % 128],
+      (channel, frame) => blocks[Math.floor((origin + frame) / 128)][channel][(origin + frame) % 128],
     );
   }
-  return { files, wasBlocked: blockedS >= BLOCKED_S };
+  return { files, lagsS, wasBlocked: blockedS >= BLOCKED_S };
 }
 
 await withServedPage(".", async (page) => {
-  const { files, wasBlocked } = await page.evaluate(play, [Number(seconds), Number(seed), sources]);
+  const settings = [Number(seconds), Number(seed), sources, MAX_LAG_S];
+  const { files, lagsS, wasBlocked } = await page.evaluate(play, settings);
   assert(wasBlocked);
+  for (const lagS of lagsS) assert(lagS > -1e-6 && lagS < MAX_LAG_S, `a song was told ${lagS} s early`);
   for (const [name, samples] of Object.entries(files)) writeFileSync(name, Buffer.from(samples, "base64"));
 });
