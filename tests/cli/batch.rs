@@ -180,7 +180,7 @@ fn a_full_disk_gives_a_message_and_no_half_file() {
 
     // A limit on the size of files fails a write half way, as a filling disk does.
     let script = r#"trap '' XFSZ; ulimit -f 20; exec "$0" replay a.json --out small"#;
-    let output = Command::new("sh")
+    let output = Command::new("/bin/sh")
         .args(["-c", script, env!("CARGO_BIN_EXE_mimus")])
         .current_dir(dir)
         .output()
