@@ -37,10 +37,10 @@ const EDGE_DB: f32 = 27.0;
 const LEAD_S: f32 = 0.004;
 const LEAD_DB: f32 = 20.0;
 /// It is fitted beyond its ends, for as long as it stays this close to its peak and this clear.
-const FRINGE_DB: f32 = 36.0;
-const FRINGE_CLEAR: f32 = 2.0;
+const FRINGE_DB: f32 = 48.0;
+const FRINGE_CLEAR: f32 = 1.0;
 /// There its new power must also be this share of the echo's, of which it could be a ripple.
-const FRINGE_ECHO: f32 = 0.05;
+const FRINGE_ECHO: f32 = 0.01;
 /// Shorter gaps lie within a syllable.
 const GAP_S: f32 = 0.006;
 /// Anything shorter is a click.

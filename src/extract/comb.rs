@@ -12,7 +12,7 @@ const STEP: f32 = 1.02;
 /// The pitch moves by at most this many steps from frame to frame.
 const MAX_MOVE: usize = 4;
 /// A move of one step costs this share of the frame's summed loudness; longer ones by their square.
-const MOVE_COST: f32 = 0.004;
+const MOVE_COST: f32 = 0.001;
 
 /// The path of fundamentals in `range_hz` whose combs best match the ripples of each spectrum.
 ///

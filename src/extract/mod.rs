@@ -18,6 +18,7 @@ mod scan;
 mod scope;
 mod segment;
 mod speech;
+mod subharmonic;
 mod survey;
 #[cfg(test)]
 mod tests;

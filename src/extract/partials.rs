@@ -12,7 +12,7 @@ use crate::preset::MAX_PARTIALS;
 /// No more than this share of a partial is taken for echo: under a held note it cannot be told apart.
 const MAX_ECHO: f32 = 0.5;
 /// The background counts this many times over, so that its scatter does not become overtones.
-const BACKGROUND_MARGIN: f32 = 1.5;
+const BACKGROUND_MARGIN: f32 = 2.0;
 /// A track is a subharmonic if all but this share of its power lies in every nth partial.
 const STRAY_POWER: f32 = 0.01;
 /// A partial's own noise lies within this distance of it.

@@ -4,6 +4,7 @@ use ndarray::{ArcArray2, Array2};
 
 use super::cells::add_spread;
 use super::peaks::{Guess, Guesses, guesses, peaks};
+use super::subharmonic::partial_followed;
 use super::{Partials, Residual, Track, View, row};
 
 /// A note's strongest partial moves by at most this many half-widths of its lobe from frame to frame.
@@ -13,7 +14,7 @@ const STEP_COST: f32 = 0.7;
 /// A note may vanish for this many frames, as when its echo cancels it.
 const MAX_HOLE: usize = 3;
 /// Going on through next to nothing for this long costs as much as starting anew.
-const IDLE_S: f32 = 0.06;
+const IDLE_S: f32 = 0.4;
 const MIN_FRAMES: usize = 3;
 /// A voice claims this many times its own power, and this many times that of the bins beside, so
 /// that its small faults are not taken for a second voice, which would beat against it.
@@ -109,21 +110,19 @@ impl<'a> Tracker<'a> {
         path.split_inclusive(|node| node.starts_note)
             .rev()
             .filter(|note| note.len() >= MIN_FRAMES)
-            .map(|note| measure(residual, track(note)))
+            .map(|note| measure(self.view, residual, track(note)))
             .collect()
     }
 }
 
-/// Measures a note at its true fundamental, of which `track` may be a subharmonic.
-fn measure(residual: &Residual, mut track: Track) -> [Partials; 2] {
+/// Measures a note at its true fundamental, of which `track` may be a subharmonic or an overtone.
+fn measure(view: &View, residual: &Residual, mut track: Track) -> [Partials; 2] {
     let measured = residual.partials(track.clone());
-    match measured[0].fundamental() {
-        1 => measured,
-        nth => {
-            track.f0_hz.iter_mut().for_each(|hz| *hz *= nth as f32);
-            residual.partials(track)
-        }
-    }
+    let below = measured[0].fundamental();
+    track.f0_hz.iter_mut().for_each(|hz| *hz *= below as f32);
+    let above = partial_followed(view, &track);
+    track.f0_hz.iter_mut().for_each(|hz| *hz /= above as f32);
+    if below == above { measured } else { residual.partials(track) }
 }
 
 /// The track through a note's nodes, last first, with its holes bridged by straight lines.

@@ -19,7 +19,7 @@ const STRETCH_S: f32 = 1.5;
 /// And to this many bins of each band.
 const BINS: usize = LANES;
 /// A cell this many times stronger than any note or echo could make it holds some other sound.
-const OTHER_SOUND: f32 = 6.0;
+const OTHER_SOUND: f32 = 3.0;
 /// A draft may end this many frames early. A note counts as recent for so many.
 const FADE_FRAMES: usize = 4;
 const RECENT_FRAMES: usize = 10;

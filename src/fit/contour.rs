@@ -15,11 +15,11 @@ const MIN_CYCLES: f32 = 3.0;
 /// A plain chain that costs less than this many numbers leaves nothing for a modulation to save.
 const SIMPLE_NUMBERS: f32 = 16.0;
 /// A level fades over at least this long beyond what was measured, or it would click.
-const FADE_S: f32 = 0.0019;
+const FADE_S: f32 = 0.001;
 /// The weight of a level's silent ends against their neighbours, which pins the curve to them.
 const PINNED: f32 = 30.0;
 /// Errors of level are weighed as if it never fell under this share of its peak.
-const LEVEL_FLOOR: f32 = 0.06;
+const LEVEL_FLOOR: f32 = 0.015;
 /// The attack ends, and the release starts, at this share of the usual level.
 const BODY_LEVEL: f32 = 0.6;
 
@@ -86,6 +86,11 @@ impl Contour {
         let (values, weights) = fade().rev().chain(inner).chain(fade()).unzip();
         let series = Series { start_s: start_s - steps as f32 * step_s, step_s, values, weights };
         Self { is_level: true, ..Self::fit(series, price) }
+    }
+
+    /// How far a level reaches beyond amplitudes that lie `step_s` apart.
+    pub(super) fn fade_s(step_s: f32) -> f32 {
+        (FADE_S / step_s).ceil() * step_s
     }
 
     pub(super) fn curve(&self) -> Curve {

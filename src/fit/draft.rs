@@ -13,6 +13,8 @@ use crate::preset::{Noise, Timbre, Tone};
 
 /// A pitch that is off by this share (about a semitone) costs as much as a missing note.
 const PITCH_SCALE: f32 = 0.07;
+/// So does one that moves the strongest partial of a stack by this share of the fundamental.
+const STACK_PITCH_SCALE: f32 = 0.25;
 /// The cost of a wrong level against that of a missing note.
 const LEVEL_WEIGHT: f32 = 0.5;
 /// A clean track is followed more closely: each number is priced at this many times what chance
@@ -30,13 +32,13 @@ const GROUND_FACTOR: f32 = 1.3;
 /// Renditions from one perch share their echo, so they even it out only by this power of their number.
 const INDEPENDENCE: f32 = 0.5;
 /// A number of a morph, a level and a pitch must each earn this many times what chance would give it.
-const MORPH_CHANCE: f32 = 0.5;
-const LEVEL_CHANCE: f32 = 0.6;
+const MORPH_CHANCE: f32 = 0.3;
+const LEVEL_CHANCE: f32 = 0.5;
 const PITCH_CHANCE: f32 = 4.0;
 /// Under a strong echo a pitch track also slips to it: its variance grows by this times the echo's share.
 const SLIPS: f32 = 8.0;
 /// A note of many partials counts as at most this many sines.
-const MAX_BREADTH: f32 = 4.0;
+const MAX_BREADTH: f32 = 8.0;
 /// The attack and the release hold little echo of their own, and count up to this many times more.
 const MAX_EDGE_SCALE: f32 = 10.0;
 /// The cost of a wrong roughness against that of a missing note.
@@ -57,7 +59,7 @@ pub(super) struct Price<'a> {
 
 impl Price<'_> {
     /// How many independent echoes its renditions amount to.
-    fn draws(&self) -> f32 {
+    pub(super) fn draws(&self) -> f32 {
         self.renditions.powf(INDEPENDENCE)
     }
 }
@@ -190,8 +192,9 @@ fn curves(measured: &Partials, price: Price) -> Model {
 fn pitch(measured: &Partials, levels: &[f32], breadth: f32, price: f32, chance: f32) -> Contour {
     let (f0_hz, step_s) = (&measured.f0_hz, measured.hop_s());
     let floor = 0.01 * peak(levels) + f32::MIN_POSITIVE.sqrt();
+    let scale = PITCH_SCALE.min(STACK_PITCH_SCALE / (1 + argmax(&measured.energies())) as f32);
     let weight =
-        |(level, hz): (&f32, &f32)| breadth * (level + floor) * step_s / (PITCH_SCALE * hz).powi(2);
+        |(level, hz): (&f32, &f32)| breadth * (level + floor) * step_s / (scale * hz).powi(2);
     let mut weights: Vec<f32> = levels.iter().zip(f0_hz).map(weight).collect();
     let jitter = f0_hz
         .windows(4)

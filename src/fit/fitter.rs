@@ -103,6 +103,7 @@ impl<'a> Fitter<'a> {
             price,
             note_price: NOTE_NUMBERS * price.number,
             break_s: BREAK_S + ECHO_BREAK_S * echo.sqrt(),
+            seams: effort.seams,
         }
         .choose(effort, known)
     }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::ambience::Trust;
 use super::birds::Heard;
+use super::correct::correct;
 use super::distance::Distance;
 use super::fitter::{Candidate, Fitter, others, overlap_s};
 use super::model::{Model, syllable_of};
@@ -21,11 +22,13 @@ use crate::preset::Syllable;
 /// The notes are fitted through an early echo this much weaker than the estimate, which takes in
 /// some of their fades. Too strong an echo would cut them short.
 const ECHO_CAUTION_DB: f32 = 1.0;
+/// A note whose sound is worth fewer numbers is too slight to correct.
+const MIN_CORRECTED: f32 = 30.0;
 /// A finished note must earn this share of the price of its numbers.
 const MIN_PAYBACK: f32 = 0.5;
 /// Notes are sought from this long before a syllable to this long after it.
-const LEAD_S: f32 = 0.002;
-const TRAIL_S: f32 = 0.012;
+const LEAD_S: f32 = 0.012;
+const TRAIL_S: f32 = 0.02;
 /// Syllables that then touch are drafted together, up to this length.
 const MAX_STRETCH_S: f32 = 0.6;
 
@@ -67,20 +70,15 @@ pub(super) fn fit(
     done(2);
     let polished = |index: usize| {
         let note = &notes[index];
+        let numbers = Outline::of(&note.model).amount() / note.price;
         // A type has had its swarms already.
-        let rounds = match note.type_id {
-            Some(_) => 0,
-            None => effort.rounds_for(Outline::of(&note.model).amount() / note.price, 1.0),
-        };
-        if rounds == 0 {
+        if note.type_id.is_some() || numbers < MIN_CORRECTED {
             return note.clone();
         }
         let distance = fitter.distance(&note.model, others(&notes, &[index]));
-        let seed = fitter.seed_at(note.model.span_s().start);
-        Candidate {
-            model: polish(note.model.clone(), &distance, note.price, effort.swarm, rounds, seed),
-            ..note.clone()
-        }
+        let model = correct(note.model.clone(), &distance, fitter.price(note.price), &note.scatter);
+        let (search, seed) = (effort.search(numbers, 1.0), fitter.seed_at(model.span_s().start));
+        Candidate { model: polish(model, &distance, note.price, search, seed), ..note.clone() }
     };
     notes = (0..notes.len()).into_par_iter().map(polished).collect();
     sort(&mut notes);

@@ -8,9 +8,12 @@ use crate::preset::{
     MAX_PARTIALS, Modulation, Morph, Noise, Note, Spectrum, Syllable, Timbre, Tone,
 };
 
-/// A note takes this share of its length to start and to end, but need take no longer than this.
+/// A note takes this share of its length to start and to end, but need take no longer than this many
+/// cycles of its pitch, within these limits.
 const FADE_SHARE: f32 = 0.15;
-const FADE_S: f32 = 0.008;
+const FADE_CYCLES: f32 = 10.0;
+const MIN_FADE_S: f32 = 0.003;
+const MAX_FADE_S: f32 = 0.008;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Model {
@@ -46,6 +49,19 @@ impl Model {
     pub(super) fn level_mut(&mut self) -> &mut Curve {
         let (Self::Tone(Tone { level, .. }) | Self::Noise(Noise { level, .. })) = self;
         level
+    }
+
+    /// Its level at `time_s`, modulation included.
+    pub(super) fn level_at(&self, time_s: f32) -> f32 {
+        match self {
+            Self::Tone(tone) => tone.level_at(time_s),
+            Self::Noise(noise) => noise.level_at(time_s),
+        }
+    }
+
+    pub(super) fn set_am(&mut self, modulation: Option<Modulation>) {
+        let (Self::Tone(Tone { am, .. }) | Self::Noise(Noise { am, .. })) = self;
+        *am = modulation;
     }
 
     pub(super) fn morphs_mut(&mut self) -> &mut Vec<Morph> {
@@ -88,15 +104,11 @@ impl Model {
         match self {
             Self::Tone(tone) => {
                 let f0_hz = tone.pitch_hz.at(time_s).max(1.0);
-                let count = match &tone.timbre {
-                    Some(Timbre::Envelope(spectrum)) => (spectrum.high_hz / f0_hz) as usize,
-                    timbre => timbre.as_ref().map_or(1, |timbre| timbre.levels_db().len()),
-                };
                 let line = |number: usize| {
                     let amplitude = level * tone.partial_gain(number, f0_hz, time_s);
                     (number as f32 * f0_hz, amplitude * amplitude / 2.0)
                 };
-                (1..=count.clamp(1, MAX_PARTIALS)).map(line).collect()
+                (1..=partial_count(tone, f0_hz)).map(line).collect()
             }
             Self::Noise(noise) => (noise.band_gains(time_s).enumerate())
                 .map(|(band, gain)| (noise.spectrum.centre_hz(band), (level * gain).powi(2)))
@@ -134,7 +146,11 @@ impl Model {
 
     /// Gives a level that rises or falls too suddenly for a bird, and would click, the time to fade.
     pub(super) fn soften_ends(&mut self) {
-        let (start_s, fade_s) = (self.span_s().start, (FADE_SHARE * self.seconds()).min(FADE_S));
+        // A click is heard beside a clear tone. Roughness and noise hide it.
+        let clear = self.tone().filter(|tone| tone.roughness.is_none());
+        let cycles_s = clear.map_or(0.0, |it| FADE_CYCLES / it.pitch_hz.at(it.middle_s()).max(1.0));
+        let fade_s = (FADE_SHARE * self.seconds()).min(cycles_s.clamp(MIN_FADE_S, MAX_FADE_S));
+        let start_s = self.span_s().start;
         let points = &mut self.level_mut().points;
         let last = points.len() - 1;
         if last > 1 {
@@ -174,6 +190,15 @@ impl Model {
         }
         model
     }
+}
+
+/// How many partials a tone has at this pitch.
+pub(super) fn partial_count(tone: &Tone, f0_hz: f32) -> usize {
+    let count = match &tone.timbre {
+        Some(Timbre::Envelope(spectrum)) => (spectrum.high_hz / f0_hz) as usize,
+        _ => tone.levels_db().len(),
+    };
+    count.clamp(1, MAX_PARTIALS)
 }
 
 /// A copy of `tone` with another roughness.

@@ -6,6 +6,7 @@ use super::Effort;
 use super::distance::{Distance, STEP, heard_in};
 use super::draft::{Price, Scatter, draft};
 use super::model::Model;
+use super::path::{Path, Profits, best_path};
 use super::polish::settle_modulation;
 use crate::dsp::lanes::{positive, sum, sum_pairs};
 use crate::dsp::stats::{best_run, median, weighted_mean};
@@ -13,26 +14,26 @@ use crate::extract::{
     Partials, Residual, Texture, Tracker, View, comb_track, loudness, row, seconds,
 };
 
-/// A note costs this many times more beside others, since it could be their fault that it fits.
-const LATER_VOICE: f32 = 2.0;
 /// Clear notes get a second voice if they earn this share of what the best notes do.
 const CLEAR_SHARE: f32 = 0.6;
 /// A chosen note stays if, as it is written, it earns this share of a note's price.
 const KEEP_SHARE: f32 = 0.5;
 /// Each number pays this share of what chance could give it.
-const CHANCE_SHARE: f32 = 0.3;
+const CHANCE_SHARE: f32 = 0.1;
 /// Nothing is proposed unless this many times a note's price is left to explain.
 const MIN_PROMISE: f32 = 2.0;
 /// A later voice seldom pays unless this many numbers' worth is left, and this share of what the others earn.
-const LATER_PROMISE: f32 = 400.0;
-const LATER_PROMISE_SHARE: f32 = 0.04;
+const LATER_PROMISE: f32 = 150.0;
+const LATER_PROMISE_SHARE: f32 = 0.015;
 /// A track is proposed as a rough tone from this share of noise on, and as a smooth one up to this.
 const MIN_ROUGH: f32 = 0.2;
 const MAX_SMOOTH: f32 = 0.5;
 /// A sound that is wider than this may be a noise, a buzz or a harsh call.
 const WIDE_HZ: f32 = 500.0;
-/// An end is echo where it earns under this share of the note's usual rate, times the RMS of the scatter.
-const END_CHANCE: f32 = 0.2;
+/// An end is echo where it earns under this share of the note's usual rate, times the RMS of the
+/// scatter. No echo of its own lies before a note, so its start may be fainter.
+const START_CHANCE: f32 = 0.03;
+const END_CHANCE: f32 = 0.06;
 
 /// Which of the views are compared.
 pub(super) const COMPARED: [usize; 3] = [0, 1, 3];
@@ -59,9 +60,8 @@ pub(super) struct Drafted {
 /// A note that may be chosen, whole or in part.
 struct Proposal {
     drafted: Drafted,
-    /// What it earns in each [`STEP`] from the step `first` on, beyond the price of its numbers.
-    first: usize,
-    profits: Vec<f32>,
+    /// What it earns in each [`STEP`], beyond the price of its numbers.
+    profits: Profits,
 }
 
 /// The notes chosen so far, what they earn, and what they leave.
@@ -73,6 +73,14 @@ struct Choice<'a> {
     trackers: Vec<Tracker<'a>>,
 }
 
+/// The notes of one voice, the proposals that they are parts of, what they earn, and what they leave.
+struct Voice {
+    notes: Vec<Drafted>,
+    used: Vec<usize>,
+    profit: f32,
+    distance: Distance,
+}
+
 /// What the choice among one syllable's notes rests on.
 pub(super) struct Chooser<'a> {
     pub views: &'a [View],
@@ -81,6 +89,8 @@ pub(super) struct Chooser<'a> {
     pub note_price: f32,
     /// And as much as the syllable has to explain in this time.
     pub break_s: f32,
+    /// A path is tried for each of these prices of a seam, in notes.
+    pub seams: &'static [f32],
 }
 
 impl<'a> Chooser<'a> {
@@ -96,18 +106,17 @@ impl<'a> Chooser<'a> {
             start.distance.add(model);
             (0..self.views.len()).for_each(|view| self.take(&mut start.trackers, view, model));
         }
-        let first_price = note_price * if known.is_empty() { 1.0 } else { LATER_VOICE };
-        if self.unexplained(&start) < MIN_PROMISE * first_price {
+        if self.unexplained(&start) < MIN_PROMISE * note_price {
             return Vec::new();
         }
-        let proposals = self.proposals(&mut start, first_price, effort.harsh);
+        let proposals = self.proposals(&mut start, note_price, effort.harsh);
         let finish = |mut choice: Choice<'a>| {
             let mut taken = 0;
             for _ in 1..effort.voices {
                 if taken == choice.notes.len() {
                     break;
                 }
-                let (note_price, new) = (LATER_VOICE * note_price, taken..choice.notes.len());
+                let new = taken..choice.notes.len();
                 let take = |choice: &mut Choice, view: usize| {
                     let notes = &choice.notes[new.clone()];
                     notes.iter().for_each(|it| self.take(&mut choice.trackers, view, &it.model));
@@ -127,7 +136,7 @@ impl<'a> Chooser<'a> {
             choice
         };
         let mut any = start.clone();
-        self.add_voice(&mut any, proposals.iter().collect(), first_price);
+        self.add_voice(&mut any, proposals.iter().collect(), note_price);
         // One rough note can pass for two clear ones at once, and then leaves a second voice nothing.
         let is_clear = |drafted: &Drafted| drafted.measured.texture == Texture::Smooth;
         let mut clear = None;
@@ -135,7 +144,7 @@ impl<'a> Chooser<'a> {
             self.add_voice(
                 &mut start,
                 proposals.iter().filter(|it| is_clear(&it.drafted)).collect(),
-                first_price,
+                note_price,
             );
             clear = (start.profit > CLEAR_SHARE * any.profit).then(|| finish(start));
         }
@@ -160,36 +169,60 @@ impl<'a> Chooser<'a> {
     }
 
     /// Adds the notes of one more voice to a choice.
-    fn add_voice(&self, choice: &mut Choice, mut proposals: Vec<&Proposal>, note_price: f32) {
-        for is_last in [false, true] {
-            let path = best_path(&proposals, note_price);
-            let (count, mut used) = (path.len(), vec![false; proposals.len()]);
-            let (mut distance, mut kept, mut profit) = (choice.distance.clone(), Vec::new(), 0.0);
-            // In order of time, so that what only follows the echo of an earlier note earns nothing.
-            for (index, steps) in path.into_iter().rev() {
-                let Some((gain, drafted)) = self
-                    .part(&proposals[index].drafted, steps, &choice.distance)
-                    .and_then(|it| self.trimmed(it, &distance))
-                else {
-                    continue;
-                };
-                let own = gain - self.cost(&drafted) - KEEP_SHARE * note_price;
-                if own > 0.0 {
-                    profit += own;
-                    distance.add(&drafted.model);
-                    kept.push(drafted);
-                    used[index] = true;
-                }
-            }
-            if is_last || kept.len() == count {
-                (choice.distance, choice.profit) = (distance, choice.profit + profit);
-                choice.notes.append(&mut kept);
-                break;
+    ///
+    /// A window sees beyond a note's ends, so the notes at a seam both earn some of the same sound,
+    /// and a path of scraps promises more than it gives. So paths are compared by their renders.
+    fn add_voice(&self, choice: &mut Choice, proposals: Vec<&Proposal>, note_price: f32) {
+        let path = |proposals: &[&Proposal], seam: f32| {
+            let profits: Vec<_> = proposals.iter().map(|it| &it.profits).collect();
+            best_path(&profits, note_price, seam * note_price)
+        };
+        let mut tries = Vec::from_iter(self.seams.iter().map(|&it| (it, path(&proposals, it))));
+        tries.dedup_by(|a, b| a.1 == b.1);
+        let voices = tries.into_iter().map(|(seam, first)| {
+            let count = first.len();
+            let voice = self.voice(choice, &proposals, first, note_price);
+            if voice.notes.len() == count || voice.notes.is_empty() {
+                return voice;
             }
             // The notes that stay get back the time that the others took from them.
-            let mut used = used.into_iter();
-            proposals.retain(|_| used.next().unwrap_or_default());
+            let is_used = |index: &usize| voice.used.contains(index);
+            let used: Vec<_> =
+                (0..proposals.len()).filter(is_used).map(|it| proposals[it]).collect();
+            self.voice(choice, &used, path(&used, seam), note_price)
+        });
+        if let Some(voice) = voices.max_by(|a, b| a.profit.total_cmp(&b.profit)) {
+            (choice.distance, choice.profit) = (voice.distance, choice.profit + voice.profit);
+            choice.notes.extend(voice.notes);
         }
+    }
+
+    /// The notes of a path that pay as they are written.
+    fn voice(
+        &self,
+        choice: &Choice,
+        proposals: &[&Proposal],
+        path: Path,
+        note_price: f32,
+    ) -> Voice {
+        let distance = choice.distance.clone();
+        let mut voice = Voice { notes: Vec::new(), used: Vec::new(), profit: 0.0, distance };
+        // In order of time, so that what only follows the echo of an earlier note earns nothing.
+        for (index, steps) in path {
+            let part = self.part(&proposals[index].drafted, steps, &choice.distance);
+            let Some((gain, drafted)) = part.and_then(|it| self.trimmed(it, &voice.distance))
+            else {
+                continue;
+            };
+            let profit = gain - self.cost(&drafted) - KEEP_SHARE * note_price;
+            if profit > 0.0 {
+                voice.profit += profit;
+                voice.distance.add(&drafted.model);
+                voice.notes.push(drafted);
+                voice.used.push(index);
+            }
+        }
+        voice
     }
 
     /// The price of a note's numbers.
@@ -238,7 +271,7 @@ impl<'a> Chooser<'a> {
         let steps = self.steps(&drafted.measured);
         let (first, cost) = (steps.start, self.cost(&drafted) / steps.len() as f32);
         let profits = distance.gains(&drafted.model, steps).into_iter().map(|gain| gain - cost);
-        Proposal { first, profits: profits.collect(), drafted }
+        Proposal { profits: Profits { first, steps: profits.collect() }, drafted }
     }
 
     /// The [`STEP`]s that a note's frames stand for.
@@ -264,9 +297,13 @@ impl<'a> Chooser<'a> {
         let steps = self.steps(&drafted.measured);
         let gains = distance.gains(&drafted.model, steps.clone());
         let usual = weighted_mean(gains.iter().map(|&gain| (gain, gain.max(0.0))));
-        let chance =
-            END_CHANCE * usual * Scatter::of(&drafted.measured, self.price.place).share.sqrt();
-        let (kept, _) = best_run(&gains.iter().map(|gain| gain - chance).collect::<Vec<_>>());
+        let chance = usual * Scatter::of(&drafted.measured, self.price.place).share.sqrt();
+        let run =
+            |share: f32| best_run(&Vec::from_iter(gains.iter().map(|it| it - share * chance))).0;
+        let kept = run(START_CHANCE).start..run(END_CHANCE).end;
+        if kept.is_empty() {
+            return None;
+        }
         let kept = if kept.start > FADE_STEPS { kept.start - 1 } else { 0 }
             ..if kept.end + FADE_STEPS < steps.len() { kept.end + 1 } else { steps.len() };
         if kept.len() == steps.len() {
@@ -303,38 +340,4 @@ fn bandwidth_hz(residual: &Residual) -> f32 {
         (amplitudes * amplitudes / power, power)
     });
     weighted_mean(frames) * residual.resolution.bin_hz()
-}
-
-/// The parts of proposals, one after another, that earn the most when each costs `note_price`.
-///
-/// This is the Viterbi algorithm, with a state for each proposal and one for silence.
-fn best_path(proposals: &[&Proposal], note_price: f32) -> Vec<(usize, Range<usize>)> {
-    let steps = proposals.iter().map(|it| it.first + it.profits.len()).max().unwrap_or(0);
-    // Before each step: the best total, and the proposal and start of the note that ends there.
-    let mut best: Vec<(f32, Option<(usize, usize)>)> = vec![(0.0, None)];
-    // For each proposal: the best total while it sounds, and where it started.
-    let mut open = vec![(f32::MIN, 0); proposals.len()];
-    for step in 0..steps {
-        let (before, mut after) = (best[step].0, (best[step].0, None));
-        for (index, (proposal, (total, start))) in proposals.iter().zip(&mut open).enumerate() {
-            let Some(profit) = proposal.profits.get(step.wrapping_sub(proposal.first)) else {
-                continue;
-            };
-            if before - note_price > *total {
-                (*total, *start) = (before - note_price, step);
-            }
-            *total += profit;
-            if *total > after.0 {
-                after = (*total, Some((index, *start)));
-            }
-        }
-        best.push(after);
-    }
-    let (mut path, mut end) = (Vec::new(), steps);
-    while end > 0 {
-        let start = best[end].1.map_or(end - 1, |(_, start)| start);
-        path.extend(best[end].1.map(|(index, _)| (index, start..end)));
-        end = start;
-    }
-    path
 }

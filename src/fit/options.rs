@@ -66,13 +66,15 @@ pub(super) struct Effort {
     pub voices: usize,
     /// Whether rough tones are proposed.
     pub harsh: bool,
+    /// The prices of a seam between two notes, in notes, at each of which a syllable is drafted.
+    pub seams: &'static [f32],
     /// The strides of the passes that align a rendition with the recording.
     pub alignment: &'static [f32],
     /// The swarm for each group of a note's numbers, and how often it goes through the groups.
     pub swarm: Swarm,
     pub rounds: f32,
-    /// A note whose sound is worth fewer numbers than this is too slight to search.
-    pub min_stake: f32,
+    /// The numbers that a note's sound must be worth to be searched at all, and to be searched in detail.
+    pub min_stakes: [f32; 2],
     /// How far a rendition may lie from its type before it keeps curves of its own, against the default.
     pub tolerance: f32,
 }
@@ -82,13 +84,23 @@ impl Effort {
         Self { rounds: 0.0, ..self }
     }
 
-    /// The rounds for a note that sounds `renditions` times, and whose sound in all is worth `numbers`.
-    pub(super) fn rounds_for(self, numbers: f32, renditions: f32) -> usize {
+    /// The search for a note that sounds `renditions` times, and whose sound in all is worth `numbers`.
+    pub(super) fn search(self, numbers: f32, renditions: f32) -> Search {
         /// A type is searched once for all its renditions, so it gets more rounds: by this power of them.
         const SHARED_EFFORT: f32 = 0.4;
-        let rounds = self.rounds * renditions.powf(SHARED_EFFORT);
-        if numbers < self.min_stake { 0 } else { rounds.round() as usize }
+        let rounds = (self.rounds * renditions.powf(SHARED_EFFORT)).round() as usize;
+        let [is_searched, is_detailed] = self.min_stakes.map(|least| numbers >= least);
+        Search { swarm: self.swarm, rounds: if is_searched { rounds } else { 0 }, is_detailed }
     }
+}
+
+/// How hard the swarms search one note.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Search {
+    pub swarm: Swarm,
+    pub rounds: usize,
+    /// Whether they move each control point and partial, or only the whole, its ends and its modulation.
+    pub is_detailed: bool,
 }
 
 /// The price of a number at normal quality.
@@ -100,16 +112,18 @@ impl Quality {
             price: PRICE,
             voices: 2,
             harsh: true,
+            seams: &[0.0, 10.0],
             alignment: &[1.0, 0.4],
             swarm: Swarm { particles: 3, iterations: 2 },
             rounds: 1.0,
-            min_stake: 500.0,
+            min_stakes: [150.0, 500.0],
             tolerance: 1.0,
         };
         match self {
             Self::Fast => Effort {
                 price: 3.0 * PRICE,
                 voices: 1,
+                seams: &[5.0],
                 alignment: &[0.8],
                 rounds: 0.0,
                 tolerance: 1.5,
@@ -121,7 +135,7 @@ impl Quality {
                 alignment: &[1.0, 0.5, 0.25],
                 swarm: Swarm { particles: 5, iterations: 3 },
                 rounds: 2.0,
-                min_stake: 100.0,
+                min_stakes: [60.0, 100.0],
                 tolerance: 0.6,
                 ..normal
             },

@@ -3,20 +3,22 @@
 use super::distance::Distance;
 use super::knobs::{Knob, Stage, groups, turned};
 use super::model::{Model, with_roughness};
+use super::options::Search;
 use super::rendering::roughness_of;
-use super::swarm::Swarm;
 use crate::dsp::bezier::{Curve, Point};
 use crate::dsp::random;
 use crate::dsp::search::climb;
 use crate::dsp::stats::weighted_mean;
 
-const STAGES: [Stage; 6] =
-    [Stage::Whole, Stage::Ends, Stage::Modulation, Stage::Pitch, Stage::Level, Stage::Timbre];
+const BROAD: [Stage; 3] = [Stage::Whole, Stage::Ends, Stage::Modulation];
+const DETAILED: [Stage; 3] = [Stage::Pitch, Stage::Level, Stage::Timbre];
 /// Each round reaches this share as far as the one before.
 const SHRINK: f32 = 0.7;
 /// Turning a knob all the way must earn the price of this many numbers, so that a knob which the
 /// recording hardly constrains stays where least squares put it.
 const TURN_PRICE: f32 = 4.0;
+/// Roughness blurs any misfit, so it would always grow if it did not pay for this share of its variance.
+const VARIANCE_SHARE: f32 = 0.7;
 /// A swarm flies only if a first probe earns the price of this many numbers.
 const PROBE_PRICE: f32 = 1.5;
 
@@ -26,17 +28,18 @@ pub(super) fn polish(
     mut model: Model,
     distance: &Distance,
     price: f32,
-    swarm: Swarm,
-    rounds: usize,
+    Search { swarm, rounds, is_detailed }: Search,
     seed: u64,
 ) -> Model {
-    if rounds > 0 {
-        model = roughened(model, distance);
+    if rounds == 0 {
+        return model;
     }
+    let distance = &distance.clone().with_variance(VARIANCE_SHARE);
+    model = roughened(model, distance);
     let (mut searches, short, long) = (0, distance.only(0), distance.only(1));
     for round in 0..rounds {
         let reach = f64::from(SHRINK).powi(round as i32);
-        for stage in STAGES {
+        for stage in BROAD.into_iter().chain(DETAILED.into_iter().filter(|_| is_detailed)) {
             // The short window tells what changes in time, and the long one what changes in frequency.
             let distance = match stage {
                 Stage::Whole | Stage::Modulation => distance,

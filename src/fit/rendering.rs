@@ -78,6 +78,11 @@ impl<'a> Rendering<'a> {
         Self { span, start: within.start, samples, roughness: None, noise: None }
     }
 
+    /// Whether it has any roughness or noise.
+    pub(super) fn is_random(&self) -> bool {
+        self.roughness.is_some() || self.noise.is_some()
+    }
+
     /// The samples on which a frame that holds any of it may be centred.
     pub(super) fn reach(&self, resolution: Resolution) -> Range<isize> {
         // The outer tenth of a Hann window carries next to nothing.

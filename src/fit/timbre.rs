@@ -17,7 +17,7 @@ pub(crate) const ABSENT_DB: f32 = -70.0;
 /// A note with fewer partials has no use for an envelope.
 const MIN_FOR_ENVELOPE: usize = 4;
 /// An overtone is judged at this many times its plain worth: faint as it is, it tells species apart.
-const OVERTONE_WORTH: f32 = 2.0;
+const OVERTONE_WORTH: f32 = 5.0;
 /// Sets of levels lie at least this far apart, and this many frames.
 const MIN_MORPH_S: f32 = 0.008;
 const MIN_MORPH_FRAMES: usize = 2;

@@ -4,6 +4,7 @@
 
 use rayon::prelude::*;
 
+use super::correct::correct;
 use super::distance::Distance;
 use super::draft::{Price, draft};
 use super::fitter::{Candidate, Fitter, compared, others, overlap_s, surroundings};
@@ -33,8 +34,8 @@ const MEMBER_SHARE: f32 = 0.8;
 const REDRAFT_SHARE: f32 = 0.9;
 /// A note's own curves follow its echo. So they lose this share of what they earn, and each number
 /// this share of what chance could give it.
-const OWN_DISCOUNT: f32 = 0.01;
-const CHANCE_SHARE: f32 = 0.7;
+const OWN_DISCOUNT: f32 = 0.005;
+const CHANCE_SHARE: f32 = 0.5;
 /// A rendition that starts under this share of what it must earn is not worth aligning.
 const HOPELESS: f32 = 0.6;
 
@@ -133,16 +134,10 @@ impl Sorter<'_> {
         let redrafted = redraft(first, &mean, price)
             .filter(|it| sparse.gain(it) > REDRAFT_SHARE * sparse.gain(&first.model));
         let model = redrafted.unwrap_or_else(|| first.model.clone());
-        let rounds =
-            fitter.effort.rounds_for(renditions * outline.amount() / first.price, renditions);
-        let model = polish(
-            model,
-            &sparse,
-            price.number / price.renditions,
-            fitter.effort.swarm,
-            rounds,
-            fitter.seed_at(outline.body_s.start),
-        );
+        let model = correct(model, &sparse, price, &first.scatter);
+        let search = fitter.effort.search(renditions * outline.amount() / first.price, renditions);
+        let seed = fitter.seed_at(outline.body_s.start);
+        let model = polish(model, &sparse, price.number / price.renditions, search, seed);
         Some(Candidate { model, ..first.clone() })
     }
 
@@ -265,7 +260,7 @@ impl Sorter<'_> {
 /// Measures `note` again in the mean of its renditions, and drafts its curves.
 fn redraft(note: &Candidate, mean: &Distance, price: Price) -> Option<Model> {
     /// The note lasts while it has this share of its greatest amplitude.
-    const EDGE: f32 = 0.06;
+    const EDGE: f32 = 0.02;
     let residual = mean.residual(note.resolution.window, &note.model)?;
     let span_s = note.model.span_s().start - 0.006..note.model.span_s().end + 0.006;
     let measured = match note.model.tone() {

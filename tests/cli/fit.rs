@@ -1,5 +1,6 @@
 //! `mimus fit`, `replay` and `demo`: what goes in comes back.
 
+use std::f64::consts::TAU;
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -116,9 +117,7 @@ fn a_buzz_and_a_rattle_become_parameters_and_a_stack_keeps_its_fundamental() {
         .sound()
         .iter()
         .enumerate()
-        .map(|(n, x)| {
-            x * (1.0 + 0.6 * (std::f64::consts::TAU * 60.0 * n as f64 / f64::from(RATE)).sin())
-        })
+        .map(|(n, x)| x * (1.0 + 0.6 * (TAU * 60.0 * n as f64 / f64::from(RATE)).sin()))
         .collect();
     let rattle = first_tone(&rattle);
     assert!(
@@ -135,7 +134,7 @@ fn level_at(sound: &[f64], hz: f64) -> f64 {
         sound
             .iter()
             .enumerate()
-            .map(|(n, x)| x * wave(std::f64::consts::TAU * hz * n as f64 / f64::from(RATE)))
+            .map(|(n, x)| x * wave(TAU * hz * n as f64 / f64::from(RATE)))
             .sum::<f64>()
     };
     part(f64::sin).hypot(part(f64::cos)) * 2f64.sqrt() / sound.len() as f64
@@ -152,6 +151,59 @@ fn two_voices_at_once_both_come_back() {
         (level_at(middle, 3100.0) / RMS - 1.0).abs() < 0.15
             && (level_at(middle, 4870.0) / RMS - 0.5).abs() < 0.1
     );
+}
+
+#[test]
+fn a_slow_deep_buzz_is_one_note_and_no_mosaic() {
+    let pitches: [fn(f64) -> f64; 3] = [
+        |t| (6400.0 - 1300.0 * t) * (1.0 + 0.1 * (TAU * 70.4 * t).sin()),
+        |t| (5000.0 - 900.0 * t) * (1.0 + 0.12 * (TAU * 55.0 * t).sin()),
+        |t| 4000.0 * (1.0 + 0.15 * (TAU * 85.0 * t).sin()),
+    ];
+    for f0_hz in pitches {
+        let buzz = Call { name: "buzz", seconds: 0.55, f0_hz, partials: &[1.0, 0.03] };
+        let (preset, _) = fit_field(&Field::of(&buzz.sound()).hiss(-70.0, 0));
+        let syllables = preset["syllables"].as_array().unwrap();
+        let is_one_buzz = |it: &Value| it["tones"][0]["fm"].is_object() && it["tones"][1].is_null();
+        assert!(syllables.len() == 3 && syllables.iter().all(is_one_buzz), "{preset}");
+    }
+}
+
+#[test]
+fn faint_partials_about_a_loud_second_one_give_the_true_fundamental() {
+    let partials = &[0.04, 1.0, 0.04, 0.05, 0.02];
+    let call = Call { name: "plover", seconds: 0.2, f0_hz: |_| 2100.0, partials };
+    let (preset, sound) = fit_field(&Field::of(&call.sound()).echo(-15.0, 0).hiss(-35.0, 0));
+    let f0_hz = preset["syllables"][1]["tones"][0]["pitch_hz"][0][1].as_f64().unwrap();
+    assert!(cents(f0_hz, 2100.0) < 50.0, "{f0_hz}");
+    let [first, second] = [2100.0, 4200.0].map(|hz| level_at(&sound[index(1.49)..index(1.51)], hz));
+    assert!((20.0 * (first / second / partials[0]).log10()).abs() < 4.0);
+}
+
+#[test]
+fn a_low_harsh_call_keeps_its_pulses() {
+    let partials = &[0.3, 0.5, 0.8, 1.0, 0.9, 1.0, 0.8, 0.6, 0.7, 0.5, 0.4, 0.3, 0.2, 0.1];
+    let call = Call { name: "croak", seconds: 0.4, f0_hz: |t| 230.0 + 50.0 * t, partials };
+    let gain = |n: usize| 1.0 + 0.8 * (TAU * 45.0 * n as f64 / f64::from(RATE)).sin();
+    let croak: Vec<f64> = call.sound().iter().enumerate().map(|(n, x)| x * gain(n)).collect();
+    let (_, sound) = fit_field(&Field::of(&croak).echo(-12.0, 0).hiss(-30.0, 0));
+    let depth = |sound: &[f64]| {
+        let power: Vec<f64> = sound[index(0.05)..index(0.35)].iter().map(|x| x * x).collect();
+        level_at(&power, 45.0) / power.iter().sum::<f64>()
+    };
+    let kept = depth(&sound[index(1.4)..]) / depth(&croak);
+    assert!((0.8..1.2).contains(&kept), "{kept}");
+}
+
+#[test]
+fn the_faint_start_of_a_sweep_is_kept() {
+    let gain = |n: usize| 10f64.powf((n as f64 / index(0.09) as f64 - 1.0).min(0.0) * 45.0 / 20.0);
+    let sweep: Vec<f64> = GLIDE.sound().iter().enumerate().map(|(n, x)| x * gain(n)).collect();
+    let (_, sound) = fit_field(&Field::of(&sweep).echo(-10.0, 0).hiss(-55.0, 0));
+    // Here it is 32 dB under its peak.
+    let start = |sound: &[f64]| rms(&sound[index(0.02)..index(0.03)]);
+    let off_db = 20.0 * (start(&sound[index(1.4)..]) / start(&sweep)).log10();
+    assert!(off_db.abs() < 6.0, "{off_db}");
 }
 
 #[test]

@@ -39,11 +39,15 @@ impl Group {
         }
     }
 
-    fn absorb(&mut self, other: Self) {
+    pub(super) fn absorb(&mut self, other: Self) {
         self.notes.extend(other.notes);
         self.amount += other.amount;
         let sums = self.sums.as_flattened_mut().iter_mut().zip(other.sums.as_flattened());
         sums.chain(self.echo.iter_mut().zip(&other.echo)).for_each(|(sum, other)| *sum += other);
+    }
+
+    pub(super) fn level_db(&self) -> f32 {
+        self.traits()[0][0]
     }
 
     /// The mean and the variance of each trait.

@@ -8,7 +8,7 @@ use crate::fit::outline::Outline;
 
 /// How much a bird sings is a sum over its notes, of these powers of their RMS and their length. A
 /// near bird so counts for more than a far one, and many short calls for more than one loud cry.
-const RMS_POWER: f32 = 0.9;
+const RMS_POWER: f32 = 1.1;
 const LENGTH_POWER: f32 = 0.5;
 
 /// One note. Frequencies are in octaves above 1 Hz.

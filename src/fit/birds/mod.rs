@@ -4,6 +4,7 @@ mod cluster;
 mod heard;
 mod links;
 mod noise;
+mod phrases;
 
 use std::collections::{HashMap, HashSet};
 
@@ -71,7 +72,7 @@ fn sort_birds(notes: &[Heard], makers: &mut [Maker], expected: usize, may_be_noi
     let (links, mut groups) = (links::links(&notes), Vec::new());
     // Each try asks for more evidence before it joins two groups, until there are birds enough.
     for bias in BIASES.into_iter().skip(usize::from(expected > 1)) {
-        groups = cluster::cluster(&notes, &links, bias);
+        groups = phrases::join_by_phrases(&notes, cluster::cluster(&notes, &links, bias));
         if expected < 2
             || groups.get(expected - 1).is_some_and(|it| it.amount > CLEAR_SHARE * groups[0].amount)
         {

@@ -4,6 +4,7 @@
 //! integrated over time. Its unit is RMS times seconds: a missing sine costs about 1.7 times its own.
 
 mod sheet;
+mod slopes;
 
 use std::ops::Range;
 
@@ -16,6 +17,7 @@ use crate::extract::{RATE, Residual, Resolution, View, loudness, row, seconds};
 use crate::preset::Syllable;
 use sheet::Sheet;
 pub(super) use sheet::{RANDOM, TAIL_S, heard_in};
+pub(super) use slopes::{Slope, Slopes};
 
 /// Other sound halves a cell's weight in a mean when its amplitude is this share of the note's.
 const OTHER_SOUND: f32 = 0.2;
@@ -52,6 +54,13 @@ impl Distance {
     /// Only one of its resolutions, which count from the shortest window.
     pub(super) fn only(&self, index: usize) -> Self {
         Self { sheets: vec![self.sheets[index].clone()] }
+    }
+
+    /// The same, where a rough or noisy note pays for this `share` of the error that its own
+    /// randomness adds to each render.
+    pub(super) fn with_variance(mut self, share: f32) -> Self {
+        self.sheets.iter_mut().for_each(|sheet| sheet.variance_share = share);
+        self
     }
 
     /// The mean of renditions that have the same frames, each brought to one level from its gain.
@@ -139,6 +148,18 @@ impl Distance {
             }
         });
         sums.map(|sum| sum * seconds(sheet.resolution.hop))
+    }
+
+    /// Visits the [`Slopes`] of each frame of `model` at one resolution, which count from the shortest
+    /// window. This `echo_share` of its echo follows its gain.
+    pub(super) fn slopes(
+        &self,
+        index: usize,
+        model: &Model,
+        echo_share: f32,
+        visit: impl FnMut(&Slopes),
+    ) {
+        self.sheets[index].slopes(&self.render(model), echo_share, visit);
     }
 
     /// Counts `model` and its echo among what is explained.

@@ -14,6 +14,8 @@ use crate::fit::rendering::{Frames, Rendering};
 
 /// Gaussian noise has the mean loudness of a steady sound with this share of its power: Γ(5/4)⁴.
 pub(in crate::fit) const RANDOM: f32 = 0.675;
+/// The variance of its loudness, against the square of that mean.
+const VARIANCE: f32 = 0.079;
 /// A note's echo is compared for this long after it.
 pub(in crate::fit) const TAIL_S: f32 = 0.04;
 /// An echo is followed for this long, which bounds the work on a long syllable.
@@ -31,6 +33,8 @@ pub(super) struct Sheet {
     pub explained: Array2<f32>,
     /// What that leaves in each frame.
     pub errors: Vec<f32>,
+    /// The share of the error that a note's own randomness adds, for which it pays.
+    pub variance_share: f32,
 }
 
 /// The frame of `view` in which `model` starts, and its mean power with its echo from there on.
@@ -42,6 +46,7 @@ pub(in crate::fit) fn heard_in(view: &View, model: &Model, place: &Place) -> (us
         target: ArcArray2::zeros((0, 0)),
         explained: Array2::zeros((0, 0)),
         errors: vec![0.0; view.frames()],
+        variance_share: 0.0,
     };
     let rendering = Rendering::new(model, sheet.samples());
     let frames = sheet.frames_heard(&rendering, MEMORY_S);
@@ -65,6 +70,7 @@ impl Sheet {
             target: target.into(),
             explained,
             errors: Vec::new(),
+            variance_share: 0.0,
         };
         sheet.measure_errors();
         sheet
@@ -94,6 +100,7 @@ impl Sheet {
             target: self.target.clone().slice_move(rows),
             explained: self.explained.slice(rows).as_standard_layout().into_owned(),
             errors: self.errors[frames.clone()].iter().step_by(stride).copied().collect(),
+            variance_share: self.variance_share,
         }
     }
 
@@ -164,7 +171,11 @@ impl Sheet {
     /// Visits each frame whose error a rendering would change, with how much it would fall.
     pub(super) fn gains(&self, rendering: &Rendering, mut visit: impl FnMut(usize, f32)) {
         self.read(rendering, usize::MAX, TAIL_S, |frame, own, stored| {
-            let left = vectorized!(simd => error_with(simd, self, frame, own, stored));
+            let left = if rendering.is_random() && self.variance_share > 0.0 {
+                vectorized!(simd => error_with::<_, true>(simd, self, frame, own, stored))
+            } else {
+                vectorized!(simd => error_with::<_, false>(simd, self, frame, own, stored))
+            };
             visit(frame, self.errors[frame] - left);
         });
     }
@@ -235,9 +246,10 @@ fn add_heard<S: Simd>(
     }
 }
 
-/// The [`error`] of one frame once a note's `own` power and its echo are explained too.
+/// The [`error`] of one frame once a note's `own` power and its echo are explained too, with the cost
+/// of its variance if it `IS_RANDOM`.
 #[inline(always)]
-fn error_with<S: Simd>(
+fn error_with<S: Simd, const IS_RANDOM: bool>(
     simd: S,
     sheet: &Sheet,
     frame: usize,
@@ -248,15 +260,22 @@ fn error_with<S: Simd>(
         [row(&sheet.target, frame), row(&sheet.explained, frame), &own.smooth, &own.random]
             .map(|it| &vectors(it)[..stored.len()]);
     let mut sums = Floats::splat(simd, 0.0);
+    let mut variances = sums;
     for (at, (shares, stored)) in sheet.response.iter().zip(stored).enumerate() {
         let (smooth, random) = (load(simd, &smooth[at]), load(simd, &random[at]));
         let echo = shares.step(stored, smooth + random);
         let power =
             echo.mul_add(RANDOM, random.mul_add(RANDOM, smooth + load(simd, &explained[at])));
-        let off = excess_loudness(power, load(simd, &target[at]));
+        let target = load(simd, &target[at]);
+        let off = excess_loudness(power, target);
         sums = off.mul_add(off, sums);
+        if IS_RANDOM {
+            // A random share r of a cell's power gives r (2 - r) of the variance that all of it would.
+            let (heard, share) = (off + target, random * RANDOM / power);
+            variances = (heard * heard).mul_add(share * (2.0 - share), variances);
+        }
     }
-    sums.reduce_sum()
+    variances.mul_add(sheet.variance_share * VARIANCE, sums).reduce_sum()
 }
 
 /// The error of one frame.

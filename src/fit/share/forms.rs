@@ -8,7 +8,7 @@ use crate::preset::{Notes, Placement, Syllable};
 
 /// A form may get this share of any rendition wrong, plus this share of what the fit left unexplained there.
 const ERROR: f32 = 0.015;
-const UNEXPLAINED_SHARE: f32 = 0.2;
+const UNEXPLAINED_SHARE: f32 = 0.1;
 /// Each number that it saves is worth this much of a loud syllable.
 const NUMBER_S: f32 = 2e-5;
 /// A rendition is compared with this many forms: the nearest, among this many of the first and latest.
