@@ -70,7 +70,7 @@ impl Contour {
         };
         let weight = |amplitude: f32| scale * step_s / (4.0 * (amplitude + floor));
         // Only the last step of a fade is pinned; those within it are free.
-        let steps = (FADE_S / step_s).ceil() as usize;
+        let steps = Self::fade_steps(step_s);
         let fade = || {
             (1..=steps).map(move |step| {
                 (0.0, if step == steps { PINNED * edge_scale * weight(0.0) } else { 0.0 })
@@ -88,9 +88,9 @@ impl Contour {
         Self { is_level: true, ..Self::fit(series, price) }
     }
 
-    /// How far a level reaches beyond amplitudes that lie `step_s` apart.
-    pub(super) fn fade_s(step_s: f32) -> f32 {
-        (FADE_S / step_s).ceil() * step_s
+    /// How many steps a level reaches beyond its amplitudes.
+    pub(super) fn fade_steps(step_s: f32) -> usize {
+        (FADE_S / step_s).ceil() as usize
     }
 
     pub(super) fn curve(&self) -> Curve {

@@ -57,7 +57,7 @@ fn with_level(model: &Model, distance: &Distance, price: f32) -> Option<Model> {
     distance.slopes(0, model, 0.0, |it| frames.push((it.time_s, it.sum(0..it.bins()))));
     let (first, second) = (frames.first()?, frames.get(1)?);
     let step_s = second.0 - first.0;
-    let margin_s = Contour::fade_s(step_s) / 2.0;
+    let margin_s = Contour::fade_steps(step_s) as f32 * step_s / 2.0;
     frames.retain(|it| (span_s.start + margin_s..span_s.end - margin_s).contains(&it.0));
     let start_s = frames.get(..3)?[0].0;
     let level =

@@ -27,8 +27,8 @@ const MIN_CORRECTED: f32 = 30.0;
 /// A finished note must earn this share of the price of its numbers.
 const MIN_PAYBACK: f32 = 0.5;
 /// Notes are sought from this long before a syllable to this long after it.
-const LEAD_S: f32 = 0.012;
-const TRAIL_S: f32 = 0.02;
+const LEAD_S: f32 = 0.005;
+const TRAIL_S: f32 = 0.012;
 /// Syllables that then touch are drafted together, up to this length.
 const MAX_STRETCH_S: f32 = 0.6;
 

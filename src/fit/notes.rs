@@ -6,7 +6,7 @@ use super::Effort;
 use super::distance::{Distance, STEP, heard_in};
 use super::draft::{Price, Scatter, draft};
 use super::model::Model;
-use super::path::{Path, Profits, best_path};
+use super::path::{Parts, Profits, best_path};
 use super::polish::settle_modulation;
 use crate::dsp::lanes::{positive, sum, sum_pairs};
 use crate::dsp::stats::{best_run, median, weighted_mean};
@@ -33,7 +33,7 @@ const WIDE_HZ: f32 = 500.0;
 /// An end is echo where it earns under this share of the note's usual rate, times the RMS of the
 /// scatter. No echo of its own lies before a note, so its start may be fainter.
 const START_CHANCE: f32 = 0.03;
-const END_CHANCE: f32 = 0.06;
+const END_CHANCE: f32 = 0.1;
 
 /// Which of the views are compared.
 pub(super) const COMPARED: [usize; 3] = [0, 1, 3];
@@ -74,7 +74,7 @@ struct Choice<'a> {
 }
 
 /// The notes of one voice, the proposals that they are parts of, what they earn, and what they leave.
-struct Voice {
+struct Trial {
     notes: Vec<Drafted>,
     used: Vec<usize>,
     profit: f32,
@@ -202,11 +202,11 @@ impl<'a> Chooser<'a> {
         &self,
         choice: &Choice,
         proposals: &[&Proposal],
-        path: Path,
+        path: Parts,
         note_price: f32,
-    ) -> Voice {
+    ) -> Trial {
         let distance = choice.distance.clone();
-        let mut voice = Voice { notes: Vec::new(), used: Vec::new(), profit: 0.0, distance };
+        let mut voice = Trial { notes: Vec::new(), used: Vec::new(), profit: 0.0, distance };
         // In order of time, so that what only follows the echo of an earlier note earns nothing.
         for (index, steps) in path {
             let part = self.part(&proposals[index].drafted, steps, &choice.distance);

@@ -12,7 +12,7 @@ pub(super) struct Profits {
 }
 
 /// Indices of proposals, each with the steps in which it sounds, in order of time.
-pub(super) type Path = Vec<(usize, Range<usize>)>;
+pub(super) type Parts = Vec<(usize, Range<usize>)>;
 
 /// A note that is sounding, with the best total that leads to it.
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ struct Open {
 
 /// The parts of proposals, one after another, that earn the most when each costs `note_price`, and
 /// each seam `seam_price`. There is a state for each proposal, and one for silence.
-pub(super) fn best_path(proposals: &[&Profits], note_price: f32, seam_price: f32) -> Path {
+pub(super) fn best_path(proposals: &[&Profits], note_price: f32, seam_price: f32) -> Parts {
     let steps = proposals.iter().map(|it| it.first + it.steps.len()).max().unwrap_or(0);
     // Before each step: the best total, and the note that ends there.
     let mut best: Vec<(f32, Option<(usize, Open)>)> = vec![(0.0, None)];

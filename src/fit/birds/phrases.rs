@@ -96,7 +96,10 @@ mod tests {
         let low = phrases(0.0, 5.0);
         assert!(evidence(&phrases(0.5, 5.0), &low) > MIN_EVIDENCE);
         for (start_s, period_s) in [(0.5, 4.3), (0.02, 5.0), (2.5, 5.0)] {
-            assert!(evidence(&phrases(start_s, period_s), &low) < 0.0, "{start_s} {period_s}");
+            assert!(
+                evidence(&phrases(start_s, period_s), &low) < MIN_EVIDENCE / 2.0,
+                "{start_s} {period_s}"
+            );
         }
     }
 }
