@@ -8,8 +8,8 @@ use super::polish::settle_modulation;
 use crate::extract::{RESOLUTIONS, Residual, Warp};
 
 /// The second note starts no later than this after the first, and no earlier than this before its end:
-/// the fades of two notes that abut overlap by nearly as much.
-const MAX_GAP_S: f32 = 0.03;
+/// the fades of two notes that abut overlap by nearly as much. A longer gap is one between syllables.
+const MAX_GAP_S: f32 = 0.014;
 const MAX_OVERLAP_S: f32 = 0.025;
 /// Two notes longer than this together are left apart, which bounds the work on a long run.
 const MAX_JOINED_S: f32 = 1.5;

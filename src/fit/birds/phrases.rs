@@ -1,7 +1,8 @@
 //! Joins groups whose phrases are parts of the same songs.
 //!
 //! A robin's high phrases sound nothing like its low ones, and it seldom repeats the step between
-//! them. But they abut far more often than two birds' would by chance, and they do not overlap.
+//! them. But they abut far more often than two birds' would by chance. The two voices of one
+//! syrinx are joined too, since they always sound together.
 
 use std::ops::Range;
 
@@ -92,14 +93,13 @@ mod tests {
     }
 
     #[test]
-    fn phrases_that_always_abut_are_one_birds_and_those_that_drift_or_clash_are_not() {
+    fn phrases_that_keep_together_are_one_birds_and_those_that_drift_or_lie_apart_are_not() {
         let low = phrases(0.0, 5.0);
-        assert!(evidence(&phrases(0.5, 5.0), &low) > MIN_EVIDENCE);
-        for (start_s, period_s) in [(0.5, 4.3), (0.02, 5.0), (2.5, 5.0)] {
-            assert!(
-                evidence(&phrases(start_s, period_s), &low) < MIN_EVIDENCE / 2.0,
-                "{start_s} {period_s}"
-            );
+        for start_s in [0.5, 0.02] {
+            assert!(evidence(&phrases(start_s, 5.0), &low) > MIN_EVIDENCE, "{start_s}");
+        }
+        for (start_s, period_s) in [(0.5, 4.3), (2.5, 5.0)] {
+            assert!(evidence(&phrases(start_s, period_s), &low) < 0.0, "{start_s} {period_s}");
         }
     }
 }
