@@ -78,7 +78,9 @@ impl Scope {
     ) -> Result<T, FileError> {
         let path = recording.path();
         let (mut reader, mut kept) = (self.open(recording)?, Some(Vec::new()));
+        let mut seconds = 0.0;
         let keep = |chunk: &Result<Vec<f32>, FileError>| {
+            seconds += chunk.as_ref().map_or(0, Vec::len) as f64 / f64::from(RATE);
             kept.take_if(|kept| kept.len() == MAX_KEPT_S);
             kept.iter_mut().zip(chunk).for_each(|(kept, chunk)| kept.push(chunk.clone()));
         };
@@ -86,6 +88,12 @@ impl Scope {
         reader.warnings_for_analysis().iter().for_each(|warning| files::warn(path, warning));
         let plan = plan?;
         plan.warnings.iter().for_each(|warning| files::warn(path, warning));
+        // If they all do, the work fails for that reason.
+        let late = self.regions.iter().filter(|it| it.time_s.start >= seconds).count();
+        if (1..self.regions.len()).contains(&late) {
+            let doubt = "are the labels those of this recording?";
+            files::warn(path, &format!("boxes past its end at {seconds:.1} s: {late}; {doubt}"));
+        }
         match kept {
             Some(kept) => work(&plan, &mut kept.into_iter().map(Ok)),
             None => {

@@ -20,7 +20,11 @@ pub(super) fn parse(text: &str) -> Result<Vec<Selection>, LabelError> {
         return Row::all(text, b'\t').next().map_or(Ok(Vec::new()), |row| Err(foreign(row)));
     };
     let mut selections: Vec<Selection> = Vec::new();
-    for row in Row::all(text, delimiter).skip_while(|row| times(row) == 0) {
+    let is_title = |row: &Row| {
+        let words = row.cells.iter().flat_map(|cell| cell.split_whitespace());
+        times(row) == 0 && words.take(2).filter_map(parse_seconds).count() < 2
+    };
+    for row in Row::all(text, delimiter).skip_while(is_title) {
         match selections.last_mut() {
             Some(last) if row.get(0) == Some("\\") => {
                 check_commas(&row, delimiter)?;

@@ -63,12 +63,21 @@ pub(crate) fn catalog(
             let claims = claims(&sources, recordings);
             let is_used = claims.iter().any(|claims| !claims.is_empty());
             let is_complete = !is_folder || sources.iter().any(LabelSource::is_combined);
+            // A file that is named after no recording may have been a table for many.
+            let unread = sources.iter().find(|source| {
+                let is_claimed = || claims.iter().flatten().any(|it| it.source.path == source.path);
+                source.problem.is_some() && !source.is_foreign && !is_claimed()
+            });
             let resolve = |(claims, (_, stem)): (Vec<Claim>, &(&Path, &str))| {
                 if claims.is_empty() && !is_complete {
                     return Err(format!(
                         "{} has no label file for it; name one {stem}.txt",
                         path.display()
                     ));
+                }
+                if let Some(unread) = unread.filter(|_| claims.is_empty()) {
+                    let table = unread.path.display();
+                    return Err(format!("its boxes may be in {table}; mend that file, or move it"));
                 }
                 agreed(best(&claims)?, filter)
             };
@@ -123,15 +132,19 @@ fn claims<'a>(sources: &'a [LabelSource], recordings: &[(&Path, &str)]) -> Vec<V
         .iter()
         .filter(|it| !it.is_foreign || it.path.extension().is_some_and(|it| it == "txt"))
     {
+        let folders = source.folders();
         for (written, boxes) in &source.boxes {
             let named = written.as_deref().map(LoosePath::new);
             // A table that is named after a recording may know it by the name that it had before.
             let named = named.filter(|it| {
                 source.boxes.len() > 1 || index.has(&it.stem) || !source.is_combined()
             });
-            let found = named
-                .as_ref()
-                .map_or_else(|| by_own_name(&source.name), |it| index.best(it, &it.stem));
+            let by_row = |path: &LoosePath| {
+                let mut found = index.best(path, &path.stem);
+                found.retain(|it| !index.lies_beside(it.0, path, &folders));
+                found
+            };
+            let found = named.as_ref().map_or_else(|| by_own_name(&source.name), by_row);
             let is_shared = found.iter().any(|it| index.are_apart(it.0, found[0].0));
             if let Some(problem) =
                 source.problem.as_ref().filter(|_| found.is_empty() && !source.is_foreign)

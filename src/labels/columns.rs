@@ -21,10 +21,30 @@ const KALEIDOSCOPE_FILE: &str = "IN FILE";
 const OFFSET: &[&str] = &["End Time (s)", "offset_s", "End (s)", "end_time", "end", "offset"];
 const DURATION: &[&str] = &["Delta Time (s)", "Duration (s)", "duration"];
 /// In hertz, and in kilohertz.
-const LOW: [&[&str]; 2] =
-    [&["Low Freq (Hz)", "low_hz", "Low Freq", "low_f"], &["Low Freq (kHz)", "bottom.freq"]];
-const HIGH: [&[&str]; 2] =
-    [&["High Freq (Hz)", "high_hz", "High Freq", "high_f"], &["High Freq (kHz)", "top.freq"]];
+const LOW: [&[&str]; 2] = [
+    &[
+        "Low Freq (Hz)",
+        "low_hz",
+        "Low Freq",
+        "low_f",
+        "Low Frequency (Hz)",
+        "Freq Min (Hz)",
+        "fmin",
+    ],
+    &["Low Freq (kHz)", "bottom.freq"],
+];
+const HIGH: [&[&str]; 2] = [
+    &[
+        "High Freq (Hz)",
+        "high_hz",
+        "High Freq",
+        "high_f",
+        "High Frequency (Hz)",
+        "Freq Max (Hz)",
+        "fmax",
+    ],
+    &["High Freq (kHz)", "top.freq"],
+];
 /// The first of these that a row has is its text.
 const NAMES: &[&str] = &[
     "Annotation",
@@ -46,6 +66,7 @@ const FILE: &[&str] = &[
     "File",
     "file_name",
     "sound.files",
+    "input",
 ];
 /// Marks the rows of ours that were measured in a mix, though Raven needs a channel for them.
 pub(super) const MIXED: &str = "Mixed";
@@ -93,6 +114,10 @@ impl Columns {
         let folders =
             if is_kaleidoscope { [take(&["INDIR"]), take(&["FOLDER"])] } else { [None; 2] };
         let path = folders.into_iter().chain([take(FILE)]).flatten().collect();
+        if is_kaleidoscope {
+            // These are the range of the strongest partial, and no box.
+            _ = [take(&["Fmin"]), take(&["Fmax"])];
+        }
         let mut frequency = |[hertz, kilohertz]: [&[&str]; 2]| match take(hertz) {
             None => (take(kilohertz), 1000.0),
             column => (column, 1.0),

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
-/// A name in lower case, and with its accents composed, which macOS stores apart.
+/// A name in lower case, and without what systems change in it: macOS stores accents apart, Windows
+/// drops a final dot, and a table loses the space after a comma.
 pub(super) fn folded(name: &str) -> String {
-    name.nfc().flat_map(char::to_lowercase).collect()
+    name.trim_end_matches('.').replace(", ", ",").nfkc().flat_map(char::to_lowercase).collect()
 }
 
 /// A path as its folders, and its [`folded`] stem and extension.
@@ -38,6 +39,16 @@ impl LoosePath {
                 [&self.stem[..]].into_iter().chain(shorter).collect()
             }
         }
+    }
+
+    /// Its folders, in a form that is equal for all ways to write them.
+    pub(super) fn folder_key(&self) -> Vec<String> {
+        self.folders.iter().map(|it| folded(it)).collect()
+    }
+
+    /// The same for the whole path.
+    pub(super) fn key(&self) -> Vec<String> {
+        [self.folder_key(), vec![self.stem.clone(), self.extension.clone()]].concat()
     }
 
     pub(super) fn is_bare(&self) -> bool {
@@ -105,6 +116,20 @@ impl RecordingIndex {
         let best = found.iter().map(|it| it.1).max();
         found.retain(|it| Some(it.1) == best);
         found
+    }
+
+    /// Whether a recording lies in one of the other `folders` of a table, and so not in that of `path`.
+    /// Recorders that name their files by the time give the same names at every site.
+    pub(super) fn lies_beside(
+        &self,
+        number: usize,
+        path: &LoosePath,
+        folders: &[LoosePath],
+    ) -> bool {
+        let own = &self.paths[number].1;
+        let shared = path.shared_folders(own);
+        let mut siblings = folders.iter().filter(|it| it.folders.len() == path.folders.len());
+        siblings.any(|it| it.shared_folders(own) > shared)
     }
 
     /// Whether two recordings lie in different folders, and so are not one in two formats.

@@ -19,7 +19,7 @@ pub(crate) fn parse(text: &str) -> Result<LabelFile, LabelError> {
     } else {
         let found = Table::parse(text, columns::ONSET).map_err(|it| LabelError::new(1, it))?;
         match found.filter(is_header) {
-            Some(found) => table::parse(&found)?,
+            Some(found) => table::parse(found)?,
             None => plain(audacity::parse(text)?),
         }
     };

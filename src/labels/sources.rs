@@ -1,6 +1,6 @@
 //! Reads the label files of a batch, and keeps the boxes that are wanted.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -12,6 +12,8 @@ use super::read::parse;
 use crate::files::{self, FileError};
 
 const EXTENSIONS: [&str; 4] = ["txt", "csv", "tsv", "textgrid"];
+/// Tables of numbers that `analyze` and BirdNET write beside their labels.
+const NO_LABELS: [&str; 2] = [".pitch.csv", "birdnet_analysis_params.csv"];
 /// How many names a message offers to choose from.
 pub(super) const MAX_NAMES: usize = 20;
 
@@ -41,8 +43,7 @@ impl LabelSource {
         let is_wanted = |file: &Path| {
             let name = file.to_string_lossy().to_lowercase();
             let has_extension = name.rsplit('.').next().is_some_and(|it| EXTENSIONS.contains(&it));
-            // These are large, and hold no labels.
-            has_extension && !name.ends_with(".pitch.csv")
+            has_extension && !NO_LABELS.iter().any(|end| name.ends_with(end))
         };
         let root = if path.is_dir() { path } else { path.parent().unwrap_or(path) };
         let files = files::find(&[path.to_owned()], is_wanted);
@@ -71,7 +72,15 @@ impl LabelSource {
             problem,
             is_foreign,
         };
-        selections.into_iter().for_each(|selection| source.add(selection, filter));
+        // A path that is written in several ways is known by the first.
+        let mut paths = HashMap::new();
+        for mut selection in selections {
+            if let Some(path) = &mut selection.recording {
+                let first = paths.entry(LoosePath::new(path).key()).or_insert_with(|| path.clone());
+                path.clone_from(first);
+            }
+            source.add(selection, filter);
+        }
         if source.boxes.is_empty() {
             source.boxes.insert(None, Vec::new());
         }
@@ -87,12 +96,18 @@ impl LabelSource {
             return;
         }
         self.has_name = true;
-        if filter.min_confidence.is_some() && selection.confidence.is_none() {
-            self.warning.get_or_insert(
-                "boxes without a confidence are kept, whatever --min-confidence".into(),
-            );
+        if filter.min_confidence.is_some() && selection.confidence.is_none_or(|it| it > 1.0) {
+            let warning = "boxes without a confidence from 0 to 1, or one such as `91%`, are kept, \
+                whatever --min-confidence";
+            self.warning.get_or_insert(warning.into());
         }
         boxes.extend(filter.is_sure(&selection).then_some(selection));
+    }
+
+    /// One path in each of the folders that its rows name.
+    pub(super) fn folders(&self) -> Vec<LoosePath> {
+        let paths = self.boxes.keys().flatten().map(|it| LoosePath::new(it));
+        BTreeMap::from_iter(paths.map(|it| (it.folder_key(), it))).into_values().collect()
     }
 
     /// Whether it is a table for a whole batch, in which a recording with no box has no row.

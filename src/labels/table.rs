@@ -11,8 +11,13 @@ use crate::files::{Row, Table, parse_number};
 /// What BirdNET writes for a recording in which it heard nothing.
 const NO_DETECTION: &str = "nocall";
 
-pub(super) fn parse(table: &Table) -> Result<LabelFile, LabelError> {
-    let columns = Columns::of(table);
+pub(super) fn parse(mut table: Table) -> Result<LabelFile, LabelError> {
+    let columns = Columns::of(&table);
+    // BirdNET's CSV ends with the path, which it does not quote.
+    if columns.is_birdnet && columns.path == [table.header.cells.len() - 1] {
+        table.rows.iter_mut().for_each(|row| join_from(row, columns.path[0]));
+    }
+    let table = &table;
     if columns.onset.is_none() || columns.offset.or(columns.duration).is_none() {
         let problem = "the header has no `End Time (s)`, `offset_s` or `DURATION`, or no start";
         return Err(LabelError::new(table.header.line, problem));
@@ -42,12 +47,42 @@ pub(super) fn parse(table: &Table) -> Result<LabelFile, LabelError> {
         check_times_restart(&file.selections)
             .map_err(|it| LabelError::new(table.header.line, it))?;
     }
+    if columns.file_offset.is_some() && columns.path.is_empty() {
+        check_one_file(table, &columns)?;
+    }
     add_continuations(&mut file, table, &columns)?;
     // BirdNET listens to the mix, and calls it channel 1.
     if columns.is_birdnet && file.selections.iter().all(|it| it.channel == Some(0)) {
         file.selections.iter_mut().for_each(|it| it.channel = None);
     }
     Ok(file)
+}
+
+/// Makes one cell again of a path that its commas have parted. It starts in `column`, after a confidence.
+fn join_from(row: &mut Row, column: usize) {
+    // Commas in earlier cells also push the rest to the right, but then no such number comes before.
+    let before = row.get(column.checked_sub(1)).filter(|it| it.contains('.'));
+    if before.and_then(parse_number).is_some() && row.get(column + 1).is_some() {
+        let path = row.cells.split_off(column).join(", ");
+        row.cells.push(path);
+    }
+}
+
+/// Refuses a table over several recordings that does not name them.
+fn check_one_file(table: &Table, columns: &Columns) -> Result<(), LabelError> {
+    /// Raven rounds its times by less than this.
+    const SAME_S: f64 = 0.01;
+    let mut first_s = None;
+    for row in &table.rows {
+        let within_s = cells::seconds(row, columns.file_offset, "a file offset")?;
+        let start_s = running_times_s(row, columns)?[0] - within_s;
+        if (start_s - *first_s.get_or_insert(start_s)).abs() > SAME_S {
+            let problem =
+                "this box lies in another recording; add Raven's measurement `Begin File`";
+            return Err(LabelError::new(row.line, problem));
+        }
+    }
+    Ok(())
 }
 
 fn selection(row: &Row, columns: &Columns) -> Result<Selection, LabelError> {

@@ -81,6 +81,32 @@ fn a_recording_does_not_take_the_boxes_of_its_namesake() {
 }
 
 #[test]
+fn a_recording_does_not_take_the_boxes_of_a_site_that_is_not_on_the_disk() {
+    let row = |onset: u8, path: &str| format!("{onset},9,Parus major,Great Tit,0.9,{path}\n");
+    let table = [CSV, &row(3, "/mnt/a/0500.wav"), &row(6, "/mnt/b/0600.wav")].concat();
+    let folder = Folder::with(&[("all.csv", &table)]);
+    assert_eq!(folder.onsets("all.csv", "b/0500.wav b/0600.wav", "", None), "|6");
+    assert_eq!(folder.onsets("all.csv", "both/0500.wav both/0600.wav", "", None), "3|6");
+}
+
+#[test]
+fn a_path_may_hold_commas_and_be_written_in_several_ways() {
+    let paths =
+        ["/Oxford, UK/rec/a,b.wav", "/Oxford, UK/REC./a,b.wav", "/oxford, uk/ｒｅｃ/A,B.WAV"];
+    let rows = paths.iter().zip(1..).map(|(path, at)| format!("{at},9,Parus,Tit,0.9,{path}\n"));
+    let folder = Folder::with(&[("all.csv", &(CSV.to_owned() + &String::from_iter(rows)))]);
+    assert_eq!(folder.onsets("all.csv", "rec/a,b.wav rec/c.wav", "", None), "1 2 3|");
+}
+
+#[test]
+fn a_recording_fails_if_its_boxes_may_be_in_a_broken_table() {
+    let table = |name: &str| format!("{CSV}3,6,Parus major,Great Tit,0.9,{name}\n");
+    let cut_short = table("b.wav") + "9,";
+    let folder = Folder::with(&[("day1.csv", &table("a.wav")), ("day2.csv", &cut_short)]);
+    assert!(folder.onsets(".", "a.wav b.wav", "", None).starts_with("3|its boxes may be in"));
+}
+
+#[test]
 fn mirrored_folders_may_hold_all_of_birdnets_formats_at_once() {
     let tit = |path: &str| format!("{CSV}3.0,6.0,Parus major,Great Tit,0.9,{path}\n");
     let raven =
@@ -92,7 +118,7 @@ fn mirrored_folders_may_hold_all_of_birdnets_formats_at_once() {
         ("out/south/dawn.BirdNET.results.txt", "9.0\t12.0\tParus major_Great Tit\t0.2\n"),
         ("out/dawn.BirdNET.results.txt", ""),
         ("out/dawn.2.BirdNET.results.txt", "0\t3\tParus major_Great Tit\t0.9\n"),
-        ("out/BirdNET_analysis_params.csv", "Segment length,Sample rate\n3.0,48000\n"),
+        ("out/BirdNET_analysis_params.csv", "Splitting,Segment length\n600,3.0\n"),
     ]);
     let all = "in/north/dawn.wav in/south/dawn.wav in/dawn.wav";
     for name in ["Great Tit", "parus major", ""] {

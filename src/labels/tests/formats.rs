@@ -118,6 +118,15 @@ fn errors_name_the_line_and_the_cause() {
         ),
         (&PRAAT[..PRAAT.len() - 20], "line 31: expected a text"),
         (&PRAAT.replacen("size = 2", "size = 1", 1), "line 24: it goes on past"),
+        ("0.0 0.5 a\n1\t2\tb\n", "line 1: expected a start"),
+        (
+            "Begin Time (s),End Time (s),File Offset (s)\n1,2,1\n61,62,1\n",
+            "line 3: this box lies in another recording",
+        ),
+        (
+            "Start (s),End (s),Common name,Confidence,File\n0,5,3,5,Tit,0,9,a.wav\n",
+            "line 2: it has more cells than the header",
+        ),
         ("some notes\n", "line 1: expected Raven's header"),
     ] {
         let message = parse(text).unwrap_err().to_string();
@@ -171,6 +180,8 @@ fn every_column_that_places_a_box_counts() {
             "Begin Time (s),Delta Time (s),Low Freq (Hz),Delta Freq (Hz),Art\n1,2,300,400,Uhu\n",
             "1-3 300:700 Uhu",
         ),
+        ("input,start_time,end_time,fmin,fmax,name\na.wav,1,2,300,400,x\n", "a.wav 1-2 300:400 x"),
+        ("IN FILE,OFFSET,DURATION,Fmin,Fmax,MANUAL ID\na.wav,1,2,300,400,x\n", "a.wav 1-3 x"),
         ("Begin Time (s),End Time (s),Begin File,type\n1,2,a,x\n9,10,a,x\n3,4,b,x\n", "a 1-2 x"),
     ] {
         assert_eq!(lines(text)[0], expected);
