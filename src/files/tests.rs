@@ -33,7 +33,13 @@ fn every_usual_encoding_gives_the_same_text() {
 #[test]
 fn utf8_read_as_latin1_is_repaired_and_true_latin1_is_not() {
     assert_eq!(repair_text("© Stein Ã\u{98}. SzczypiÅ„ski"), "© Stein Ø. Szczypiński");
-    for right in ["Benoît Åke", "Ødegård, São Tomé", "小林 Ñandú", "Ã"] {
+    for text in ["Cetti’s Čížek", "Синица", "小林"] {
+        let misread = encoding_rs::WINDOWS_1252.decode(text.as_bytes()).0;
+        assert_eq!(repair_text(&misread), text);
+    }
+    let czech = "ČÍŽEK, Úžasný, blížší";
+    for right in ["Benoît Åke", "Ødegård, São Tomé", "小林 Ñandú", "Ã", "„groß“", czech]
+    {
         assert_eq!(repair_text(right), right);
     }
 }

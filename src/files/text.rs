@@ -105,8 +105,7 @@ fn unicode_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// Undoes a reading of UTF-8 as Latin-1 or Windows-1252, such as `Â©` for `©`.
 ///
-/// It goes letter by letter, since one tag may be part right and part wrong. True Latin-1 text is
-/// almost never valid UTF-8 as well, so it comes back unchanged.
+/// It goes letter by letter, since one tag may be part right and part wrong.
 pub(crate) fn repair_text(text: &str) -> String {
     let byte = |&c: &char| {
         u8::try_from(c).ok().or_else(|| match WINDOWS_1252.encode(c.encode_utf8(&mut [0; 4])) {
@@ -124,8 +123,19 @@ pub(crate) fn repair_text(text: &str) -> String {
             .filter(|_| length > 1)
             .and_then(|run| run.iter().map(byte).collect());
         let meant = bytes.and_then(|bytes| String::from_utf8(bytes).ok()?.chars().next());
+        let meant = meant.filter(|&meant| is_likely_meant(meant, &rest[1..length]));
         repaired.push(meant.unwrap_or(first));
         rest = &rest[if meant.is_some() { length } else { 1 }..];
     }
     repaired
+}
+
+/// Right text is sometimes valid UTF-8 by chance, as `ÍŽ` and `ížš` are in Czech. It then gives a
+/// rare sign, or has only letters in the `tail` after its first.
+fn is_likely_meant(meant: char, tail: &[char]) -> bool {
+    match meant {
+        // Latin, with the Romanian letters; Greek and Cyrillic.
+        ..='ſ' | 'Ș'..='ț' | 'Ά'..='џ' => true,
+        _ => tail.len() > 1 && !tail.iter().all(|it| it.is_alphabetic()),
+    }
 }
