@@ -132,6 +132,12 @@ impl Compressed {
         track.num_frames.map(|frames| edits.kept_frames(frames, sample_rate))
     }
 
+    /// How many sound tracks there are, of which one is read.
+    pub(super) fn sound_tracks(&self) -> usize {
+        let is_sound = |track: &&Track| track.track_type() == Some(TrackType::Audio);
+        self.format.tracks().iter().filter(is_sound).count()
+    }
+
     fn is_mp4(&self) -> bool {
         self.format.format_info().short_name == "isomp4"
     }

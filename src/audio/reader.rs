@@ -195,6 +195,10 @@ impl Reader {
             warnings
                 .push("its edit list repeats or reorders the sound, which is read unedited".into());
         }
+        if matches!(&self.decoder, Decoder::Compressed(it) if it.sound_tracks() > 1) {
+            let remedy = "for another, use ffmpeg -i FILE -map 0:a:1 sound.wav";
+            warnings.push(format!("only one of its sound tracks is read; {remedy}"));
+        }
         if damaged > 0 {
             warnings.push(format!("damaged stretches were replaced by silence: {damaged}"));
         }

@@ -31,6 +31,7 @@ pub(super) fn container(head: &[u8]) -> Option<&'static str> {
         b"#!AM" => "AMR",
         b"wvpk" => "WavPack",
         b"MAC " => "Monkey's Audio",
+        b"TTA1" => "True Audio",
         b".snd" => "Sun audio",
         [0x0b, 0x77, ..] => "AC-3",
         _ if is_stream(head, 0, 188) || is_stream(head, 4, 192) => "an MPEG transport stream",
@@ -46,16 +47,32 @@ pub(super) fn codec_in(head: &[u8]) -> Option<String> {
     {
         return Some(format!("Opus with channel mapping family {family}"));
     }
-    position(head, b"Speex   ").map(|_| "Speex".into())
+    /// Where the chunks that describe the sound of AIFF-C and of CAF name its codec.
+    const AIFC_CODEC_AT: usize = 26;
+    const CAF_CODEC_AT: usize = 20;
+    let named = |chunk: &[u8], offset: usize| {
+        let letters = head.get(position(head, chunk)? + offset..)?.get(..4)?;
+        let is_plain = matches!(letters, b"NONE" | b"sowt" | b"twos" | b"fl32" | b"lpcm" | b"alac");
+        (!is_plain).then(|| mp4_codec(letters))
+    };
+    match head {
+        [b'F', b'O', b'R', b'M', _, _, _, _, b'A', b'I', b'F', b'C', ..] => {
+            named(b"COMM", AIFC_CODEC_AT)
+        }
+        [b'c', b'a', b'f', b'f', ..] => named(b"desc", CAF_CODEC_AT),
+        [0xff, 0xfc | 0xfd, ..] => Some("MP2 of this bit rate".into()),
+        _ => position(head, b"Speex   ").map(|_| "Speex".into()),
+    }
 }
 
-/// The codec that an MP4 file names by these four letters.
+/// The codec that an MP4, AIFF-C or CAF file names by these four letters.
 pub(super) fn mp4_codec(letters: &[u8]) -> String {
     match letters {
         b"mp4a" => "this kind of AAC (it reads AAC-LC of one or two channels)".into(),
         b"samr" | b"sawb" => "AMR".into(),
         b"ac-3" | b"ec-3" => "AC-3".into(),
-        b"Opus" => "Opus with this channel mapping".into(),
+        b"Opus" => "Opus with this channel mapping, or in this container".into(),
+        b"sowt" | b"twos" | b"in24" | b"in32" => "more than two channels in this container".into(),
         _ => format!("its sound track, of type `{}`", letters.escape_ascii()),
     }
 }

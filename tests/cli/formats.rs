@@ -330,6 +330,9 @@ fn what_cannot_be_decoded_is_named_and_never_called_damaged() {
         ("-c:a pcm_s16le trail.avi", "AVI"),
         ("-c:a ac3 camera.mts", "transport stream"),
         ("old.wma", "Windows Media"),
+        ("lossless.tta", "True Audio"),
+        ("-c:a adpcm_ima_qt apple.aiff", "of type `ima4`"),
+        ("-ac 1 -c:a mp2 radio.mp2", "MP2 of this bit rate"),
         ("-ar 8000 -c:a g726 phone.wav", "WAV file's format"),
     ] {
         shell(dir, &format!("ffmpeg -i a.wav {form}"));
