@@ -71,7 +71,8 @@ impl Background {
         cap(&mut fine, FINE);
         let min_contrast = if under_note.is_some() { STANDS_OUT.powi(2) } else { STANDS_OUT };
         // Between the notes of a clean sound, silence is the true background.
-        let is_clean = joined.len() < passage.len() && !has_hiss(&power, &fine, min_contrast);
+        let is_clean =
+            joined.len() < passage.len() && !has_hiss(&power, &fine, min_contrast, is_short);
         let (whole, sound) = if is_clean { (passage, passage) } else { (&joined[..], sound) };
         let at = |&resolution: &Resolution| {
             if resolution == FINE && !is_clean {
@@ -106,8 +107,9 @@ fn hiss_levels(power: &Array2<f32>) -> Vec<f32> {
     (0..power.nrows()).map(level).collect()
 }
 
-/// Whether the quiet places share one level of hiss, over which something stands by `min_contrast`.
-fn has_hiss(power: &Array2<f32>, background: &[f32], min_contrast: f32) -> bool {
+/// Whether the quiet places hold hiss, over which something stands by `min_contrast`. In a sound
+/// that `is_short` they must share one level, or they may be its own fades.
+fn has_hiss(power: &Array2<f32>, background: &[f32], min_contrast: f32, is_short: bool) -> bool {
     /// Tails of echo and the ends of notes spread over far more than this (6 dB).
     const MAX_SPREAD: f32 = 4.0;
     /// Fainter hiss than this (55 dB) against the loudest place is only the leakage of the window.
@@ -116,7 +118,7 @@ fn has_hiss(power: &Array2<f32>, background: &[f32], min_contrast: f32) -> bool 
     let (hiss, loudest) = (quantile(&mut levels, 0.3), peak(&power.sum_axis(Axis(1)).to_vec()));
     let loud = quantiles(power, 0.99);
     hiss * FINE.bins() as f32 > MIN_LEVEL * loudest
-        && hiss < MAX_SPREAD * quantile(&mut levels, 0.08)
+        && (!is_short || hiss < MAX_SPREAD * quantile(&mut levels, 0.08))
         && loud.iter().zip(background).any(|(loud, background)| *loud > min_contrast * background)
 }
 

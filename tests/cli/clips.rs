@@ -62,6 +62,16 @@ fn padding_fades_and_gates_add_no_syllable_and_no_hiss() {
 }
 
 #[test]
+fn padding_does_not_make_a_swelling_background_pass_for_song() {
+    let hiss = Field::silent().hiss(-22.0, 0).0;
+    let swell = |n: usize| 0.25 + n as f64 / hiss.len() as f64;
+    let song = Field::of(&GLIDE.sound()).0;
+    let sound = Vec::from_iter((0..song.len()).map(|n| song[n] + hiss[n] * swell(n)));
+    let (found, _) = analyze(&[sound, vec![0.0; index(2.0)]].concat(), "");
+    assert_calls(&found, &GLIDE, &ONSETS_S, 0.02);
+}
+
+#[test]
 fn a_clip_of_one_note_is_that_note() {
     let dir = tempfile::tempdir().unwrap();
     let steady = Call { name: "steady", seconds: 1.5, f0_hz: |_| 2000.0, partials: &[1.0] };
@@ -146,6 +156,15 @@ fn odd_harmonics_give_their_fundamental_whichever_is_strongest() {
 }
 
 #[test]
+fn a_low_voice_with_a_weak_fundamental_keeps_its_pitch() {
+    for partials in [&[0.3, 0.0, 1.0, 0.0, 0.4][..], &[0.3, 1.0, 0.3]] {
+        let call = Call { name: "low", seconds: 0.5, f0_hz: |_| 100.0, partials };
+        let (found, _) = analyze(&Field::of(&call.sound()).hiss(-30.0, 0).0, "");
+        assert_calls(&found, &call, &ONSETS_S, 0.04);
+    }
+}
+
+#[test]
 fn one_loud_event_never_silences_the_bird() {
     let dir = tempfile::tempdir().unwrap();
     let burst = |seconds| Vec::from_iter(noise(3, index(seconds)).iter().map(|x| RMS * x));
@@ -157,6 +176,7 @@ fn one_loud_event_never_silences_the_bird() {
     let thump =
         (0..index(0.3)).map(|n| (n as f64 / 110.0).sin() * (-(n as f64) / 2000.0).exp() / 4.0);
     let beep = Call { name: "beep", seconds: 0.6, f0_hz: |_| 1000.0, partials: &[1.0] };
+    let pip = Call { seconds: 0.16, ..beep };
     let partials = &[0.6, 0.8, 1.0, 1.0, 0.7, 0.3, 0.1];
     let vowel = Call { name: "vowel", seconds: 0.5, f0_hz: |t| 135.0 - 50.0 * t, partials };
     for (event, what) in [
@@ -165,6 +185,7 @@ fn one_loud_event_never_silences_the_bird() {
         (slam.collect(), "noise"),
         (thump.collect(), "noise"),
         (beep.sound(), "beep"),
+        (pip.sound(), "beep"),
         (vowel.sound(), "speech"),
     ] {
         let onsets_s = [1.5, 2.1, 2.7, 3.3];
@@ -180,6 +201,19 @@ fn one_loud_event_never_silences_the_bird() {
             "{what}"
         );
     }
+}
+
+#[test]
+fn two_loud_beeps_are_left_out_but_four_are_a_song() {
+    let beep = Call { name: "beep", seconds: 0.2, f0_hz: |_| 1000.0, partials: &[1.0] };
+    let (near_s, far_s) = ([0.1, 0.55, 1.0, 1.45], [2.0, 2.4, 2.8, 3.2]);
+    let heard = |beeps: usize| {
+        let far = far_s.iter().fold(Field::silent(), |it, &at| it.with(&GLIDE.sound(), at, -30.0));
+        let both = near_s[..beeps].iter().fold(far, |it, &at| it.with(&beep.sound(), at, 5.0));
+        analyze(&both.hiss(-60.0, 0).0, "").0
+    };
+    assert_calls(&heard(2), &GLIDE, &far_s, 0.02);
+    assert_calls(&heard(4), &beep, &near_s, 0.02);
 }
 
 #[test]

@@ -21,13 +21,15 @@ const MAX_THUMP_S: f64 = 1.0;
 const BEEP_PURITY: f32 = 0.98;
 const BEEP_LEVEL: f32 = 0.9;
 const BEEP_FRAMES: usize = 5;
+/// It keeps its pitch for as long as it has this share (10 dB) of that level.
+const BEEP_BODY: f32 = 0.1;
 /// Knocks are left out if they are this much (6 dB) louder than all the rest, and a beep, which
 /// is more like a bird, this much (20 dB).
 const KNOCK_EXCESS: f32 = 4.0;
 const BEEP_EXCESS: f32 = 100.0;
-/// Any other sound that is this much (30 dB) louder hides the rest, if that has so many bouts.
-const HIDING_EXCESS: f32 = 1000.0;
-const HIDDEN_BOUTS: usize = 5;
+/// Any other sound that is this much (15 dB) louder hides the rest, if that has so many bouts.
+const HIDING_EXCESS: f32 = 32.0;
+const HIDDEN_BOUTS: usize = 3;
 /// A loud frame this near to speech is a consonant, or a word that was not recognised.
 const SPEECH_REACH_S: f64 = 1.0;
 
@@ -73,37 +75,36 @@ impl Intrusions {
 
     fn add_events(&mut self, frames: &mut [Frame]) {
         let mut knocks_s = Vec::new();
-        for number in 0..MAX_EVENTS {
-            let by_power = |&a: &usize, &b: &usize| frames[a].power.total_cmp(&frames[b].power);
-            let Some(top) = (0..frames.len()).max_by(by_power) else { return };
-            let (power, extent) =
-                (frames[top].power, extent(frames, top, BODY * frames[top].power));
-            let top_hz = frames[top].peak_hz;
-            let event = frames[extent.clone()].to_vec();
-            frames[extent].iter_mut().for_each(silence);
-            let (span_s, excess, bouts) =
-                (span_s(&event), power / loudest(&*frames), bouts(frames));
-            if span_s.end - span_s.start > MAX_EVENT_S || bouts == 0 {
-                return;
+        for _ in 0..MAX_EVENTS {
+            let Some(event) = Event::take_loudest(frames) else { return };
+            if !event.is_knock() {
+                return self.add_tonal(&event, frames);
             }
-            let time_s = event[0].time_s;
-            let is_thump = top_hz <= THUMP_HZ && span_s.end - span_s.start < MAX_THUMP_S;
-            if is_knock(&event) || is_thump {
-                knocks_s.push(span_s);
-                if excess > KNOCK_EXCESS {
-                    self.leave_out("noise", time_s, knocks_s.drain(..));
-                }
-            } else if number == 0 && is_beep(&event, power) && excess > BEEP_EXCESS {
-                self.leave_out("beep", time_s, [span_s]);
-            } else {
-                if number == 0 && excess > HIDING_EXCESS && bouts >= HIDDEN_BOUTS {
-                    self.warnings.push(format!(
-                        "one sound at {time_s:.1} s is {:.0} dB louder than the rest, and is taken for the bird; if it is not, leave it out with --time",
-                        10.0 * excess.log10()
-                    ));
-                }
-                return;
+            knocks_s.push(span_s(&event.frames));
+            if event.excess > KNOCK_EXCESS {
+                self.leave_out("noise", event.frames[0].time_s, knocks_s.drain(..));
             }
+        }
+    }
+
+    /// The loudest event that is no knock may be a beep, or one of two. More would be a bird's calls.
+    fn add_tonal(&mut self, event: &Event, rest: &mut [Frame]) {
+        let time_s = event.frames[0].time_s;
+        // A brief sound shows less of how steady it is, so it must be rare too.
+        if event.is_steady() && event.excess > BEEP_EXCESS && (event.is_held() || event.is_rare()) {
+            self.leave_out("beep", time_s, [span_s(&event.frames)]);
+        } else if event.excess > HIDING_EXCESS && event.is_rare() {
+            self.warnings.push(format!(
+                "one sound at {time_s:.1} s is {:.0} dB louder than the rest, and is taken for the bird; if it is not, leave it out with --time",
+                10.0 * event.excess.log10()
+            ));
+        } else if event.is_steady()
+            && let Some(next) = Event::take_loudest(rest)
+            && next.is_steady()
+            && next.is_rare()
+            && next.excess > BEEP_EXCESS
+        {
+            self.leave_out("beep", time_s, [event, &next].map(|it| span_s(&it.frames)));
         }
     }
 
@@ -119,6 +120,61 @@ impl Intrusions {
             1 => format!("a loud {what} is left out, at {time_s:.1} s"),
             count => format!("{count} loud {what}s are left out, one at {time_s:.1} s"),
         });
+    }
+}
+
+/// One loud sound.
+struct Event {
+    frames: Vec<Frame>,
+    top: Frame,
+    /// Its power against that of the loudest of the rest, and how many bouts the rest has.
+    excess: f32,
+    other_bouts: usize,
+}
+
+impl Event {
+    /// Silences the loudest sound in `frames`, and gives it unless it is long or the only one.
+    fn take_loudest(frames: &mut [Frame]) -> Option<Self> {
+        let by_power = |&a: &usize, &b: &usize| frames[a].power.total_cmp(&frames[b].power);
+        let index = (0..frames.len()).max_by(by_power)?;
+        let (top, extent) = (frames[index], extent(frames, index, BODY * frames[index].power));
+        let own = frames[extent.clone()].to_vec();
+        frames[extent].iter_mut().for_each(silence);
+        let excess = top.power / loudest(&*frames);
+        Some(Self { frames: own, top, excess, other_bouts: bouts(frames) })
+            .filter(|it| it.seconds() <= MAX_EVENT_S && it.other_bouts > 0)
+    }
+
+    fn seconds(&self) -> f64 {
+        self.frames.len() as f64 * HOP_S
+    }
+
+    /// Whether something else sounds much more often.
+    fn is_rare(&self) -> bool {
+        self.other_bouts >= HIDDEN_BOUTS
+    }
+
+    fn is_knock(&self) -> bool {
+        let power = |frame: &Frame| frame.power;
+        let wide = self.frames.iter().filter(|it| it.band_hz[1] > KNOCK_RATIO * it.band_hz[0]);
+        2.0 * wide.map(power).sum::<f32>() > self.frames.iter().map(power).sum::<f32>()
+            || self.top.peak_hz <= THUMP_HZ && self.seconds() < MAX_THUMP_S
+    }
+
+    /// No bird holds its pitch as an oscillator does.
+    fn is_steady(&self) -> bool {
+        self.over(BEEP_LEVEL).all(|it| it.purity > BEEP_PURITY)
+            && self.over(BEEP_BODY).all(|it| (it.peak_hz - self.top.peak_hz).abs() <= BIN_HZ)
+    }
+
+    /// Nor its level.
+    fn is_held(&self) -> bool {
+        self.over(BEEP_LEVEL).count() >= BEEP_FRAMES
+    }
+
+    /// Its frames that have over this share of its greatest power.
+    fn over(&self, share: f32) -> impl Iterator<Item = &Frame> {
+        self.frames.iter().filter(move |it| it.power > share * self.top.power)
     }
 }
 
@@ -152,18 +208,4 @@ fn bouts(frames: &[Frame]) -> usize {
     let min_power = 0.03 * loudest(frames);
     let is_loud = |frame: &Frame| frame.is_clear && frame.power > min_power;
     frames.chunk_by(|a, b| is_loud(a) == is_loud(b)).filter(|run| is_loud(&run[0])).count()
-}
-
-fn is_knock(event: &[Frame]) -> bool {
-    let wide = event.iter().filter(|it| it.band_hz[1] > KNOCK_RATIO * it.band_hz[0]);
-    2.0 * wide.map(|it| it.power).sum::<f32>() > event.iter().map(|it| it.power).sum::<f32>()
-}
-
-/// No bird holds both its pitch and its level as an oscillator does.
-fn is_beep(event: &[Frame], power: f32) -> bool {
-    let held: Vec<&Frame> = event.iter().filter(|it| it.power > BEEP_LEVEL * power).collect();
-    held.len() >= BEEP_FRAMES
-        && held
-            .iter()
-            .all(|it| it.purity > BEEP_PURITY && (it.peak_hz - held[0].peak_hz).abs() <= BIN_HZ)
 }

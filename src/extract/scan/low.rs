@@ -8,9 +8,10 @@ use crate::extract::{MAX_PITCH_HZ, MIN_PITCH_HZ};
 
 /// Where its strongest frequency is sought.
 const LOW_HZ: Range<f32> = 15.0..MIN_PITCH_HZ + BIN_HZ;
-/// Its overtones lie below this. A frame is its own if the low band has this share of the power up to there.
+/// Its overtones lie below this. A frame is its own if the low band has this share of the power up to
+/// there, which is small because a fundamental may be weak.
 const OVERTONES_HZ: f32 = 700.0;
-const OWN_SHARE: f32 = 0.1;
+const OWN_SHARE: f32 = 0.02;
 /// A voice is a hill in the spectrum: this share of the power short of its second partial lies
 /// within this share of its frequency. Wind is broader.
 const MIN_NARROWNESS: f32 = 0.8;
@@ -18,6 +19,8 @@ const HILL_WIDTH: f32 = 0.25;
 /// It sounds within this share (13 dB) of its loudest for this many frames, which a bump or two do not.
 const SOUNDING: f32 = 0.05;
 const MIN_FRAMES: usize = 8;
+/// Its overtones are still heard down to this share of that.
+const FADING: f32 = 0.1;
 
 /// A voice below the range of ordinary ones.
 #[derive(Clone, Copy, Debug)]
@@ -60,7 +63,7 @@ impl LowVoice {
         let runs = powers.chunk_by(|a, b| (*a > threshold) == (*b > threshold));
         let bouts = runs.filter(|run| run[0] > threshold).count();
         let other = |(frame, &power): (usize, &f32)| {
-            let from_hz = if power > OWN_SHARE * threshold { OVERTONES_HZ } else { LOW_HZ.end };
+            let from_hz = if power > FADING * threshold { OVERTONES_HZ } else { LOW_HZ.end };
             sum(frame, &bins(from_hz..MAX_PITCH_HZ)).sqrt()
         };
         Some(Self {
