@@ -183,4 +183,8 @@ fn scene_keys_without_effect_are_warned_of_and_still_render() {
     for warning in ["line 6: birds.range_m: it has no effect", "gain_db: it has no effect"] {
         assert!(said.contains(&format!("warning: wood.toml: {warning}")), "{said}");
     }
+    std::fs::write(dir.path().join("wind.toml"), "seconds = 0.5\nspace = 'gorge'\n[[wind]]")
+        .unwrap();
+    let done = mimus(&dir, &["render", "wind.toml", "--out", "x.wav"]).assert().success();
+    assert!(String::from_utf8_lossy(&done.get_output().stderr).contains("space: it has no effect"));
 }

@@ -22,6 +22,11 @@ pub(super) fn warnings(table: &Table, scene: &Scene) -> Vec<SceneError> {
     for key in ["activity", "most_at_once"] {
         warn(table, key, scene.groups.is_empty(), "the scene has no birds");
     }
+    let is_placed = scene.playbacks.iter().any(|it| it.path.is_some());
+    let has_sources = is_placed || !scene.groups.is_empty() || !scene.rains.is_empty();
+    for key in ["space", "doppler", "attenuation"] {
+        warn(table, key, !has_sources, "the scene has only backgrounds, which have no place");
+    }
     let winds = table.get("wind").map_or(Vec::new(), |winds| winds.each_table());
     for (table, wind) in winds.iter().zip(&scene.winds) {
         warn(table, "from_deg", wind.gusts == 0.0, "`gusts` is 0");
