@@ -50,6 +50,11 @@ impl Group {
         self.traits()[0][0]
     }
 
+    /// In octaves.
+    pub(super) fn centre(&self) -> f32 {
+        self.traits()[1][0]
+    }
+
     /// The mean and the variance of each trait.
     pub(super) fn traits(&self) -> [[f32; 2]; TRAITS] {
         self.sums.map(|[sum, squares]| {

@@ -72,7 +72,9 @@ fn sort_birds(notes: &[Heard], makers: &mut [Maker], expected: usize, may_be_noi
     let (links, mut groups) = (links::links(&notes), Vec::new());
     // Each try asks for more evidence before it joins two groups, until there are birds enough.
     for bias in BIASES.into_iter().skip(usize::from(expected > 1)) {
-        groups = phrases::join_by_phrases(&notes, cluster::cluster(&notes, &links, bias));
+        // Birds that are known to be several may well sing at once, at one pitch.
+        groups =
+            phrases::join_by_phrases(&notes, cluster::cluster(&notes, &links, bias), expected < 2);
         if expected < 2
             || groups.get(expected - 1).is_some_and(|it| it.amount > CLEAR_SHARE * groups[0].amount)
         {

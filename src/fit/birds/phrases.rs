@@ -2,7 +2,8 @@
 //!
 //! A robin's high phrases sound nothing like its low ones, and it seldom repeats the step between
 //! them. But they abut far more often than two birds' would by chance. The two voices of one
-//! syrinx are joined too, since they always sound together.
+//! syrinx are joined too, since they always sound together; and so are the notes of one trill, when
+//! some were drafted as tones and some as noise.
 
 use std::ops::Range;
 
@@ -23,15 +24,30 @@ const SHIFT_S: f32 = 0.37;
 const MIN_EVIDENCE: f32 = 6.0;
 /// Unless their levels differ by more than this, as those of a note and of its echo do.
 const MAX_LEVEL_DB: f32 = 12.0;
+/// Two halves of one trill lie this near in level and in pitch. This share of the one's notes, and at
+/// least so many, come within this time of the other's.
+const TRILL_DB: f32 = 5.0;
+const TRILL_OCTAVES: f32 = 0.2;
+const TRILL_SHARE: f32 = 0.75;
+const TRILL_NOTES: f32 = 8.0;
+const TRILL_GAP_S: f32 = 0.05;
 
 /// `groups`, with those joined that take turns within songs. The one that sings most is first.
-pub(super) fn join_by_phrases(notes: &[Heard], groups: Vec<Group>) -> Vec<Group> {
+pub(super) fn join_by_phrases(
+    notes: &[Heard],
+    groups: Vec<Group>,
+    joins_trills: bool,
+) -> Vec<Group> {
     let mut birds: Vec<(Group, Vec<Range<f32>>)> = Vec::new();
     for group in groups {
         let own = spans(notes, &group);
-        let is_near = |bird: &Group| (bird.level_db() - group.level_db()).abs() < MAX_LEVEL_DB;
-        let is_same =
-            |it: &&mut (Group, Vec<_>)| is_near(&it.0) && evidence(&own, &it.1) > MIN_EVIDENCE;
+        let is_same = |(bird, theirs): &&mut (Group, Vec<Range<f32>>)| {
+            let apart_db = (bird.level_db() - group.level_db()).abs();
+            let is_like =
+                apart_db < TRILL_DB && (bird.centre() - group.centre()).abs() < TRILL_OCTAVES;
+            joins_trills && is_like && is_interwoven(&own, theirs)
+                || apart_db < MAX_LEVEL_DB && evidence(&own, theirs) > MIN_EVIDENCE
+        };
         match birds.iter_mut().find(is_same) {
             Some((bird, theirs)) => {
                 bird.absorb(group);
@@ -55,6 +71,15 @@ fn spans(notes: &[Heard], group: &Group) -> Vec<Range<f32>> {
         overlaps
     });
     spans_s
+}
+
+/// Whether nearly all of `own` touch one of `theirs`.
+fn is_interwoven(own: &[Range<f32>], theirs: &[Range<f32>]) -> bool {
+    let touches = |span_s: &&Range<f32>| {
+        let next = theirs.get(theirs.partition_point(|it| it.end < span_s.start - TRILL_GAP_S));
+        next.is_some_and(|it| it.start < span_s.end + TRILL_GAP_S)
+    };
+    own.iter().filter(touches).count() as f32 >= TRILL_NOTES.max(TRILL_SHARE * own.len() as f32)
 }
 
 /// The log-likelihood ratio of one bird to two, for where the phrases of `own` lie among `theirs`.
@@ -90,6 +115,14 @@ mod tests {
     fn phrases(start_s: f32, period_s: f32) -> Vec<Range<f32>> {
         let note = |n: u8| start_s + f32::from(n / 3) * period_s + f32::from(n % 3) * 0.15;
         (0..30).map(note).map(|start_s| start_s..start_s + 0.1).collect()
+    }
+
+    #[test]
+    fn the_halves_of_one_trill_are_interwoven_and_two_birds_songs_are_not() {
+        let song = phrases(0.0, 5.0);
+        assert!(is_interwoven(&phrases(0.1, 5.0), &song));
+        assert!(!is_interwoven(&phrases(0.1, 4.3), &song));
+        assert!(!is_interwoven(&phrases(0.1, 5.0)[..3], &song));
     }
 
     #[test]
