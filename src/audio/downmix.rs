@@ -82,12 +82,12 @@ impl Downmix {
                 is_checked = true;
             }
             let mix = self.asked.or(self.safe);
-            let (start, faded) = (mono.len(), self.mix(piece, self.last));
             let fade_frames = if self.frames == 0 { 0.0 } else { FADE_S * self.rate_hz as f32 };
-            mono.extend(self.mix(piece, mix));
-            for (frame, (new, old)) in
-                mono[start..].iter_mut().zip(faded).take(fade_frames as usize).enumerate()
-            {
+            let (start, mut faded) = (mono.len(), Vec::new());
+            let fading = &piece[..piece.len().min(fade_frames as usize * self.channels)];
+            self.mix(fading, self.last, &mut faded);
+            self.mix(piece, mix, &mut mono);
+            for (frame, (new, old)) in mono[start..].iter_mut().zip(faded).enumerate() {
                 *new += (old - *new) * (1.0 - frame as f32 / fade_frames);
             }
             self.last = mix;
@@ -132,7 +132,7 @@ impl Downmix {
         self.warning.get_or_insert(warning);
     }
 
-    fn mix<'a>(&self, block: &'a [f32], mix: Option<usize>) -> impl Iterator<Item = f32> + use<'a> {
+    fn mix(&self, block: &[f32], mix: Option<usize>, out: &mut Vec<f32>) {
         let gain = self.levels.as_ref().map_or(1.0, |levels| levels.gain);
         let one = move |frame: &[f32]| match mix {
             Some(channel) => frame[channel],
@@ -140,7 +140,12 @@ impl Downmix {
         };
         let offset = self.levels.as_ref().map_or(0.0, |levels| one(&levels.offsets));
         let offset = if offset.abs() > MAX_OFFSET { offset } else { 0.0 };
-        block.chunks_exact(self.channels).map(move |frame| one(frame) - offset)
+        // With the usual widths known, their loops vectorise.
+        match self.channels {
+            1 => out.extend(block.chunks_exact(1).map(|frame| one(frame) - offset)),
+            2 => out.extend(block.chunks_exact(2).map(|frame| one(frame) - offset)),
+            many => out.extend(block.chunks_exact(many).map(|frame| one(frame) - offset)),
+        }
     }
 }
 

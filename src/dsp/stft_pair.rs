@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use multiversion::multiversion;
+use bytemuck::{cast_slice, cast_slice_mut};
 use ndarray::Array2;
-use rustfft::num_complex::Complex32;
+use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
+use super::simd::*;
 use super::stft::hann;
 
 /// Gives the same power as [`Stft::power`](super::stft::Stft::power), down to 130 dB under the louder of two frames.
@@ -18,7 +19,7 @@ pub(crate) struct PairStft {
 }
 
 impl PairStft {
-    /// For frames of `length` samples, padded to a power of two.
+    /// For frames of `length` samples, a multiple of 32, padded to a power of two.
     pub(crate) fn new(length: usize) -> Self {
         let (window, size) = (hann(length), length.next_power_of_two());
         let energy: f32 = window.iter().map(|weight| weight * weight).sum();
@@ -29,18 +30,20 @@ impl PairStft {
         }
     }
 
-    /// The room that [`Self::power`] works in.
-    pub(crate) fn workspace(&self) -> Vec<Complex32> {
-        vec![Complex32::ZERO; self.fft.len() + self.fft.get_inplace_scratch_len().max(1)]
+    /// The square of its window at steps of so many samples, scaled to sum to 1.
+    pub(crate) fn weights(&self, step: usize) -> Vec<f32> {
+        let squares = self.window.iter().step_by(step).map(|weight| weight * weight);
+        let total: f32 = squares.clone().sum();
+        squares.map(|square| square / total).collect()
     }
 
     /// Power by frame and bin, for the frames centred on `centres`. Beyond its ends the signal is silent.
     pub(crate) fn spectrogram(
         &self,
         signal: &[f32],
-        mut centres: impl ExactSizeIterator<Item = usize>,
+        centres: impl ExactSizeIterator<Item = usize>,
     ) -> Array2<f32> {
-        let (frames, bins, length) = (centres.len(), self.fft.len() / 2 + 1, self.window.len());
+        let (shape, length) = ((centres.len(), self.fft.len() / 2 + 1), self.window.len());
         let frame = |centre: usize| {
             let start = centre.wrapping_sub(length / 2);
             let padded = |n: usize| signal.get(start.wrapping_add(n)).copied().unwrap_or(0.0);
@@ -49,47 +52,76 @@ impl PairStft {
                 None => (0..length).map(padded).collect(),
             }
         };
-        let (mut power, mut workspace) = (vec![0.0; (frames + 1) * bins], self.workspace());
-        for rows in power.chunks_exact_mut(2 * bins) {
-            let first = centres.next().unwrap_or_default();
-            let pair = [first, centres.next().unwrap_or(first)].map(frame);
-            self.power([&pair[0], &pair[1]], &mut workspace, rows.split_at_mut(bins).into());
-        }
-        power.truncate(frames * bins);
-        Array2::from_shape_vec((frames, bins), power).expect("each frame has one row")
+        Array2::from_shape_vec(shape, self.power(centres.map(frame), shape.1))
+            .expect("each frame has one row")
     }
 
-    /// Fills `out` with the first bins of the frames that begin `frames`, each at least a window long.
-    pub(crate) fn power(
+    /// A row of power for each of `frames`, without the bin at the Nyquist frequency.
+    pub(crate) fn rows<'a>(&self, frames: impl ExactSizeIterator<Item = &'a [f32]>) -> Vec<f32> {
+        self.power(frames, self.fft.len() / 2)
+    }
+
+    /// The first `bins` of each of `frames`, which are at least a window long.
+    fn power(
         &self,
-        frames: [&[f32]; 2],
-        workspace: &mut [Complex32],
-        out: [&mut [f32]; 2],
-    ) {
-        let (both, scratch) = workspace.split_at_mut(self.fft.len());
-        pack(&self.window, frames, both);
-        self.fft.process_with_scratch(both, scratch);
-        scratch[0] = both[0];
-        unpack(&workspace[..=self.fft.len()], out);
+        mut frames: impl ExactSizeIterator<Item: AsRef<[f32]>>,
+        bins: usize,
+    ) -> Vec<f32> {
+        let (count, size) = (frames.len(), self.fft.len());
+        let mut power = vec![0.0; count.next_multiple_of(2) * bins];
+        let mut workspace =
+            vec![Complex32::ZERO; 2 * size + 1 + self.fft.get_outofplace_scratch_len()];
+        let (both, rest) = workspace.split_at_mut(size);
+        let (spectrum, scratch) = rest.split_at_mut(size + 1);
+        for rows in power.chunks_exact_mut(2 * bins) {
+            let Some(first) = frames.next() else { break };
+            let second = frames.next();
+            let pair = [first.as_ref(), second.as_ref().unwrap_or(&first).as_ref()];
+            vectorized!(simd => pack(simd, &self.window, pair, both));
+            self.fft.process_outofplace_with_scratch(both, &mut spectrum[..size], scratch);
+            spectrum[size] = spectrum[0];
+            vectorized!(simd => unpack(simd, spectrum, rows.split_at_mut(bins).into()));
+        }
+        power.truncate(count * bins);
+        power
     }
 }
 
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn pack(window: &[f32], [first, second]: [&[f32]; 2], both: &mut [Complex32]) {
-    for (((both, weight), first), second) in both.iter_mut().zip(window).zip(first).zip(second) {
-        *both = Complex32::new(weight * first, weight * second);
+#[inline(always)]
+fn pack<S: Simd>(simd: S, window: &[f32], [first, second]: [&[f32]; 2], both: &mut [Complex32]) {
+    let (windowed, padding) = both.split_at_mut(window.len());
+    let (out, frames) =
+        (vectors_mut(cast_slice_mut(windowed)), vectors(first).iter().zip(vectors(second)));
+    for ((out, weights), (first, second)) in
+        out.as_chunks_mut::<2>().0.iter_mut().zip(vectors(window)).zip(frames)
+    {
+        let weights = load(simd, weights);
+        let (low, high) = (weights * load(simd, first)).interleave(weights * load(simd, second));
+        low.store_array(&mut out[0]);
+        high.store_array(&mut out[1]);
     }
-    both[window.len()..].fill(Complex32::ZERO);
+    if !padding.is_empty() {
+        padding.fill(Complex32::ZERO);
+    }
 }
 
 /// The real frame has the part of the spectrum that is conjugate-symmetric, and the other the rest.
 /// `both` ends with a copy of its first bin.
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn unpack(both: &[Complex32], [first, second]: [&mut [f32]; 2]) {
-    let pairs = both.iter().zip(both.iter().rev());
-    for ((first, second), (bin, mirror)) in first.iter_mut().zip(second).zip(pairs) {
-        *first = (bin.re + mirror.re).powi(2) + (bin.im - mirror.im).powi(2);
-        *second = (bin.re - mirror.re).powi(2) + (bin.im + mirror.im).powi(2);
+#[inline(always)]
+fn unpack<S: Simd>(simd: S, both: &[Complex32], [first, second]: [&mut [f32]; 2]) {
+    let [rising, falling] = [both, &both[1..]].map(|it| vectors(cast_slice(it)).as_chunks::<2>().0);
+    let outs = vectors_mut(first).iter_mut().zip(vectors_mut(second));
+    for ((first, second), (bins, mirrors)) in outs.zip(rising.iter().zip(falling.iter().rev())) {
+        let (re, im) = load(simd, &bins[0]).deinterleave(load(simd, &bins[1]));
+        let mirror = load(simd, &mirrors[0]).deinterleave(load(simd, &mirrors[1]));
+        let (sum_re, sum_im) = (re + mirror.0.reverse(), im + mirror.1.reverse());
+        let (off_re, off_im) = (re - mirror.0.reverse(), im - mirror.1.reverse());
+        sum_re.mul_add(sum_re, off_im * off_im).store_array(first);
+        off_re.mul_add(off_re, sum_im * sum_im).store_array(second);
+    }
+    let nyquist = both.len() / 2;
+    if let (Some(first), Some(second)) = (first.get_mut(nyquist), second.get_mut(nyquist)) {
+        (*first, *second) = (4.0 * both[nyquist].re.powi(2), 4.0 * both[nyquist].im.powi(2));
     }
 }
 

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 use ndarray::{Array2, ArrayView2};
 
-use super::{row, samples, seconds};
+use super::{samples, seconds};
 use crate::preset::Echo;
 
 /// Sound this recent is never taken for the source of an echo: it may be the same note.
@@ -32,8 +32,8 @@ pub(crate) struct Echoes {
 
 /// Predicts the echo in each frame of a spectrogram from the frames before it.
 #[derive(Clone)]
-pub(super) struct EchoFollower<'a> {
-    ambience: &'a [Echo],
+pub(super) struct EchoFollower {
+    ambience: Vec<Echo>,
     guard: usize,
     /// By bin: the power that each echo holds, the latest dry power, and the recent peak.
     stored: Vec<Vec<f32>>,
@@ -48,11 +48,11 @@ struct Rates {
     peak_kept: f32,
 }
 
-impl<'a> EchoFollower<'a> {
-    pub(super) fn new(ambience: &'a [Echo], bins: usize, window: usize) -> Self {
+impl EchoFollower {
+    pub(super) fn new(ambience: &[Echo], bins: usize, window: usize) -> Self {
         let (silence, guard) = (vec![0.0; bins], samples(GUARD_S).max(window * 3 / 4));
         Self {
-            ambience,
+            ambience: ambience.into(),
             guard,
             stored: vec![silence.clone(); ambience.len()],
             dry: silence.clone(),
@@ -90,26 +90,26 @@ impl<'a> EchoFollower<'a> {
         cells
     }
 
-    /// Takes in frames that lie `hop` samples apart, and gives the echo in each.
+    /// Takes in frames that lie `hop` samples apart, and gives the echo in each of `power`. Those of
+    /// `lead` come first, and must not be longer than the guard.
     pub(super) fn predict(
-        &mut self,
-        power: &Array2<f32>,
+        mut self,
+        [lead, power]: [&Array2<f32>; 2],
         background: &[f32],
         hop: usize,
     ) -> Echoes {
-        let (rates, delay, bins) = (self.rates(hop), self.guard.div_ceil(hop), power.ncols());
+        let (rates, delay) = (self.rates(hop), self.guard.div_ceil(hop));
         let remaining: Vec<f32> =
             self.ambience.iter().map(|echo| kept(echo, delay * hop)).collect();
-        let (mut mean, mut ceiling) = (vec![0.0; power.len()], vec![0.0; power.len()]);
-        for (frame, (mean, ceiling)) in
-            mean.chunks_mut(bins).zip(ceiling.chunks_mut(bins)).skip(delay).enumerate()
-        {
-            step(self, row(power, frame), background, &rates);
-            expect(self, &remaining, mean, ceiling);
+        let [mut mean, mut ceiling] = [(); 2].map(|()| Array2::zeros(power.dim()));
+        let heard = lead.rows().into_iter().chain(power.rows());
+        let outs = mean.rows_mut().into_iter().zip(ceiling.rows_mut()).skip(delay - lead.nrows());
+        for (heard, out) in heard.zip(outs) {
+            let [mean, ceiling] =
+                [out.0, out.1].map(|it| it.into_slice().expect("rows are contiguous"));
+            step(&mut self, heard.to_slice().expect("rows are contiguous"), background, &rates);
+            expect(&self, &remaining, mean, ceiling);
         }
-        let [mean, ceiling] = [mean, ceiling].map(|cells| {
-            Array2::from_shape_vec(power.dim(), cells).expect("it has as many cells as the power")
-        });
         Echoes { mean, ceiling }
     }
 

@@ -63,7 +63,7 @@ impl Residual {
     /// What is left of `view` by the echo that the recording itself predicts.
     pub(crate) fn of(view: &View) -> Self {
         let power = ndarray::Zip::from(&view.power)
-            .and(&view.echo.mean)
+            .and(&view.echo().mean)
             .and_broadcast(ndarray::aview1(&view.background))
             .map_collect(|power, echo, background| {
                 power - echo.min(MAX_ECHO * power) - BACKGROUND_MARGIN * background

@@ -59,7 +59,7 @@ pub(super) type Guesses = [Option<Guess>; MAX_GUESSES];
 
 /// A frame's strongest peaks, from low to high, beyond the power that other voices have `taken`.
 pub(super) fn peaks(view: &View, taken: &[f32], frame: usize) -> Vec<Peak> {
-    let (power, echo) = (row(&view.power, frame), row(&view.echo.ceiling, frame));
+    let (power, echo) = (row(&view.power, frame), row(&view.echo().ceiling, frame));
     let (background, resolution) = (&view.background, view.resolution);
     let lowest = view
         .bins

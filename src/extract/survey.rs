@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use ndarray::Array2;
+
 use super::activity::Activity;
 use super::background::Background;
 use super::cells::keep_bins;
@@ -73,7 +75,7 @@ impl<'a> Survey<'a> {
         let Resolution { window, hop } = resolution;
         let ambience = room::estimate(&power, &backgrounds[COARSE], hop);
         let echo = echo::EchoFollower::new(&ambience, resolution.bins(), window).predict(
-            &power,
+            [&Array2::zeros((0, 0)), &power],
             &backgrounds[COARSE],
             hop,
         );

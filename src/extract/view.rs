@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
+use multiversion::multiversion;
 use ndarray::{Array2, s};
 
 use super::cells::keep_bins;
@@ -118,8 +119,6 @@ impl<'a> Excerpt<'a> {
 
     /// The sound that `warp` puts `span_s` at, resampled to undo its change of pitch.
     pub(super) fn new(passage: &'a [f32], span_s: Range<f32>, warp: Warp, echo: &[Echo]) -> Self {
-        const TAPS: usize = 16;
-        static SINC: LazyLock<Sinc<TAPS>> = LazyLock::new(|| Sinc::new(5.0));
         let start = (span_s.start * RATE as f32).round() as isize;
         let (length, step) = (samples(span_s.end - span_s.start), warp.stretch * warp.pitch);
         let before = echo::memory(echo) + Self::BEFORE;
@@ -132,17 +131,27 @@ impl<'a> Excerpt<'a> {
         } else {
             let first =
                 f64::from(warp.origin_s) * f64::from(RATE) + start as f64 * f64::from(warp.stretch);
-            let sample = |n: usize| {
-                let place = first + (n as f64 - before as f64) / f64::from(warp.pitch);
-                let (whole, kernel) = SINC.split(place);
-                let taps = passage.get(whole.wrapping_sub(Sinc::<TAPS>::LATENCY)..);
-                let taps = taps.and_then(<[f32]>::first_chunk::<TAPS>);
-                taps.map_or(0.0, |taps| sum_pairs(taps, &kernel, |x, gain| x * gain))
-            };
-            (0..count).map(sample).collect()
+            let per_sample = f64::from(warp.pitch).recip();
+            resampled(passage, first - before as f64 * per_sample, per_sample, count).into()
         };
         Self { samples, before, start, length, step }
     }
+}
+
+/// So many samples of `sound`, read at even steps from the place `first` on.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn resampled(sound: &[f32], first: f64, step: f64, count: usize) -> Vec<f32> {
+    const TAPS: usize = 16;
+    static SINC: LazyLock<Sinc<TAPS>> = LazyLock::new(|| Sinc::new(5.0));
+    let (sinc, mut samples) = (&*SINC, vec![0.0; count]);
+    for (sample, n) in samples.iter_mut().zip(0..) {
+        let (whole, kernel) = sinc.split(first + f64::from(n) * step);
+        let taps = sound.get(whole.wrapping_sub(Sinc::<TAPS>::LATENCY)..);
+        if let Some(taps) = taps.and_then(<[f32]>::first_chunk::<TAPS>) {
+            *sample = sum_pairs(taps, &kernel, |x, gain| x * gain);
+        }
+    }
+    samples
 }
 
 /// Power by frame and bin over a stretch of sound.
@@ -151,9 +160,12 @@ pub(crate) struct View {
     /// The sample on which the first frame is centred.
     pub start: isize,
     pub power: Array2<f32>,
-    /// The echo that the recording itself predicts.
-    pub echo: Echoes,
-    /// The part of it that comes from before the first frame.
+    /// The echo that the recording itself predicts, once it is asked for; and what that takes: the
+    /// follower before the first frames whose echo is heard here, and those frames.
+    echo: OnceLock<Echoes>,
+    follower: EchoFollower,
+    lead: Array2<f32>,
+    /// The part of that echo that comes from before the first frame.
     pub carried: Array2<f32>,
     /// What the background is expected to add to each bin. Outside `bins` it explains everything.
     pub background: Vec<f32>,
@@ -183,15 +195,23 @@ impl View {
         let power = stft.spectrogram(&excerpt.samples, (0..lead + frames).map(centre));
         let mut earlier = follower.clone();
         earlier.follow(power.slice(s![..lead, ..]), &background, hop);
-        let Echoes { mean, ceiling } = follower.predict(&power, &background, hop);
-        let [mut power, mean, ceiling] =
-            [power, mean, ceiling].map(|cells| cells.slice_move(s![lead.., ..]));
+        let (lead, mut power) =
+            (power.slice(s![..lead, ..]).to_owned(), power.slice_move(s![lead.., ..]));
         let bins = resolution.bins_for(band_hz);
         for frame in power.rows_mut() {
             keep_bins(frame, &bins, &background);
         }
-        let (echo, carried) = (Echoes { mean, ceiling }, earlier.die_away(frames, hop));
-        Self { resolution, start: excerpt.start, power, echo, carried, background, bins }
+        let (start, echo, carried) =
+            (excerpt.start, OnceLock::new(), earlier.die_away(frames, hop));
+        Self { resolution, start, power, echo, follower, lead, carried, background, bins }
+    }
+
+    /// The echo that the recording itself predicts.
+    pub(crate) fn echo(&self) -> &Echoes {
+        self.echo.get_or_init(|| {
+            let rows = [&self.lead, &self.power];
+            self.follower.clone().predict(rows, &self.background, self.resolution.hop)
+        })
     }
 
     pub(crate) fn frames(&self) -> usize {

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, Axis, s};
+use ndarray::{Array2, Axis, Slice, s};
 
-use super::distance::{RANDOM, heard_in};
+use super::distance::heard_in;
 use super::fitter::{Candidate, Fitter, overlap_s};
 use super::place::{BANDS, FAINTEST_DB, Place, Shares, bins_of, energy};
+use super::power::RANDOM;
 use crate::dsp::search::descend;
 use crate::dsp::simd::*;
 use crate::extract::{Resolution, Warp, excess_loudness, loudness, seconds};
@@ -154,16 +155,17 @@ fn error<S: Simd>(simd: S, frames: &[Frame], shares: &Shares, gain: f32) -> f32 
 
 /// For each cell, the greatest within so many frames before and after it, and bins beside it.
 fn greatest(cells: &Array2<f32>, before: usize, after: usize, beside: usize) -> Array2<f32> {
-    let ((frames, bins), mut most) = (cells.dim(), cells.clone());
-    let overlap = |length: usize, shift: isize| shift.max(0)..length as isize + shift.min(0);
-    for later in (-(after as isize)..=before as isize).filter(|it| it.unsigned_abs() < frames) {
-        for higher in -(beside as isize)..=beside as isize {
-            let from = cells.slice(s![overlap(frames, -later), overlap(bins, -higher)]);
-            let mut to = most.slice_mut(s![overlap(frames, later), overlap(bins, higher)]);
-            to.zip_mut_with(&from, |most, &cell| *most = cell.max(*most));
+    let along = |cells: &Array2<f32>, axis: Axis, before: usize, after: usize| {
+        let (length, mut most) = (cells.len_of(axis), cells.clone());
+        let overlap = |shift: isize| Slice::from(shift.max(0)..length as isize + shift.min(0));
+        for later in (-(after as isize)..=before as isize).filter(|it| it.unsigned_abs() < length) {
+            let from = cells.slice_axis(axis, overlap(-later));
+            let mut to = most.slice_axis_mut(axis, overlap(later));
+            to.zip_mut_with(&from, |most, &cell| *most = if cell > *most { cell } else { *most });
         }
-    }
-    most
+        most
+    };
+    along(&along(cells, Axis(0), before, after), Axis(1), beside, beside)
 }
 
 /// The stretches in which the notes are loudest.
@@ -217,7 +219,7 @@ fn gather(fitter: &Fitter, notes: &[Candidate], trust: Trust) -> [Evidence; BAND
                     let near = near[cell];
                     let is_own = view.power[cell]
                         < OTHER_SOUND
-                            * (background + view.echo.mean[cell] + recent[cell].max(near));
+                            * (background + view.echo().mean[cell] + recent[cell].max(near));
                     counts[lane] = f32::from(
                         is_own
                             && (trust == Trust::Fitted || near < ENDED * recent[cell] + background),

@@ -3,9 +3,9 @@
 use super::spline::{Knot, Series};
 use crate::dsp::bezier::Curve;
 
-/// The first pieces are this many steps long. They take one more in a long series of short steps.
+/// The first pieces are this many steps long. A series of short steps takes one more from each of these lengths on.
 const SEED_STEPS: usize = 2;
-const LONG_STEPS: usize = 40;
+const LONG_STEPS: [usize; 2] = [40, 100];
 const SHORT_STEP_S: f32 = 0.0015;
 
 /// A piece's error plus the price of its numbers, and whether it is a cubic.
@@ -30,7 +30,8 @@ impl Chain {
             let (line, cubic) = (line + 2.0 * price, cubic + 4.0 * price);
             (line.min(cubic), cubic < line)
         };
-        let steps = SEED_STEPS + usize::from(last > LONG_STEPS && series.step_s < SHORT_STEP_S);
+        let is_long = |&&long: &&usize| last > long && series.step_s < SHORT_STEP_S;
+        let steps = SEED_STEPS + LONG_STEPS.iter().filter(is_long).count();
         let mut ends: Vec<usize> = (0..last).step_by(steps).chain([last]).collect();
         let mut pieces: Vec<_> = ends.windows(2).map(|ends| piece(ends[0], ends[1])).collect();
         let mut joined: Vec<_> = ends.windows(3).map(|ends| piece(ends[0], ends[2])).collect();

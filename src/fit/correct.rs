@@ -5,34 +5,29 @@
 //! short window the other.
 
 use super::contour::Contour;
-use super::distance::{Distance, Slope, Slopes};
+use super::distance::{Distance, FrameSlopes, Slope};
 use super::draft::{Price, Scatter};
 use super::model::{Model, partial_count};
 use super::timbre::ABSENT_DB;
 use crate::dsp::{db_to_gain, gain_to_db};
 use crate::preset::{Spectrum, Timbre, morph_levels, morph_place};
 
-/// A partial or band moves only as far as its evidence outweighs the price of this many numbers.
-const PRIOR_NUMBERS: f32 = 1.0;
-/// And by no more than this in each of so many steps.
+/// A partial or band moves by no more than this in each of so many steps.
 const MAX_STEP_DB: f32 = 8.0;
 const TIMBRE_STEPS: usize = 2;
 /// A level is multiplied by no more than this, since a fade's slope is no guide far from it.
 const MAX_GAIN: f32 = 4.0;
 /// A note with fewer partials or bands cannot tell its pulses from its echo's.
 const MIN_LINES: usize = 3;
-/// A number of the new level pays this share of what chance could give it.
-const CHANCE_SHARE: f32 = 0.5;
 
 /// `model`, with each correction that earns more than it costs.
 pub(super) fn correct(model: Model, distance: &Distance, price: Price, scatter: &Scatter) -> Model {
-    let number = price.number / price.renditions;
-    let level_price = number + CHANCE_SHARE * scatter.chance() / price.draws();
+    let (number, level_price) = (price.shared(), price.of_level(scatter));
     let profit = |model: &Model| distance.gain(model) - level_price * model.note().numbers() as f32;
-    let lines = model.lines(model.note().middle_s()).len();
-    if lines < 2 {
+    if is_sine(&model) {
         return model;
     }
+    let has_lines = has_corrected_level(&model);
     let mut best = (profit(&model), model);
     let mut offer = |change: &dyn Fn(&Model) -> Option<Model>| {
         let offered = change(&best.1).map(|it| (profit(&it), it));
@@ -40,7 +35,7 @@ pub(super) fn correct(model: Model, distance: &Distance, price: Price, scatter: 
         best = better;
         true
     };
-    if lines >= MIN_LINES {
+    if has_lines {
         offer(&|model| with_level(model, distance, level_price));
     }
     for _ in 0..TIMBRE_STEPS {
@@ -49,6 +44,16 @@ pub(super) fn correct(model: Model, distance: &Distance, price: Price, scatter: 
         }
     }
     best.1
+}
+
+/// Whether a note has one partial or band, and so nothing to correct.
+pub(super) fn is_sine(model: &Model) -> bool {
+    model.lines(model.note().middle_s()).len() < 2
+}
+
+/// Whether [`correct`] sets a note's level.
+pub(super) fn has_corrected_level(model: &Model) -> bool {
+    model.lines(model.note().middle_s()).len() >= MIN_LINES
 }
 
 /// `model` with new Béziers for its level, through the gain that each short frame asks for.
@@ -107,14 +112,15 @@ fn with_timbre(model: &Model, distance: &Distance, price: f32) -> Option<Model> 
     });
     let mut new = model.clone();
     for (db, slope) in new.levels_db_mut().flatten().zip(sums) {
-        let step_db = gain_to_db(slope.gain(PRIOR_NUMBERS * price));
+        // It moves only as far as its evidence outweighs the price of a number.
+        let step_db = gain_to_db(slope.gain(price));
         *db = (*db + step_db.clamp(-MAX_STEP_DB, MAX_STEP_DB)).max(ABSENT_DB);
     }
     Some(new)
 }
 
 /// The frequency of each partial or band in a frame, and the slope of the bins nearest to it.
-fn by_line(model: &Model, slopes: &Slopes) -> impl Iterator<Item = (f32, Slope)> {
+fn by_line(model: &Model, slopes: &FrameSlopes) -> impl Iterator<Item = (f32, Slope)> {
     let (first_hz, step_hz, count) = match model {
         Model::Tone(tone) => {
             let f0_hz = tone.pitch_hz.at(slopes.time_s).max(1.0);

@@ -58,8 +58,18 @@ pub(super) struct Price<'a> {
 }
 
 impl Price<'_> {
+    /// What a number must earn in one rendition.
+    pub(super) fn shared(&self) -> f32 {
+        self.number / self.renditions
+    }
+
+    /// The same for a number of a level curve, which could follow the `scatter`.
+    pub(super) fn of_level(&self, scatter: &Scatter) -> f32 {
+        self.shared() + LEVEL_CHANCE * scatter.chance() / self.draws()
+    }
+
     /// How many independent echoes its renditions amount to.
-    pub(super) fn draws(&self) -> f32 {
+    fn draws(&self) -> f32 {
         self.renditions.powf(INDEPENDENCE)
     }
 }
@@ -136,7 +146,7 @@ pub(super) fn draft(measured: &Partials, price: Price) -> Model {
 
 fn curves(measured: &Partials, price: Price) -> Model {
     let scatter = Scatter::of(measured, price.place);
-    let number = price.number / price.renditions;
+    let number = price.shared();
     let chance = scatter.chance() / price.draws();
     let Colour { timbre, morphs, mut levels } =
         timbre::fit(measured, number, number + MORPH_CHANCE * chance);
@@ -144,7 +154,7 @@ fn curves(measured: &Partials, price: Price) -> Model {
     let total = levels.iter().sum::<f32>().max(f32::MIN_POSITIVE);
     let breadth = (measured.amplitudes.sum() / total).clamp(1.0, MAX_BREADTH);
     let (start_s, hop_s) = (measured.start_s, measured.hop_s());
-    let level_price = number + LEVEL_CHANCE * chance;
+    let level_price = price.of_level(&scatter);
     let fit_level = |levels: &[f32]| {
         Contour::level(
             levels,

@@ -23,7 +23,7 @@ const NOTE_NUMBERS: f32 = 8.0;
 /// And as much as its syllable has to explain in this time, and in this one times the RMS of the echo.
 const BREAK_S: f32 = 0.0006;
 const ECHO_BREAK_S: f32 = 0.001;
-/// A syllable under this share of the focal bird's RMS gets no second voice, which would seldom pay.
+/// A syllable under this share of the focal bird's RMS is seldom its own, and is drafted more quickly.
 const FAINT: f32 = 0.12;
 /// A note is compared from this long before it, so that its start can move.
 const LEAD_S: f32 = 0.012;
@@ -48,7 +48,7 @@ impl Candidate {
     pub(super) fn new(Drafted { measured, model }: Drafted, price: Price) -> Self {
         Self {
             model,
-            resolution: measured.resolution,
+            resolution: RESOLUTIONS[measured.resolution.index()],
             is_rough: matches!(measured.texture, Texture::Rough(_)),
             price: price.number,
             scatter: Scatter::of(&measured, price.place),
@@ -87,6 +87,14 @@ impl<'a> Fitter<'a> {
         self.price(self.effort.price * busy.powf(THRIFT) * level)
     }
 
+    /// A syllable in the windows in which it is drafted. The longest follows only slow changes, so
+    /// its frames need not lie as close. The next cannot be spared any: harsh calls lose their pitch.
+    pub(super) fn views(&self, segment: &Segment) -> Vec<View> {
+        let [shortest, short, long, longest] = RESOLUTIONS;
+        let resolutions = [shortest, short, long, sparse(longest)];
+        self.survey.views_of(segment.span_s(), Warp::NONE, &resolutions)
+    }
+
     /// A draft of a syllable's notes, beyond those that are `known`.
     pub(super) fn draft(
         &self,
@@ -97,7 +105,7 @@ impl<'a> Fitter<'a> {
         let price = self.price_in(segment);
         let echo = self.place.echo_at(segment.band_hz[0].midpoint(segment.band_hz[1]));
         let is_faint = segment.peak_rms < FAINT * self.survey.focal_rms;
-        let effort = if is_faint { Effort { voices: 1, ..self.effort } } else { self.effort };
+        let effort = if is_faint { self.effort.for_faint_sound() } else { self.effort };
         Chooser {
             views,
             price,
@@ -115,9 +123,8 @@ impl<'a> Fitter<'a> {
         others: impl IntoIterator<Item = &'b Candidate>,
     ) -> Distance {
         let span_s = surroundings(model);
-        let sparse = compared(model).map(|it| Resolution { hop: it.hop * 2, ..it });
-        let mut distance =
-            Distance::new(&self.survey.views_of(span_s.clone(), Warp::NONE, &sparse), &self.place);
+        let views = self.survey.views_of(span_s.clone(), Warp::NONE, &compared(model).map(sparse));
+        let mut distance = Distance::new(&views, &self.place);
         let near =
             others.into_iter().filter(|other| overlap_s(&other.model.span_s(), &span_s) > 0.0);
         near.for_each(|other| distance.add(&other.model));
@@ -128,6 +135,11 @@ impl<'a> Fitter<'a> {
     pub(super) fn seed_at(&self, time_s: f32) -> u64 {
         random::split(self.seed, (self.survey.passage.start + samples(time_s)) as u64)
     }
+}
+
+/// With every other frame.
+fn sparse(resolution: Resolution) -> Resolution {
+    Resolution { hop: 2 * resolution.hop, ..resolution }
 }
 
 /// The two resolutions at which a note is compared once it has been drafted.

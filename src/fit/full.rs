@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::ambience::Trust;
 use super::birds::Heard;
-use super::correct::correct;
+use super::correct::{correct, is_sine};
 use super::distance::Distance;
 use super::fitter::{Candidate, Fitter, others, overlap_s};
 use super::model::{Model, syllable_of};
@@ -71,14 +71,16 @@ pub(super) fn fit(
     let polished = |index: usize| {
         let note = &notes[index];
         let numbers = Outline::of(&note.model).amount() / note.price;
+        let search = effort.search(numbers, 1.0);
+        let is_settled = search.rounds == 0 && is_sine(&note.model);
         // A type has had its swarms already.
-        if note.type_id.is_some() || numbers < MIN_CORRECTED {
+        if note.type_id.is_some() || numbers < MIN_CORRECTED || is_settled {
             return note.clone();
         }
         let distance = fitter.distance(&note.model, others(&notes, &[index]));
         let model = correct(note.model.clone(), &distance, fitter.price(note.price), &note.scatter);
-        let (search, seed) = (effort.search(numbers, 1.0), fitter.seed_at(model.span_s().start));
-        Candidate { model: polish(model, &distance, note.price, search, seed), ..note.clone() }
+        let seed = fitter.seed_at(model.span_s().start);
+        Candidate { model: polish(model, distance, note.price, search, seed), ..note.clone() }
     };
     notes = (0..notes.len()).into_par_iter().map(polished).collect();
     sort(&mut notes);
@@ -108,8 +110,9 @@ fn measure(
         return None;
     }
     let distance = fitter.distance(&note.model, others(notes, &[index]));
-    let (gain, error) = (distance.gain(&note.model), distance.error());
-    let [tail, predicted] = distance.tail(&note.model);
+    let sound = distance.render(&note.model);
+    let (gain, error) = (distance.gain_of(&sound), distance.error());
+    let [tail, predicted] = distance.tail(&sound);
     let heard = Heard {
         echo: [
             (tail / predicted.max(f32::MIN_POSITIVE)).clamp(0.0, 2.5),
@@ -151,7 +154,7 @@ fn is_shadow(note: &Model, host: &Model) -> bool {
 
 fn drafts(fitter: &Fitter, stretches: &[Segment]) -> Vec<Candidate> {
     let of_segment = |segment: &Segment| {
-        let drafted = fitter.draft(segment, &fitter.survey.views(segment), &[]);
+        let drafted = fitter.draft(segment, &fitter.views(segment), &[]);
         drafted
             .into_iter()
             .map(|note| Candidate::new(note, fitter.price_in(segment)))

@@ -102,8 +102,7 @@ fn joined(fitter: &Fitter, notes: &[Candidate], pair: [usize; 2]) -> Option<Cand
     let allowance = BREAK_NUMBERS * price.number
         + BREAK_SHARE * together.abs()
         + BREAK_ERROR_SHARE * (distance.error() - together);
-    let mut apart = distance.gain(&first.model) - first.cost(CHANCE_SHARE);
-    distance.add(&first.model);
+    let mut apart = distance.take(&first.model) - first.cost(CHANCE_SHARE);
     apart += distance.gain(&second.model) - second.cost(CHANCE_SHARE);
     (together + allowance > apart).then_some(whole)
 }

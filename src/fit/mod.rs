@@ -34,6 +34,7 @@ mod path;
 mod place;
 mod planned;
 mod polish;
+mod power;
 mod progress;
 mod provenance;
 mod recall;

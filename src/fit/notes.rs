@@ -1,9 +1,11 @@
 //! Chooses a syllable's notes, among the proposals of every window, by how they sound in the place.
 
+use std::cell::RefCell;
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::Effort;
-use super::distance::{Distance, STEP, heard_in};
+use super::distance::{Distance, STEP, Sound, heard_in};
 use super::draft::{Price, Scatter, draft};
 use super::model::Model;
 use super::path::{Parts, Profits, best_path};
@@ -22,9 +24,11 @@ const KEEP_SHARE: f32 = 0.5;
 const CHANCE_SHARE: f32 = 0.1;
 /// Nothing is proposed unless this many times a note's price is left to explain.
 const MIN_PROMISE: f32 = 2.0;
-/// A later voice seldom pays unless this many numbers' worth is left, and this share of what the others earn.
+/// A later voice seldom pays unless this many numbers' worth is left, or this many for each second;
+/// and this share of what the others earn.
 const LATER_PROMISE: f32 = 150.0;
-const LATER_PROMISE_SHARE: f32 = 0.015;
+const LATER_PROMISE_PER_S: f32 = 600.0;
+const LATER_PROMISE_SHARE: f32 = 0.04;
 /// A track is proposed as a rough tone from this share of noise on, and as a smooth one up to this.
 const MIN_ROUGH: f32 = 0.2;
 const MAX_SMOOTH: f32 = 0.5;
@@ -57,17 +61,28 @@ pub(super) struct Drafted {
     pub model: Model,
 }
 
+/// A draft with its render, which every path through it shares.
+struct Rendered {
+    drafted: Drafted,
+    sound: Sound,
+    /// The price of its numbers, and the random power over it against its own.
+    cost: f32,
+    scatter_share: f32,
+}
+
 /// A note that may be chosen, whole or in part.
 struct Proposal {
-    drafted: Drafted,
+    whole: Rc<Rendered>,
     /// What it earns in each [`STEP`], beyond the price of its numbers.
     profits: Profits,
+    /// The parts that have been drafted, by their frames.
+    parts: RefCell<Vec<(Range<usize>, Rc<Rendered>)>>,
 }
 
 /// The notes chosen so far, what they earn, and what they leave.
 #[derive(Clone)]
 struct Choice<'a> {
-    notes: Vec<Drafted>,
+    notes: Vec<Rc<Rendered>>,
     profit: f32,
     distance: Distance,
     trackers: Vec<Tracker<'a>>,
@@ -75,7 +90,7 @@ struct Choice<'a> {
 
 /// The notes of one voice, the proposals that they are parts of, what they earn, and what they leave.
 struct Trial {
-    notes: Vec<Drafted>,
+    notes: Vec<Rc<Rendered>>,
     used: Vec<usize>,
     profit: f32,
     distance: Distance,
@@ -97,8 +112,8 @@ impl<'a> Chooser<'a> {
     /// The notes, beyond those that are `known`, of one voice after another for as long as they pay.
     pub(super) fn choose(&self, effort: Effort, known: &[&Model]) -> Vec<Drafted> {
         let distance = Distance::new(COMPARED.map(|index| &self.views[index]), self.price.place);
-        let error_rate =
-            distance.error() / seconds(self.views[0].frames() * self.views[0].resolution.hop);
+        let length_s = self.views[0].frames() as f32 * self.views[0].hop_s();
+        let error_rate = distance.error() / length_s;
         let note_price = self.note_price + self.break_s * error_rate;
         let trackers = self.views.iter().map(Tracker::new).collect();
         let mut start = Choice { trackers, distance, notes: Vec::new(), profit: 0.0 };
@@ -119,10 +134,13 @@ impl<'a> Chooser<'a> {
                 let new = taken..choice.notes.len();
                 let take = |choice: &mut Choice, view: usize| {
                     let notes = &choice.notes[new.clone()];
-                    notes.iter().for_each(|it| self.take(&mut choice.trackers, view, &it.model));
+                    notes
+                        .iter()
+                        .for_each(|it| self.take(&mut choice.trackers, view, &it.drafted.model));
                 };
                 take(&mut choice, NOISE_VIEW);
-                let least = LATER_PROMISE * self.price.number + LATER_PROMISE_SHARE * choice.profit;
+                let numbers = LATER_PROMISE.max(LATER_PROMISE_PER_S * length_s);
+                let least = numbers * self.price.number + LATER_PROMISE_SHARE * choice.profit;
                 if self.unexplained(&choice) < least.max(MIN_PROMISE * note_price) {
                     break;
                 }
@@ -138,18 +156,19 @@ impl<'a> Chooser<'a> {
         let mut any = start.clone();
         self.add_voice(&mut any, proposals.iter().collect(), note_price);
         // One rough note can pass for two clear ones at once, and then leaves a second voice nothing.
-        let is_clear = |drafted: &Drafted| drafted.measured.texture == Texture::Smooth;
+        let is_clear = |note: &Rc<Rendered>| note.drafted.measured.texture == Texture::Smooth;
         let mut clear = None;
         if effort.voices > 1 && !any.notes.iter().all(is_clear) {
             self.add_voice(
                 &mut start,
-                proposals.iter().filter(|it| is_clear(&it.drafted)).collect(),
+                proposals.iter().filter(|it| is_clear(&it.whole)).collect(),
                 note_price,
             );
             clear = (start.profit > CLEAR_SHARE * any.profit).then(|| finish(start));
         }
         let any = finish(any);
-        clear.filter(|clear| clear.profit > any.profit).unwrap_or(any).notes
+        let best = clear.filter(|clear| clear.profit > any.profit).unwrap_or(any);
+        best.notes.iter().map(|it| it.drafted.clone()).collect()
     }
 
     /// Keeps later voices in one view away from `model` and its echo.
@@ -209,26 +228,18 @@ impl<'a> Chooser<'a> {
         let mut voice = Trial { notes: Vec::new(), used: Vec::new(), profit: 0.0, distance };
         // In order of time, so that what only follows the echo of an earlier note earns nothing.
         for (index, steps) in path {
-            let part = self.part(&proposals[index].drafted, steps, &choice.distance);
-            let Some((gain, drafted)) = part.and_then(|it| self.trimmed(it, &voice.distance))
-            else {
+            let Some((gain, note)) = self.trimmed(proposals[index], steps, &voice.distance) else {
                 continue;
             };
-            let profit = gain - self.cost(&drafted) - KEEP_SHARE * note_price;
+            let profit = gain - note.cost - KEEP_SHARE * note_price;
             if profit > 0.0 {
                 voice.profit += profit;
-                voice.distance.add(&drafted.model);
-                voice.notes.push(drafted);
+                voice.distance.add_sound(&note.sound);
+                voice.notes.push(note);
                 voice.used.push(index);
             }
         }
         voice
-    }
-
-    /// The price of a note's numbers.
-    fn cost(&self, drafted: &Drafted) -> f32 {
-        let scatter = Scatter::of(&drafted.measured, self.price.place);
-        scatter.cost(&drafted.model, self.price.number, CHANCE_SHARE)
     }
 
     /// Every way in which the next voice might be heard.
@@ -253,11 +264,14 @@ impl<'a> Chooser<'a> {
             measured.extend(wide.bands(0..wide.frames()));
             let [smooth, _] = residuals[0].partials(residuals[0].centroids());
             let centre_hz = weighted_mean(smooth.f0_hz.iter().copied().zip(smooth.envelope()));
-            // The centre of what a first voice leaves is seldom a bird.
-            measured.extend(choice.notes.is_empty().then_some(smooth));
-            for (view, range_hz, max_centre_hz) in COMB_VIEWS.into_iter().filter(|_| harsh) {
+            // What a first voice leaves seldom has a bird at its centre, or a harsh call in it.
+            let is_first = choice.notes.is_empty();
+            measured.extend(is_first.then_some(smooth));
+            for (view, range_hz, max_centre_hz) in
+                COMB_VIEWS.into_iter().filter(|_| harsh && is_first)
+            {
                 let residual = &residuals[view];
-                if residual.frames() > 2 && centre_hz < max_centre_hz {
+                if residual.frames() > 1 && centre_hz < max_centre_hz {
                     let [_, rough] = residual.partials(comb_track(residual, range_hz));
                     measured.push(rough);
                 }
@@ -267,11 +281,12 @@ impl<'a> Chooser<'a> {
     }
 
     fn propose(&self, measured: Partials, distance: &Distance) -> Proposal {
-        let drafted = self.drafted(measured, distance);
-        let steps = self.steps(&drafted.measured);
-        let (first, cost) = (steps.start, self.cost(&drafted) / steps.len() as f32);
-        let profits = distance.gains(&drafted.model, steps).into_iter().map(|gain| gain - cost);
-        Proposal { profits: Profits { first, steps: profits.collect() }, drafted }
+        let whole = self.rendered(measured, distance);
+        let steps = self.steps(&whole.drafted.measured);
+        let (first, cost) = (steps.start, whole.cost / steps.len() as f32);
+        let profits = distance.gains(&whole.sound, steps).into_iter().map(|gain| gain - cost);
+        let profits = Profits { first, steps: profits.collect() };
+        Proposal { whole, profits, parts: RefCell::default() }
     }
 
     /// The [`STEP`]s that a note's frames stand for.
@@ -282,22 +297,37 @@ impl<'a> Chooser<'a> {
         first..end.max(first + 1)
     }
 
-    /// The part of a note that lies in some steps, if it is long enough to be a note.
-    fn part(&self, whole: &Drafted, steps: Range<usize>, distance: &Distance) -> Option<Drafted> {
+    /// The part of a proposal that lies in some steps, if it is long enough to be a note.
+    fn part(
+        &self,
+        proposal: &Proposal,
+        steps: Range<usize>,
+        distance: &Distance,
+    ) -> Option<Rc<Rendered>> {
+        let (whole, mut parts) = (&proposal.whole.drafted.measured, proposal.parts.borrow_mut());
         let time_s = |step: usize| self.views[0].start_s() + seconds(step * STEP) - 1e-4;
-        let frames = whole.measured.frames_in(time_s(steps.start)..time_s(steps.end));
-        if steps == self.steps(&whole.measured) || frames.len() == whole.measured.f0_hz.len() {
-            return Some(whole.clone());
+        let frames = whole.frames_in(time_s(steps.start)..time_s(steps.end));
+        if steps == self.steps(whole) || frames.len() == whole.f0_hz.len() {
+            return Some(Rc::clone(&proposal.whole));
         }
-        (frames.len() > 1).then(|| self.drafted(whole.measured.part(frames), distance))
+        if frames.len() > 1 && !parts.iter().any(|it| it.0 == frames) {
+            parts.push((frames.clone(), self.rendered(whole.part(frames.clone()), distance)));
+        }
+        parts.iter().find(|it| it.0 == frames).map(|it| Rc::clone(&it.1))
     }
 
-    /// A note without the ends that earn no more than echo could by chance, and what it then earns.
-    fn trimmed(&self, drafted: Drafted, distance: &Distance) -> Option<(f32, Drafted)> {
-        let steps = self.steps(&drafted.measured);
-        let gains = distance.gains(&drafted.model, steps.clone());
+    /// That part without the ends that earn no more than echo could by chance, and what it then earns.
+    fn trimmed(
+        &self,
+        proposal: &Proposal,
+        steps: Range<usize>,
+        distance: &Distance,
+    ) -> Option<(f32, Rc<Rendered>)> {
+        let note = self.part(proposal, steps, distance)?;
+        let steps = self.steps(&note.drafted.measured);
+        let gains = distance.gains(&note.sound, steps.clone());
         let usual = weighted_mean(gains.iter().map(|&gain| (gain, gain.max(0.0))));
-        let chance = usual * Scatter::of(&drafted.measured, self.price.place).share.sqrt();
+        let chance = usual * note.scatter_share.sqrt();
         let run =
             |share: f32| best_run(&Vec::from_iter(gains.iter().map(|it| it - share * chance))).0;
         let kept = run(START_CHANCE).start..run(END_CHANCE).end;
@@ -307,15 +337,22 @@ impl<'a> Chooser<'a> {
         let kept = if kept.start > FADE_STEPS { kept.start - 1 } else { 0 }
             ..if kept.end + FADE_STEPS < steps.len() { kept.end + 1 } else { steps.len() };
         if kept.len() == steps.len() {
-            return Some((gains.iter().sum(), drafted));
+            return Some((gains.iter().sum(), note));
         }
         let part =
-            self.part(&drafted, steps.start + kept.start..steps.start + kept.end, distance)?;
-        Some((distance.gain(&part.model), part))
+            self.part(proposal, steps.start + kept.start..steps.start + kept.end, distance)?;
+        Some((distance.gain_of(&part.sound), part))
     }
 
-    fn drafted(&self, measured: Partials, distance: &Distance) -> Drafted {
-        Drafted { model: settle_modulation(draft(&measured, self.price), distance), measured }
+    fn rendered(&self, measured: Partials, distance: &Distance) -> Rc<Rendered> {
+        let scatter = Scatter::of(&measured, self.price.place);
+        let model = settle_modulation(draft(&measured, self.price), distance);
+        Rc::new(Rendered {
+            sound: distance.render(&model),
+            cost: scatter.cost(&model, self.price.number, CHANCE_SHARE),
+            scatter_share: scatter.share,
+            drafted: Drafted { measured, model },
+        })
     }
 }
 

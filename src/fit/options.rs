@@ -84,6 +84,10 @@ impl Effort {
         Self { rounds: 0.0, ..self }
     }
 
+    pub(super) fn for_faint_sound(self) -> Self {
+        Self { voices: 1, harsh: false, seams: ONE_SEAM, ..self }
+    }
+
     /// The search for a note that sounds `renditions` times, and whose sound in all is worth `numbers`.
     pub(super) fn search(self, numbers: f32, renditions: f32) -> Search {
         /// A type is searched once for all its renditions, so it gets more rounds: by this power of them.
@@ -105,6 +109,8 @@ pub(super) struct Search {
 
 /// The price of a number at normal quality.
 const PRICE: f32 = 2.5e-5;
+/// The price of a seam, where only one is tried.
+const ONE_SEAM: &[f32] = &[5.0];
 
 impl Quality {
     pub(super) fn effort(self) -> Effort {
@@ -123,7 +129,7 @@ impl Quality {
             Self::Fast => Effort {
                 price: 3.0 * PRICE,
                 voices: 1,
-                seams: &[5.0],
+                seams: ONE_SEAM,
                 alignment: &[0.8],
                 rounds: 0.0,
                 tolerance: 1.5,

@@ -1,5 +1,6 @@
 //! Closes the loop: swarms render variants of a note through the place, and keep the nearest.
 
+use super::correct::has_corrected_level;
 use super::distance::Distance;
 use super::knobs::{Knob, Stage, groups, turned};
 use super::model::{Model, with_roughness};
@@ -26,7 +27,7 @@ const PROBE_PRICE: f32 = 1.5;
 /// One number has this `price`.
 pub(super) fn polish(
     mut model: Model,
-    distance: &Distance,
+    distance: Distance,
     price: f32,
     Search { swarm, rounds, is_detailed }: Search,
     seed: u64,
@@ -34,12 +35,16 @@ pub(super) fn polish(
     if rounds == 0 {
         return model;
     }
-    let distance = &distance.clone().with_variance(VARIANCE_SHARE);
+    let distance = &distance.with_variance(VARIANCE_SHARE);
     model = roughened(model, distance);
     let (mut searches, short, long) = (0, distance.only(0), distance.only(1));
+    // Swarms find next to nothing in a level that least squares has set on the render.
+    let is_corrected = has_corrected_level(&model);
+    let detailed =
+        DETAILED.into_iter().filter(|&it| is_detailed && !(it == Stage::Level && is_corrected));
     for round in 0..rounds {
         let reach = f64::from(SHRINK).powi(round as i32);
-        for stage in BROAD.into_iter().chain(DETAILED.into_iter().filter(|_| is_detailed)) {
+        for stage in BROAD.into_iter().chain(detailed.clone()) {
             // The short window tells what changes in time, and the long one what changes in frequency.
             let distance = match stage {
                 Stage::Whole | Stage::Modulation => distance,

@@ -165,7 +165,7 @@ fn explain(
     if found.is_empty() {
         return None;
     }
-    let views = fitter.survey.views(stretch);
+    let views = fitter.views(stretch);
     let explained: Vec<&Model> =
         known.iter().copied().chain(&found).map(|note| &note.model).collect();
     let rest = fitter.draft(stretch, &views, &explained);
@@ -176,8 +176,7 @@ fn explain(
     let profit = |notes: &mut dyn Iterator<Item = &Candidate>| {
         let mut distance = bare.clone();
         let each = notes.map(|note| {
-            let gain = distance.gain(&note.model);
-            distance.add(&note.model);
+            let gain = distance.take(&note.model);
             gain - if note.type_id.is_some() {
                 RENDITION_NUMBERS * note.price
             } else {

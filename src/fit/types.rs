@@ -137,7 +137,7 @@ impl Sorter<'_> {
         let model = correct(model, &sparse, price, &first.scatter);
         let search = fitter.effort.search(renditions * outline.amount() / first.price, renditions);
         let seed = fitter.seed_at(outline.body_s.start);
-        let model = polish(model, &sparse, price.number / price.renditions, search, seed);
+        let model = polish(model, sparse, price.shared(), search, seed);
         Some(Candidate { model, ..first.clone() })
     }
 
@@ -242,11 +242,8 @@ impl Sorter<'_> {
         covered.extend((!covered.contains(&index)).then_some(index));
         let distance = self.fitter.distance(&placed, others(&self.notes, &covered));
         let (mut apart, mut own) = (distance.clone(), 0.0);
-        for (count, note) in covered.iter().map(|&index| &self.notes[index]).enumerate() {
-            own += apart.gain(&note.model) * (1.0 - OWN_DISCOUNT) - note.cost(CHANCE_SHARE);
-            if count + 1 < covered.len() {
-                apart.add(&note.model);
-            }
+        for note in covered.iter().map(|&index| &self.notes[index]) {
+            own += apart.take(&note.model) * (1.0 - OWN_DISCOUNT) - note.cost(CHANCE_SHARE);
         }
         if distance.gain(&placed) < HOPELESS * own {
             return None;

@@ -2,7 +2,7 @@
 //!
 //! The recording is taken twice, a few seconds at a time. The first pass [locates](locate) the birds
 //! in each block and [tracks](tracking) them from block to block; the second [filters](filter) each
-//! one out. `docs/separation.md` describes the method.
+//! one out. `docs/methods.md` describes the method.
 
 mod blocks;
 pub(crate) mod dataset;

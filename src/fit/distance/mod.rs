@@ -12,12 +12,13 @@ use ndarray::{Array2, Zip, s};
 
 use super::model::Model;
 use super::place::Place;
+use super::power::{Grid, Power, RANDOM};
 use super::rendering::Rendering;
 use crate::extract::{RATE, Residual, Resolution, View, loudness, row, seconds};
 use crate::preset::Syllable;
-use sheet::Sheet;
-pub(super) use sheet::{RANDOM, TAIL_S, heard_in};
-pub(super) use slopes::{Slope, Slopes};
+use sheet::{Sheet, sparse_stride};
+pub(super) use sheet::{TAIL_S, heard_in};
+pub(super) use slopes::{FrameSlopes, Slope};
 
 /// Other sound halves a cell's weight in a mean when its amplitude is this share of the note's.
 const OTHER_SOUND: f32 = 0.2;
@@ -31,23 +32,26 @@ pub(super) struct Distance {
     sheets: Vec<Sheet>,
 }
 
+/// A note at each resolution of a [`Distance`]. It serves that one's clones too.
+pub(super) struct Sound(Vec<Power>);
+
 impl Distance {
     /// With only the background and the echo of earlier sound explained. Frames that overlap by
     /// more than half are left out.
     pub(super) fn new<'a>(views: impl IntoIterator<Item = &'a View>, place: &Place) -> Self {
-        Self {
-            sheets: views.into_iter().map(|view| Sheet::new(view, place).thinned(place)).collect(),
-        }
+        let sheet = |view| Sheet::new(view, sparse_stride(Grid::of(view)), place);
+        Self { sheets: views.into_iter().map(sheet).collect() }
     }
 
     /// The same with every frame, for [`Self::residual`].
     pub(super) fn dense(views: &[View], place: &Place) -> Self {
-        Self { sheets: views.iter().map(|view| Sheet::new(view, place)).collect() }
+        Self { sheets: views.iter().map(|view| Sheet::new(view, 1, place)).collect() }
     }
 
     /// Those of its resolutions that have the windows of `kept`, with only the frames of [`Self::new`].
     pub(super) fn thinned(&self, kept: &[Resolution], place: &Place) -> Self {
-        let is_kept = |sheet: &&Sheet| kept.iter().any(|it| it.window == sheet.resolution.window);
+        let is_kept =
+            |sheet: &&Sheet| kept.iter().any(|it| it.window == sheet.grid.resolution.window);
         Self { sheets: self.sheets.iter().filter(is_kept).map(|it| it.thinned(place)).collect() }
     }
 
@@ -68,6 +72,7 @@ impl Distance {
     /// A cell counts for less where other sound lies in it, against a note whose RMS is `rms`.
     pub(super) fn mean(renditions: &[(Self, f32)], rms: f32) -> Self {
         let mut mean = renditions[0].0.clone();
+        let loudest = renditions.iter().map(|it| it.1).fold(0.0, f32::max);
         for (index, sheet) in mean.sheets.iter_mut().enumerate() {
             let [mut target, mut explained, mut total] =
                 [(); 3].map(|()| Array2::<f32>::zeros(sheet.target.dim()));
@@ -87,15 +92,20 @@ impl Distance {
                     });
             }
             sheet.target = (target / &total).into();
-            sheet.explained = (explained / &total).mapv(|loudness| loudness.powi(4));
-            sheet.measure_errors();
+            sheet.explained = (explained / &total).mapv(|loudness| loudness.powi(4)).into();
+            sheet.background = sheet.background.iter().map(|it| it / loudest.powi(2)).collect();
         }
         mean
     }
 
     /// The error as it stands.
     pub(super) fn error(&self) -> f32 {
-        self.sheets.iter().map(|it| self.weight(it) * it.errors.iter().sum::<f32>()).sum()
+        self.sheets.iter().map(|it| self.weight(it) * it.error()).sum()
+    }
+
+    /// Renders as much of `model` as its frames can see.
+    pub(super) fn render(&self, model: &Model) -> Sound {
+        self.sound_of(&Rendering::new(model, self.samples()))
     }
 
     /// How much adding `model` would lower the error.
@@ -103,69 +113,79 @@ impl Distance {
         self.gain_of(&self.render(model))
     }
 
-    /// How much adding a whole syllable, whose time 0 is the first frame's, would lower the error.
+    /// The same for a note that has been rendered.
+    pub(super) fn gain_of(&self, sound: &Sound) -> f32 {
+        self.sheets.iter().zip(&sound.0).map(|(it, power)| self.weight(it) * it.gain(power)).sum()
+    }
+
+    /// The same for a whole syllable, whose time 0 is the first frame's.
     pub(super) fn syllable_gain(&self, syllable: &Syllable) -> f32 {
         let mut moved = self.clone();
-        moved.sheets.iter_mut().for_each(|sheet| sheet.start = 0);
-        moved.gain_of(&Rendering::of_syllable(syllable, moved.samples()))
+        moved.sheets.iter_mut().for_each(|sheet| sheet.grid.start = 0);
+        moved.gain_of(&moved.sound_of(&Rendering::of_syllable(syllable, moved.samples())))
     }
 
-    fn gain_of(&self, rendering: &Rendering) -> f32 {
-        let mut total = 0.0;
-        for sheet in &self.sheets {
-            sheet.gains(rendering, |_, gain| total += self.weight(sheet) * gain);
-        }
-        total
-    }
-
-    /// The [`Self::gain`] in each [`STEP`] of `steps`, which count from the first frame.
-    pub(super) fn gains(&self, model: &Model, steps: Range<usize>) -> Vec<f32> {
-        let (rendering, mut gains) = (self.render(model), vec![0.0; steps.len()]);
-        for sheet in &self.sheets {
-            let width = sheet.resolution.hop / STEP;
-            sheet.gains(&rendering, |frame, gain| {
+    /// The gain in each [`STEP`] of `steps`, which count from the first frame.
+    pub(super) fn gains(&self, sound: &Sound, steps: Range<usize>) -> Vec<f32> {
+        let mut gains = vec![0.0; steps.len()];
+        for (sheet, power) in self.sheets.iter().zip(&sound.0) {
+            let width = sheet.grid.resolution.hop / STEP;
+            let weight = self.weight(sheet) / width as f32;
+            for (frame, gain) in (power.frames.start..).zip(sheet.gains(power)) {
                 // What a window sees beyond the ends of the note is earned at those ends.
                 for step in frame * width..(frame + 1) * width {
                     let step = step.saturating_sub(width / 2).clamp(steps.start, steps.end - 1);
-                    gains[step - steps.start] += self.weight(sheet) * gain / width as f32;
+                    gains[step - steps.start] += weight * gain;
                 }
-            });
+            }
         }
         gains
     }
 
-    /// How much echo follows `model`, and how much the place predicts, in one unit.
-    pub(super) fn tail(&self, model: &Model) -> [f32; 2] {
-        let (sheet, rendering, mut sums) = (&self.sheets[0], self.render(model), [0.0; 2]);
-        let end = rendering.reach(sheet.resolution).end;
-        sheet.hear(&rendering, usize::MAX, TAIL_S, |frame, _, echo| {
-            let cells =
-                row(&sheet.target, frame).iter().zip(row(&sheet.explained, frame)).zip(echo);
-            for ((target, &explained), echo) in cells.filter(|_| sheet.centre(frame) >= end) {
-                let (rest, whole) = (loudness(explained), loudness(explained + RANDOM * echo));
+    /// How much echo follows a note, and how much the place predicts, in one unit.
+    pub(super) fn tail(&self, sound: &Sound) -> [f32; 2] {
+        let (sheet, power, mut sums) = (&self.sheets[0], &sound.0[0], [0.0; 2]);
+        let frames = sheet.grid.frames_heard(power, TAIL_S);
+        let echo = power.heard(&sheet.response, [0.0, 0.0, RANDOM], frames.len());
+        for frame in power.frames.end..frames.end {
+            let cells = row(&sheet.target, frame).iter().zip(row(&sheet.explained, frame));
+            for ((target, &explained), echo) in cells.zip(row(&echo, frame - frames.start)) {
+                let (rest, whole) = (loudness(explained), loudness(explained + echo));
                 sums =
                     [sums[0] + (target - rest) * (whole - rest), sums[1] + (whole - rest).powi(2)];
             }
-        });
-        sums.map(|sum| sum * seconds(sheet.resolution.hop))
+        }
+        sums.map(|sum| sum * seconds(sheet.grid.resolution.hop))
     }
 
-    /// Visits the [`Slopes`] of each frame of `model` at one resolution, which count from the shortest
+    /// Visits the slopes in each frame of `model` at one resolution, which count from the shortest
     /// window. This `echo_share` of its echo follows its gain.
     pub(super) fn slopes(
         &self,
         index: usize,
         model: &Model,
         echo_share: f32,
-        visit: impl FnMut(&Slopes),
+        visit: impl FnMut(&FrameSlopes),
     ) {
-        self.sheets[index].slopes(&self.render(model), echo_share, visit);
+        self.sheets[index].slopes(&self.only(index).render(model).0[0], echo_share, visit);
     }
 
     /// Counts `model` and its echo among what is explained.
     pub(super) fn add(&mut self, model: &Model) {
-        let rendering = self.render(model);
-        self.sheets.iter_mut().for_each(|sheet| sheet.explain(&rendering, usize::MAX));
+        self.add_sound(&self.render(model));
+    }
+
+    /// The same for a note that has been rendered.
+    pub(super) fn add_sound(&mut self, sound: &Sound) {
+        self.sheets.iter_mut().zip(&sound.0).for_each(|(sheet, power)| sheet.explain(power));
+    }
+
+    /// Adds `model`, and gives its gain.
+    pub(super) fn take(&mut self, model: &Model) -> f32 {
+        let sound = self.render(model);
+        let gain = self.gain_of(&sound);
+        self.add_sound(&sound);
+        gain
     }
 
     /// The part that a change to `model` within `span_s` can affect. It is quicker to compare with.
@@ -173,19 +193,20 @@ impl Distance {
         /// The echo of what the note sang longer ago than this is left out.
         const PAST_S: f32 = 0.2;
         let frames = |sheet: &Sheet, from_s: f32| {
-            let reach = sheet.resolution.window as isize / 4;
+            let reach = sheet.grid.resolution.window as isize / 4;
             let [from, to] =
                 [from_s, span_s.end + TAIL_S / 2.0].map(|s| (s * RATE as f32) as isize);
-            sheet.frames_in(from - reach..to + reach)
+            sheet.grid.frames_in(from - reach..to + reach)
         };
-        let with_past = |sheet: &Sheet| sheet.slice(frames(sheet, span_s.start - PAST_S), 1);
+        let with_past = |sheet: &Sheet| sheet.slice(frames(sheet, span_s.start - PAST_S));
         let mut part = Self { sheets: self.sheets.iter().map(with_past).collect() };
         if span_s.start > model.span_s().start {
-            let rendering = part.render(model);
-            for sheet in &mut part.sheets {
+            let sound = part.render(model);
+            for (sheet, mut power) in part.sheets.iter_mut().zip(sound.0) {
                 let frames = frames(sheet, span_s.start);
-                sheet.explain(&rendering, frames.start);
-                *sheet = sheet.slice(frames, 1);
+                power.end_at(frames.start);
+                sheet.explain(&power);
+                *sheet = sheet.slice(frames);
             }
         }
         part
@@ -193,32 +214,28 @@ impl Distance {
 
     /// The power of the recording in one window that is neither explained nor the echo of `model`.
     pub(super) fn residual(&self, window: usize, model: &Model) -> Option<Residual> {
-        let sheet = self.sheets.iter().find(|sheet| sheet.resolution.window == window)?;
-        let mut power = Array2::zeros((sheet.errors.len(), sheet.resolution.bins()));
-        let mut cells = power.slice_mut(s![.., ..-1]);
-        cells.assign(&(sheet.target.mapv(|loudness| loudness.powi(4)) - &sheet.explained));
-        sheet.hear(&self.render(model), usize::MAX, f32::INFINITY, |frame, _, echo| {
-            cells.row_mut(frame).scaled_add(-RANDOM, &ndarray::aview1(echo));
-        });
-        Some(Residual {
-            resolution: sheet.resolution,
-            start_s: sheet.start as f32 / RATE as f32,
-            power,
-        })
+        let index = self.sheets.iter().position(|sheet| sheet.grid.resolution.window == window)?;
+        let (sheet, own) = (&self.sheets[index], &self.only(index).render(model).0[0]);
+        let Grid { resolution, frames, .. } = sheet.grid;
+        let mut cells = sheet.target.mapv(|loudness| loudness.powi(4)) - &sheet.explained;
+        let echo = own.heard(&sheet.response, [0.0, 0.0, RANDOM], frames - own.frames.start);
+        cells.slice_mut(s![own.frames.start.., ..]).scaled_add(-1.0, &echo);
+        let mut power = Array2::zeros((frames, resolution.bins()));
+        power.slice_mut(s![.., ..-1]).assign(&cells);
+        Some(Residual { resolution, start_s: sheet.grid.time_s(0), power })
     }
 
-    /// Renders no more of `model` than its frames can see.
-    fn render<'a>(&self, model: &'a Model) -> Rendering<'a> {
-        Rendering::new(model, self.samples())
+    fn sound_of(&self, rendering: &Rendering) -> Sound {
+        Sound(self.sheets.iter().map(|it| rendering.power(it.grid, &it.background)).collect())
     }
 
     /// The samples under its frames.
     fn samples(&self) -> Range<isize> {
-        let spans = self.sheets.iter().map(Sheet::samples);
+        let spans = self.sheets.iter().map(|sheet| sheet.grid.samples());
         spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0)
     }
 
     fn weight(&self, sheet: &Sheet) -> f32 {
-        seconds(sheet.resolution.hop) / self.sheets.len() as f32
+        seconds(sheet.grid.resolution.hop) / self.sheets.len() as f32
     }
 }

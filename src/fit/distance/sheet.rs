@@ -1,20 +1,19 @@
-//! The recording at one resolution, and what a note with its echo would explain of each frame.
+//! The recording at one resolution, and what a note with its echo would explain of it.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use multiversion::multiversion;
-use ndarray::{ArcArray2, Array2, s};
+use ndarray::{ArcArray2, Array2, ArrayRef2, s};
 
 use crate::dsp::simd::*;
-use crate::extract::{Resolution, View, excess_loudness, loudness, row, samples};
+use crate::extract::{View, excess_loudness, loudness, row};
 use crate::fit::model::Model;
 use crate::fit::place::{Place, Response};
-use crate::fit::rendering::{Frames, Rendering};
+use crate::fit::power::{Grid, Power, RANDOM};
+use crate::fit::rendering::Rendering;
 
-/// Gaussian noise has the mean loudness of a steady sound with this share of its power: Γ(5/4)⁴.
-pub(in crate::fit) const RANDOM: f32 = 0.675;
-/// The variance of its loudness, against the square of that mean.
+/// The variance of the loudness of Gaussian noise, against the square of its mean.
 const VARIANCE: f32 = 0.079;
 /// A note's echo is compared for this long after it.
 pub(in crate::fit) const TAIL_S: f32 = 0.04;
@@ -23,183 +22,142 @@ const MEMORY_S: f32 = 0.4;
 
 #[derive(Clone)]
 pub(super) struct Sheet {
-    pub resolution: Resolution,
-    /// The sample on which the first frame is centred.
-    pub start: isize,
-    response: Arc<Response>,
+    pub grid: Grid,
+    pub response: Arc<Response>,
+    /// The power of the background in each bin.
+    pub background: Arc<[f32]>,
     /// The loudness of the recording.
     pub target: ArcArray2<f32>,
     /// The power of the background, of earlier echo, and of the notes added so far.
-    pub explained: Array2<f32>,
-    /// What that leaves in each frame.
-    pub errors: Vec<f32>,
+    pub explained: ArcArray2<f32>,
     /// The share of the error that a note's own randomness adds, for which it pays.
     pub variance_share: f32,
 }
 
 /// The frame of `view` in which `model` starts, and its mean power with its echo from there on.
 pub(in crate::fit) fn heard_in(view: &View, model: &Model, place: &Place) -> (usize, Array2<f32>) {
-    let sheet = Sheet {
-        resolution: view.resolution,
-        start: view.start,
-        response: Arc::new(place.response(view.resolution)),
-        target: ArcArray2::zeros((0, 0)),
-        explained: Array2::zeros((0, 0)),
-        errors: vec![0.0; view.frames()],
-        variance_share: 0.0,
-    };
-    let rendering = Rendering::new(model, sheet.samples());
-    let frames = sheet.frames_heard(&rendering, MEMORY_S);
-    let mut power = Array2::zeros((frames.len(), view.resolution.bins() - 1));
-    sheet.read(&rendering, usize::MAX, MEMORY_S, |frame, own, stored| {
-        let out = power.row_mut(frame - frames.start).into_slice().expect("rows are contiguous");
-        vectorized!(simd => add_heard(simd, &sheet.response, stored, own, 1.0, out));
-    });
-    (frames.start, power)
+    let grid = Grid::of(view);
+    let power = Rendering::new(model, grid.samples()).power(grid, &view.background);
+    let frames = grid.frames_heard(&power, MEMORY_S);
+    (frames.start, power.heard(&place.response(view.resolution), [1.0; 3], frames.len()))
+}
+
+/// How many frames of `grid` apart those lie that overlap by no more than half.
+pub(super) fn sparse_stride(grid: Grid) -> usize {
+    1 + usize::from(2 * grid.resolution.hop < grid.resolution.window)
 }
 
 impl Sheet {
-    pub(super) fn new(view: &View, place: &Place) -> Self {
-        let shape = (view.frames(), view.resolution.bins() - 1);
-        let [target, explained] = cells_of(view)
-            .map(|it| Array2::from_shape_vec(shape, it).expect("each frame added one row"));
-        let mut sheet = Self {
-            resolution: view.resolution,
-            start: view.start,
-            response: Arc::new(place.response(view.resolution)),
-            target: target.into(),
-            explained,
-            errors: Vec::new(),
-            variance_share: 0.0,
-        };
-        sheet.measure_errors();
-        sheet
+    /// With the frames of `view` that lie so many apart.
+    pub(super) fn new(view: &View, stride: usize, place: &Place) -> Self {
+        let grid = Grid::of(view).slice(0..view.frames(), stride);
+        let shape = (grid.frames, view.resolution.bins() - 1);
+        let [target, explained] = cells_of(view, stride)
+            .map(|it| ArcArray2::from_shape_vec(shape, it).expect("each frame added one row"));
+        let (response, background) =
+            (place.response(grid.resolution).into(), view.background[..].into());
+        Self { grid, response, background, target, explained, variance_share: 0.0 }
     }
 
-    pub(super) fn measure_errors(&mut self) {
-        let frames = 0..self.target.nrows();
-        self.errors =
-            frames.map(|n| error(row(&self.target, n), row(&self.explained, n))).collect();
-    }
-
-    /// Every other frame, if they overlap by more than half.
+    /// Without the frames that overlap by more than half.
     pub(super) fn thinned(&self, place: &Place) -> Self {
-        if 2 * self.resolution.hop >= self.resolution.window {
-            return self.clone();
-        }
-        let sheet = self.slice(0..self.errors.len(), 2);
-        Self { response: Arc::new(place.response(sheet.resolution)), ..sheet }
+        let stride = sparse_stride(self.grid);
+        let grid = self.grid.slice(0..self.grid.frames, stride);
+        let [target, explained] = [&self.target, &self.explained]
+            .map(|it| it.slice(s![..;stride, ..]).as_standard_layout().into_owned().into());
+        let response = place.response(grid.resolution).into();
+        Self { grid, response, target, explained, ..self.clone() }
     }
 
-    pub(super) fn slice(&self, frames: Range<usize>, stride: usize) -> Self {
-        let rows = s![frames.clone();stride, ..];
-        Self {
-            resolution: Resolution { hop: stride * self.resolution.hop, ..self.resolution },
-            start: self.centre(frames.start),
-            response: Arc::clone(&self.response),
-            target: self.target.clone().slice_move(rows),
-            explained: self.explained.slice(rows).as_standard_layout().into_owned(),
-            errors: self.errors[frames.clone()].iter().step_by(stride).copied().collect(),
-            variance_share: self.variance_share,
-        }
+    pub(super) fn slice(&self, frames: Range<usize>) -> Self {
+        let [target, explained] =
+            [&self.target, &self.explained].map(|it| it.clone().slice_move(s![frames.clone(), ..]));
+        Self { grid: self.grid.slice(frames, 1), target, explained, ..self.clone() }
     }
 
-    pub(super) fn centre(&self, frame: usize) -> isize {
-        self.start + (frame * self.resolution.hop) as isize
-    }
-
-    /// The samples under its frames.
-    pub(super) fn samples(&self) -> Range<isize> {
-        let half = self.resolution.window as isize / 2;
-        self.start - half..self.centre(self.errors.len()) + half
-    }
-
-    /// The frames that are centred on these samples.
-    pub(super) fn frames_in(&self, span: Range<isize>) -> Range<usize> {
-        let [first, end] = [span.start, span.end].map(|sample| {
-            ((sample - self.start).max(0) as usize)
-                .div_ceil(self.resolution.hop)
-                .min(self.errors.len())
-        });
-        first..end
-    }
-
-    /// The frames from a rendering's start until `tail_s` after it.
-    fn frames_heard(&self, rendering: &Rendering, tail_s: f32) -> Range<usize> {
-        let sounding = self.frames_in(rendering.reach(self.resolution));
-        let end = sounding.end.saturating_add(samples(tail_s) / self.resolution.hop);
-        sounding.start..end.min(self.errors.len())
-    }
-
-    /// Visits each frame from a rendering's start until `tail_s` after it, with its own power and
-    /// that of its echo. From frame `silent_from` on, it makes no more sound.
-    pub(super) fn hear(
-        &self,
-        rendering: &Rendering,
-        silent_from: usize,
-        tail_s: f32,
-        mut visit: impl FnMut(usize, &Frames, &[f32]),
-    ) {
-        let mut echo = vec![[0.0; LANES]; self.response.len()];
-        self.read(rendering, silent_from, tail_s, |frame, own, stored| {
-            vectorized!(simd => ring(simd, &self.response, stored, own, &mut echo));
-            visit(frame, own, echo.as_flattened());
-        });
-    }
-
-    /// The same, for a `visit` that steps the echo itself.
-    fn read(
-        &self,
-        rendering: &Rendering,
-        silent_from: usize,
-        tail_s: f32,
-        mut visit: impl FnMut(usize, &Frames, &mut [[Lanes; 2]]),
-    ) {
-        let silent_from = self.frames_in(rendering.reach(self.resolution)).end.min(silent_from);
-        let mut frames = rendering.frames(self.resolution);
-        let mut stored = vec![[[0.0; LANES]; 2]; self.response.len()];
-        for frame in self.frames_heard(rendering, tail_s) {
-            if frame < silent_from {
-                frames.read(self.centre(frame));
-            } else if frame == silent_from {
-                frames.clear();
+    /// The error as it stands.
+    pub(super) fn error(&self) -> f32 {
+        vectorized!(simd => {
+            let mut sums = Floats::splat(simd, 0.0);
+            for (target, power) in cells(&self.target).iter().zip(cells(&self.explained)) {
+                let off = excess_loudness(load(simd, power), load(simd, target));
+                sums = off.mul_add(off, sums);
             }
-            visit(frame, &frames, &mut stored);
-        }
+            sums.reduce_sum()
+        })
     }
 
-    /// Visits each frame whose error a rendering would change, with how much it would fall.
-    pub(super) fn gains(&self, rendering: &Rendering, mut visit: impl FnMut(usize, f32)) {
-        self.read(rendering, usize::MAX, TAIL_S, |frame, own, stored| {
-            let left = if rendering.is_random() && self.variance_share > 0.0 {
-                vectorized!(simd => error_with::<_, true>(simd, self, frame, own, stored))
-            } else {
-                vectorized!(simd => error_with::<_, false>(simd, self, frame, own, stored))
-            };
-            visit(frame, self.errors[frame] - left);
-        });
+    /// How much a note of this `power` would lower the error.
+    pub(super) fn gain(&self, power: &Power) -> f32 {
+        vectorized!(simd => {
+            let mut sums = Floats::splat(simd, 0.0);
+            self.each_gain(simd, power, #[inline(always)] |_, gains| sums += gains);
+            sums.reduce_sum()
+        })
     }
 
-    /// Counts a rendering and its echo among what is explained.
-    pub(super) fn explain(&mut self, rendering: &Rendering, silent_from: usize) {
-        let mut explained = std::mem::take(&mut self.explained);
-        self.read(rendering, silent_from, MEMORY_S, |frame, own, stored| {
-            let out = explained.row_mut(frame).into_slice().expect("rows are contiguous");
-            vectorized!(simd => add_heard(simd, &self.response, stored, own, RANDOM, out));
+    /// The same for each frame that it changes, from its own first on.
+    pub(super) fn gains(&self, power: &Power) -> Vec<f32> {
+        let frames = self.grid.frames_heard(power, TAIL_S);
+        let (mut sums, mut gains) = (vec![[0.0; LANES]; frames.len()], vec![0.0; frames.len()]);
+        vectorized!(simd => {
+            self.each_gain(simd, power, #[inline(always)] |frame, gains| {
+                let sums = &mut sums[frame - frames.start];
+                (load(simd, sums) + gains).store_array(sums);
+            });
+            for (gain, sums) in gains.iter_mut().zip(&sums) {
+                *gain = load(simd, sums).reduce_sum();
+            }
         });
-        for frame in self.frames_heard(rendering, MEMORY_S) {
-            self.errors[frame] = error(row(&self.target, frame), row(&explained, frame));
-        }
-        self.explained = explained;
+        gains
+    }
+
+    /// Counts a note and its echo among what is explained.
+    pub(super) fn explain(&mut self, power: &Power) {
+        let rows = self.explained.slice_mut(s![self.grid.frames_heard(power, MEMORY_S), ..]);
+        let rows = rows.into_slice().expect("rows follow one another");
+        power.add_to(&self.response, [1.0, RANDOM, RANDOM], rows);
+    }
+
+    /// Visits each vector of cells whose error a note would change, with its frame and how much that would fall.
+    #[inline(always)]
+    fn each_gain<S: Simd>(&self, simd: S, power: &Power, mut visit: impl FnMut(usize, Floats<S>)) {
+        let (target, explained) = (cells(&self.target), cells(&self.explained));
+        let variance = if power.is_random() { self.variance_share * VARIANCE } else { 0.0 };
+        power.hear(
+            simd,
+            &self.response,
+            self.grid.frames_heard(power, TAIL_S).end,
+            #[inline(always)]
+            |cell| {
+                let target = load(simd, &target[cell.index]);
+                let without = load(simd, &explained[cell.index]);
+                let with = (cell.random + cell.echo).mul_add(RANDOM, cell.smooth + without);
+                let (before, after) =
+                    (excess_loudness(without, target), excess_loudness(with, target));
+                let mut gains = (before - after) * (before + after);
+                if variance > 0.0 {
+                    // A random share r of a cell's power gives r (2 - r) of the variance that all of it would.
+                    let (heard, share) = (after + target, cell.random * RANDOM / with);
+                    gains -= heard * heard * share * (2.0 - share) * variance;
+                }
+                visit(cell.frame, gains);
+            },
+        );
     }
 }
 
-/// The loudness of a view, and the power that its background and earlier echo explain.
+#[inline(always)]
+fn cells(rows: &ArrayRef2<f32>) -> &[Lanes] {
+    vectors(rows.as_slice().expect("rows follow one another"))
+}
+
+/// In frames so many apart: the loudness of a view, and the power that its background and earlier echo explain.
 #[multiversion(targets("x86_64+avx2+fma"))]
-fn cells_of(view: &View) -> [Vec<f32>; 2] {
-    let bins = view.resolution.bins() - 1;
-    let [mut target, mut explained] = [(); 2].map(|()| vec![0.0; view.frames() * bins]);
-    for (frame, out) in target.chunks_mut(bins).zip(explained.chunks_mut(bins)).enumerate() {
+fn cells_of(view: &View, stride: usize) -> [Vec<f32>; 2] {
+    let (bins, frames) = (view.resolution.bins() - 1, (0..view.frames()).step_by(stride));
+    let [mut target, mut explained] = [(); 2].map(|()| vec![0.0; frames.len() * bins]);
+    for (frame, out) in frames.zip(target.chunks_mut(bins).zip(explained.chunks_mut(bins))) {
         for (out, &power) in out.0.iter_mut().zip(row(&view.power, frame)) {
             *out = loudness(power);
         }
@@ -209,83 +167,4 @@ fn cells_of(view: &View) -> [Vec<f32>; 2] {
         }
     }
     [target, explained]
-}
-
-/// The `echo` in the latest of `frames`.
-#[inline(always)]
-fn ring<S: Simd>(
-    simd: S,
-    response: &Response,
-    stored: &mut [[Lanes; 2]],
-    frames: &Frames,
-    echo: &mut [Lanes],
-) {
-    let parts = vectors(&frames.smooth).iter().zip(vectors(&frames.random));
-    for (((shares, stored), echo), (smooth, random)) in
-        response.iter().zip(stored).zip(echo).zip(parts)
-    {
-        shares.step(stored, load(simd, smooth) + load(simd, random)).store_array(echo);
-    }
-}
-
-/// Adds to `out` a note's `own` power and its echo. What is random counts by `share`.
-#[inline(always)]
-fn add_heard<S: Simd>(
-    simd: S,
-    response: &Response,
-    stored: &mut [[Lanes; 2]],
-    own: &Frames,
-    share: f32,
-    out: &mut [f32],
-) {
-    let parts = vectors(&own.smooth).iter().zip(vectors(&own.random)).zip(vectors_mut(out));
-    for ((shares, stored), ((smooth, random), out)) in response.iter().zip(stored).zip(parts) {
-        let (smooth, random) = (load(simd, smooth), load(simd, random));
-        let echo = shares.step(stored, smooth + random);
-        (random + echo).mul_add(share, smooth + load(simd, out)).store_array(out);
-    }
-}
-
-/// The [`error`] of one frame once a note's `own` power and its echo are explained too, with the cost
-/// of its variance if it `IS_RANDOM`.
-#[inline(always)]
-fn error_with<S: Simd, const IS_RANDOM: bool>(
-    simd: S,
-    sheet: &Sheet,
-    frame: usize,
-    own: &Frames,
-    stored: &mut [[Lanes; 2]],
-) -> f32 {
-    let [target, explained, smooth, random] =
-        [row(&sheet.target, frame), row(&sheet.explained, frame), &own.smooth, &own.random]
-            .map(|it| &vectors(it)[..stored.len()]);
-    let mut sums = Floats::splat(simd, 0.0);
-    let mut variances = sums;
-    for (at, (shares, stored)) in sheet.response.iter().zip(stored).enumerate() {
-        let (smooth, random) = (load(simd, &smooth[at]), load(simd, &random[at]));
-        let echo = shares.step(stored, smooth + random);
-        let power =
-            echo.mul_add(RANDOM, random.mul_add(RANDOM, smooth + load(simd, &explained[at])));
-        let target = load(simd, &target[at]);
-        let off = excess_loudness(power, target);
-        sums = off.mul_add(off, sums);
-        if IS_RANDOM {
-            // A random share r of a cell's power gives r (2 - r) of the variance that all of it would.
-            let (heard, share) = (off + target, random * RANDOM / power);
-            variances = (heard * heard).mul_add(share * (2.0 - share), variances);
-        }
-    }
-    variances.mul_add(sheet.variance_share * VARIANCE, sums).reduce_sum()
-}
-
-/// The error of one frame.
-fn error(target: &[f32], power: &[f32]) -> f32 {
-    vectorized!(simd => {
-        let mut sums = Floats::splat(simd, 0.0);
-        for (target, power) in vectors(target).iter().zip(vectors(power)) {
-            let off = excess_loudness(load(simd, power), load(simd, target));
-            sums = off.mul_add(off, sums);
-        }
-        sums.reduce_sum()
-    })
 }

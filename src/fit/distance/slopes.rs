@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::sheet::{RANDOM, Sheet};
+use super::sheet::Sheet;
 use crate::dsp::lanes::sum;
-use crate::extract::{RATE, loudness, row, seconds};
-use crate::fit::rendering::Rendering;
+use crate::extract::{loudness, row, seconds};
+use crate::fit::power::{Power, RANDOM};
 
 /// The two sums of a Gauss-Newton step on the root of a gain, over some cells.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,14 +30,14 @@ impl Slope {
 }
 
 /// The slopes of one frame.
-pub(in crate::fit) struct Slopes {
+pub(in crate::fit) struct FrameSlopes {
     pub time_s: f32,
     pub bin_hz: f32,
     pulls: Vec<f32>,
     weights: Vec<f32>,
 }
 
-impl Slopes {
+impl FrameSlopes {
     pub(in crate::fit) fn bins(&self) -> usize {
         self.pulls.len()
     }
@@ -49,40 +49,41 @@ impl Slopes {
 }
 
 impl Sheet {
-    /// Visits each frame in which a rendering sounds. This `echo_share` of its echo follows its gain.
+    /// Visits each frame in which a note sounds. This `echo_share` of its echo follows its gain.
     pub(super) fn slopes(
         &self,
-        rendering: &Rendering,
+        power: &Power,
         echo_share: f32,
-        mut visit: impl FnMut(&Slopes),
+        mut visit: impl FnMut(&FrameSlopes),
     ) {
-        let (bins, hop_s) = (self.target.ncols(), seconds(self.resolution.hop));
-        let mut slopes = Slopes {
+        let (bins, hop_s) = (self.target.ncols(), seconds(self.grid.resolution.hop));
+        let mut slopes = FrameSlopes {
             time_s: 0.0,
-            bin_hz: self.resolution.bin_hz(),
+            bin_hz: self.grid.resolution.bin_hz(),
             pulls: vec![0.0; bins],
             weights: vec![0.0; bins],
         };
-        self.hear(rendering, usize::MAX, 0.0, |frame, own, echo| {
-            let [target, explained, smooth, random, echo] = [
+        let [whole, following] = [1.0, echo_share].map(|share| {
+            power.heard(&self.response, [1.0, RANDOM, share * RANDOM], power.frames.len())
+        });
+        for (own, frame) in power.frames.clone().enumerate() {
+            let [target, explained, whole, following] = [
                 row(&self.target, frame),
                 row(&self.explained, frame),
-                &own.smooth,
-                &own.random,
-                echo,
+                row(&whole, own),
+                row(&following, own),
             ]
             .map(|it| &it[..bins]);
             let (pulls, weights) = (&mut slopes.pulls[..bins], &mut slopes.weights[..bins]);
             for bin in 0..bins {
-                let (direct, echo) = (smooth[bin] + RANDOM * random[bin], RANDOM * echo[bin]);
-                let power = explained[bin] + direct + echo + f32::MIN_POSITIVE;
+                let power = explained[bin] + whole[bin] + f32::MIN_POSITIVE;
                 let heard = loudness(power);
-                let derivative = heard * (direct + echo_share * echo) / power;
+                let derivative = heard * following[bin] / power;
                 pulls[bin] = hop_s * derivative * (target[bin] - heard);
                 weights[bin] = hop_s * derivative * derivative;
             }
-            slopes.time_s = self.centre(frame) as f32 / RATE as f32;
+            slopes.time_s = self.grid.time_s(frame);
             visit(&slopes);
-        });
+        }
     }
 }

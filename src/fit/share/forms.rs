@@ -1,5 +1,7 @@
 //! Chooses the forms of one type: its own notes and its variants, each of which serves some renditions.
 
+use std::rc::Rc;
+
 use super::lines::Frames;
 use super::portrait::Portrait;
 use crate::dsp::stats::{mean, sorted_indices, weighted_quantile};
@@ -52,6 +54,11 @@ struct Known {
     member: usize,
     /// How many members are more typical.
     rank: usize,
+    description: Rc<Description>,
+}
+
+/// What a syllable is compared by.
+struct Description {
     portrait: Portrait,
     frames: Frames,
 }
@@ -67,11 +74,19 @@ struct Served {
 /// The forms of a type with these `members`, the most used first.
 pub(super) fn choose<'a>(members: &[&'a Syllable], allowance: &Allowance) -> Vec<Form<'a>> {
     let step = members.len().div_ceil(MAX_PEERS);
-    let peers: Vec<Portrait> = members.iter().step_by(step).map(|it| Portrait::of(it)).collect();
-    let against_peers = |own: &Portrait| mean(peers.iter().map(|peer| peer.distance(own).sqrt()));
-    let oddness = |member: usize| match member % step {
-        0 => against_peers(&peers[member / step]),
-        _ => against_peers(&Portrait::of(members[member])),
+    let described = |member: usize| {
+        let frames = Frames::of(members[member]);
+        Rc::new(Description { portrait: Portrait::of_frames(&frames), frames })
+    };
+    // Only the peers are kept, which bounds the memory.
+    let peers: Vec<_> = (0..members.len()).step_by(step).map(described).collect();
+    let description = |member: usize| match member % step {
+        0 => Rc::clone(&peers[member / step]),
+        _ => described(member),
+    };
+    let oddness = |member: usize| {
+        let own = description(member);
+        mean(peers.iter().map(|peer| peer.portrait.distance(&own.portrait).sqrt()))
     };
     let oddness: Vec<f32> = (0..members.len()).map(oddness).collect();
 
@@ -80,7 +95,7 @@ pub(super) fn choose<'a>(members: &[&'a Syllable], allowance: &Allowance) -> Vec
     let mut served: Vec<Option<Served>> = vec![None; members.len()];
     let order = sorted_indices(members.len(), &|a, b| oddness[a].total_cmp(&oddness[b]));
     for (rank, &member) in order.iter().enumerate() {
-        let own = Known::of(members, member, rank);
+        let own = Known { member, rank, description: description(member) };
         served[member] = own.best_form(&known, members, allowance, None);
         if served[member].is_none() {
             if known.len() == MAX_KNOWN {
@@ -92,7 +107,7 @@ pub(super) fn choose<'a>(members: &[&'a Syllable], allowance: &Allowance) -> Vec
     // A later form may serve an earlier rendition better.
     for (rank, &member) in order.iter().enumerate().take(known.last().map_or(0, |it| it.rank)) {
         if let earlier @ Some(_) = served[member] {
-            let own = Known::of(members, member, rank);
+            let own = Known { member, rank, description: description(member) };
             served[member] = own.best_form(&known, members, allowance, earlier);
         }
     }
@@ -117,11 +132,6 @@ pub(super) fn choose<'a>(members: &[&'a Syllable], allowance: &Allowance) -> Vec
 }
 
 impl Known {
-    fn of(members: &[&Syllable], member: usize, rank: usize) -> Self {
-        let frames = Frames::of(members[member]);
-        Self { member, rank, portrait: Portrait::of_frames(&frames), frames }
-    }
-
     /// The form that stands best for this one, if any is near enough. With the best of the
     /// `earlier` ones, only later ones are tried.
     fn best_form(
@@ -140,15 +150,17 @@ impl Known {
             placement.gain_db = own.gain_db - members[form].gain_db;
             return Some(Served { form, placement, error: 0.0 });
         }
-        let max_error = allowance.max_error(own, &self.frames);
+        let Description { portrait, frames } = &*self.description;
+        let max_error = allowance.max_error(own, frames);
         let known = known.iter().filter(|it| members[it.member].syrinxes.is_empty());
-        let mut near: Vec<_> = known.map(|it| (it.portrait.distance(&self.portrait), it)).collect();
+        let mut near: Vec<_> =
+            known.map(|it| (it.description.portrait.distance(portrait), it)).collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut best = earlier;
         for (_, form) in near.iter().take(MAX_TRIED) {
             let max_error = best.map_or(max_error, |best| best.error);
             if (earlier.is_none() || form.rank > self.rank)
-                && let Some((placement, error)) = form.frames.align(&self.frames, max_error)
+                && let Some((placement, error)) = form.description.frames.align(frames, max_error)
                 && best.is_none_or(|best| error < best.error)
             {
                 best = Some(Served { form: form.member, placement, error });

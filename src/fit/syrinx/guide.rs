@@ -57,7 +57,7 @@ impl Guide {
 
         let view = &views[views.len() - 1];
         let excess = |bin: usize| {
-            let heard = view.power.column(bin).sum() - view.echo.mean.column(bin).sum();
+            let heard = view.power.column(bin).sum() - view.echo().mean.column(bin).sum();
             let power = heard - view.background[bin] * view.frames() as f32;
             (bin as f32 * view.resolution.bin_hz(), power.max(0.0))
         };

@@ -34,7 +34,7 @@ impl<'a> Target<'a> {
         let view = &views[views.len() - 1];
         let drafted =
             power(view, draft, 0..view.frames()).rows().into_iter().map(|row| row.sum()).collect();
-        Self { view, explained: &view.echo.mean + &ndarray::aview1(&view.background), drafted }
+        Self { view, explained: &view.echo().mean + &ndarray::aview1(&view.background), drafted }
     }
 
     /// Compares the frames that the note spans.

@@ -33,12 +33,14 @@ pub(super) struct Bank<E> {
 }
 
 impl<E: Engine> Bank<E> {
-    pub(super) fn new(sample_rate: f32) -> Self {
-        // Twice a syllable's limit, because one syllable may ring into the next.
+    /// With room for any score, or just for one rendition of the `only` syllable.
+    pub(super) fn new(sample_rate: f32, only: Option<&Syllable>) -> Self {
+        let notes = only.map_or(usize::MAX, |syllable| E::notes(syllable).len());
         Self {
             sample_rate,
-            waiting: Vec::with_capacity(MAX_SYLLABLES),
-            sounding: Vec::with_capacity(2 * MAX_AT_ONCE),
+            waiting: Vec::with_capacity(MAX_SYLLABLES.min(notes)),
+            // Twice a syllable's limit, because one syllable may ring into the next.
+            sounding: Vec::with_capacity((2 * MAX_AT_ONCE).min(notes)),
         }
     }
 

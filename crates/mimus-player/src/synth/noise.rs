@@ -131,9 +131,11 @@ impl NoiseEngine {
         let times_s = [noise.level.start_s(), time_s];
         let ([from, to], share) = self.morpher.at(&noise.spectrum.bands_db, &noise.morphs, times_s);
         // A band that is too high to sound has a generator of zeros, whatever its input.
-        let inputs = self.groups[..self.used].iter_mut().flat_map(|group| &mut group.input);
-        for ((input, from), to) in inputs.zip(from).zip(to) {
-            *input = self.unit_rms * (from * from + share * (to * to - from * from)).sqrt();
+        let sets = from.as_chunks::<LANES>().0.iter().zip(to.as_chunks::<LANES>().0);
+        for (group, (from, to)) in self.groups[..self.used].iter_mut().zip(sets) {
+            for ((input, from), to) in group.input.iter_mut().zip(from).zip(to) {
+                *input = self.unit_rms * (from * from + share * (to * to - from * from)).sqrt();
+            }
         }
     }
 

@@ -34,6 +34,11 @@ pub struct Synth {
 
 impl Synth {
     pub fn new(sample_rate: u32) -> Self {
+        Self::with_room(sample_rate, None)
+    }
+
+    /// For any score, or just for one rendition of the `only` syllable.
+    fn with_room(sample_rate: u32, only: Option<&Syllable>) -> Self {
         simd::detect();
         let rate = sample_rate as f32;
         Self {
@@ -41,9 +46,9 @@ impl Synth {
             blocks: 0,
             block: [0.0; BLOCK],
             taken: BLOCK,
-            tones: Bank::new(rate),
-            noises: Bank::new(rate),
-            syrinxes: Bank::new(rate),
+            tones: Bank::new(rate, only),
+            noises: Bank::new(rate, only),
+            syrinxes: Bank::new(rate, only),
         }
     }
 
@@ -142,9 +147,13 @@ pub fn render_syllable(
 ) {
     let cue = Cue { onset_s, syllable: 0, variation };
     let mut score = Timeline::with_cues(std::slice::from_ref(syllable), vec![cue]);
-    let mut blocks = vec![[0.0; BLOCK]; out.len().div_ceil(BLOCK)];
-    let seconds = (blocks.len() * BLOCK) as f64 / f64::from(sample_rate);
+    let mut synth = Synth::with_room(sample_rate, Some(syllable));
+    let (blocks, rest) = out.as_chunks_mut();
     // Whole runs of blocks are quicker than the single ones of `Synth::render`.
-    Synth::new(sample_rate).add_between(&mut score, [0.0, seconds], &mut blocks);
-    out.copy_from_slice(&blocks.as_flattened()[..out.len()]);
+    let (end_s, mut last) = (blocks.len() as f64 * synth.block_s, [[0.0; BLOCK]]);
+    synth.render_between(&mut score, [0.0, end_s], blocks);
+    if !rest.is_empty() {
+        synth.add_between(&mut score, [end_s, end_s + synth.block_s], &mut last);
+        rest.copy_from_slice(&last[0][..rest.len()]);
+    }
 }
