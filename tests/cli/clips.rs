@@ -204,6 +204,17 @@ fn one_loud_event_never_silences_the_bird() {
 }
 
 #[test]
+fn a_steady_note_with_only_hiss_round_it_is_no_beep() {
+    let note = Call { name: "note", seconds: 0.2, f0_hz: |_| 1500.0, partials: &[1.0] };
+    for seed in 0..4 {
+        let field = Field(vec![0.0; index(1.4)]).with(&note.sound(), 0.6, 0.0).hiss(-40.0, seed);
+        let (found, messages) = analyze(&field.0, "");
+        assert_calls(&found, &note, &[0.6], 0.02);
+        assert!(!messages.contains("warning"), "{messages}");
+    }
+}
+
+#[test]
 fn two_loud_beeps_are_left_out_but_four_are_a_song() {
     let beep = Call { name: "beep", seconds: 0.2, f0_hz: |_| 1000.0, partials: &[1.0] };
     let (near_s, far_s) = ([0.1, 0.55, 1.0, 1.45], [2.0, 2.4, 2.8, 3.2]);

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::frames::{BIN_HZ, Frame, HOP_S, loudest};
+use crate::dsp::stats::quantile;
 use crate::extract::MIN_PITCH_HZ;
 
 /// Of the loudest events, so many are looked at. More are a voice, or rain.
@@ -27,9 +28,15 @@ const BEEP_BODY: f32 = 0.1;
 /// is more like a bird, this much (20 dB).
 const KNOCK_EXCESS: f32 = 4.0;
 const BEEP_EXCESS: f32 = 100.0;
-/// Any other sound that is this much (15 dB) louder hides the rest, if that has so many bouts.
+/// Any other sound that is this much (15 dB) louder hides the rest, if that has so many bouts. One
+/// that lasts as long as a song is likelier the bird, and is told of only from 30 dB.
 const HIDING_EXCESS: f32 = 32.0;
+const SONG_S: f64 = 0.8;
+const SONG_EXCESS: f32 = 1000.0;
 const HIDDEN_BOUTS: usize = 3;
+/// Those have this many times the power that this share of the frames stays under.
+const OVER_HISS: f32 = 4.0;
+const HISS_SHARE: f32 = 0.25;
 /// A loud frame this near to speech is a consonant, or a word that was not recognised.
 const SPEECH_REACH_S: f64 = 1.0;
 
@@ -58,7 +65,9 @@ impl Intrusions {
         let rest: Vec<Frame> =
             frames.iter().filter(|it| !within(it, SPEECH_REACH_S)).copied().collect();
         let rest_power = loudest(&rest);
-        if bouts(&rest) == 0 || loudest(frames.iter().filter(|it| within(it, 0.0))) <= rest_power {
+        if bouts(&rest, 0.0) == 0
+            || loudest(frames.iter().filter(|it| within(it, 0.0))) <= rest_power
+        {
             return;
         }
         let mut spans_s = speech_s.to_vec();
@@ -90,10 +99,11 @@ impl Intrusions {
     /// The loudest event that is no knock may be a beep, or one of two. More would be a bird's calls.
     fn add_tonal(&mut self, event: &Event, rest: &mut [Frame]) {
         let time_s = event.frames[0].time_s;
+        let hiding_excess = if event.seconds() < SONG_S { HIDING_EXCESS } else { SONG_EXCESS };
         // A brief sound shows less of how steady it is, so it must be rare too.
-        if event.is_steady() && event.excess > BEEP_EXCESS && (event.is_held() || event.is_rare()) {
+        if event.is_steady() && event.excess > BEEP_EXCESS && (event.is_held() || event.is_rare) {
             self.leave_out("beep", time_s, [span_s(&event.frames)]);
-        } else if event.excess > HIDING_EXCESS && event.is_rare() {
+        } else if event.excess > hiding_excess && event.is_rare {
             self.warnings.push(format!(
                 "one sound at {time_s:.1} s is {:.0} dB louder than the rest, and is taken for the bird; if it is not, leave it out with --time",
                 10.0 * event.excess.log10()
@@ -101,7 +111,7 @@ impl Intrusions {
         } else if event.is_steady()
             && let Some(next) = Event::take_loudest(rest)
             && next.is_steady()
-            && next.is_rare()
+            && next.is_rare
             && next.excess > BEEP_EXCESS
         {
             self.leave_out("beep", time_s, [event, &next].map(|it| span_s(&it.frames)));
@@ -127,9 +137,10 @@ impl Intrusions {
 struct Event {
     frames: Vec<Frame>,
     top: Frame,
-    /// Its power against that of the loudest of the rest, and how many bouts the rest has.
+    /// Its power against that of the loudest of the rest.
     excess: f32,
-    other_bouts: usize,
+    /// Whether something else sounds much more often.
+    is_rare: bool,
 }
 
 impl Event {
@@ -141,17 +152,15 @@ impl Event {
         let own = frames[extent.clone()].to_vec();
         frames[extent].iter_mut().for_each(silence);
         let excess = top.power / loudest(&*frames);
-        Some(Self { frames: own, top, excess, other_bouts: bouts(frames) })
-            .filter(|it| it.seconds() <= MAX_EVENT_S && it.other_bouts > 0)
+        // In a short clip the background is known so poorly that hiss has clear frames too.
+        let mut powers = Vec::from_iter(frames.iter().map(|it| it.power).filter(|&it| it > 0.0));
+        let is_rare = bouts(frames, OVER_HISS * quantile(&mut powers, HISS_SHARE)) >= HIDDEN_BOUTS;
+        Some(Self { frames: own, top, excess, is_rare })
+            .filter(|it| it.seconds() <= MAX_EVENT_S && bouts(frames, 0.0) > 0)
     }
 
     fn seconds(&self) -> f64 {
         self.frames.len() as f64 * HOP_S
-    }
-
-    /// Whether something else sounds much more often.
-    fn is_rare(&self) -> bool {
-        self.other_bouts >= HIDDEN_BOUTS
     }
 
     fn is_knock(&self) -> bool {
@@ -203,9 +212,9 @@ fn silence(frame: &mut Frame) {
     (frame.power, frame.is_clear) = (0.0, false);
 }
 
-/// How many runs of clear frames there are, within 15 dB of the loudest.
-fn bouts(frames: &[Frame]) -> usize {
-    let min_power = 0.03 * loudest(frames);
+/// How many runs of clear frames there are, over `min_power` and within 15 dB of the loudest.
+fn bouts(frames: &[Frame], min_power: f32) -> usize {
+    let min_power = min_power.max(0.03 * loudest(frames));
     let is_loud = |frame: &Frame| frame.is_clear && frame.power > min_power;
     frames.chunk_by(|a, b| is_loud(a) == is_loud(b)).filter(|run| is_loud(&run[0])).count()
 }
